@@ -1,0 +1,110 @@
+package topo
+
+import (
+	"cmp"
+	"slices"
+	"time"
+)
+
+// Event is a change to the network during a run.
+type Event struct {
+	At time.Duration
+
+	subject []NodeID // one node, or the two ends of a link
+	state   power
+	change  [2]change // from the first end named; towards it
+}
+
+// power is whether something works.
+type power string
+
+const (
+	unchanged power = ""
+	up        power = "up"
+	down      power = "down"
+)
+
+// change holds the settings of a Direction that an event replaces.
+type change struct {
+	rate          *Rate
+	delay, jitter *time.Duration
+	loss          *float64
+}
+
+func (c change) apply(d *Direction) {
+	replace(&d.Rate, c.rate)
+	replace(&d.Delay, c.delay)
+	replace(&d.Jitter, c.jitter)
+	replace(&d.Loss, c.loss)
+}
+
+func replace[T any](old, with *T) {
+	if with != nil {
+		*old = *with
+	}
+}
+
+// State is the network at one moment.
+type State struct {
+	Dir      []Direction // by port
+	LinkDown []bool
+	NodeDown []bool
+}
+
+// InitialState returns the network before any event.
+func (s *Scenario) InitialState() *State {
+	st := &State{
+		Dir:      make([]Direction, s.NumPorts()),
+		LinkDown: make([]bool, len(s.Links)),
+		NodeDown: make([]bool, len(s.Nodes)),
+	}
+	for p := range s.NumPorts() {
+		st.Dir[p] = s.Direction(p)
+	}
+	return st
+}
+
+// Carries reports whether frames get through a port: its link and both its nodes are up.
+func (s *Scenario) Carries(st *State, p PortID) bool {
+	return !st.LinkDown[p.Link()] && !st.NodeDown[s.From(p)] && !st.NodeDown[s.To(p)]
+}
+
+// Effect lists what an event touched.
+type Effect struct {
+	Ports []PortID
+	Nodes []NodeID // stopped or started
+	// Topology is whether something went down or came up, which routing may follow.
+	Topology bool
+}
+
+// Apply changes st by an event.
+func (s *Scenario) Apply(st *State, e Event) Effect {
+	var effect Effect
+	set := func(isDown *bool) {
+		if e.state != unchanged && *isDown != (e.state == down) {
+			*isDown, effect.Topology = e.state == down, true
+		}
+	}
+	if len(e.subject) == 1 {
+		if set(&st.NodeDown[e.subject[0]]); effect.Topology {
+			effect.Nodes = e.subject
+			for _, p := range s.ports[e.subject[0]] {
+				effect.Ports = append(effect.Ports, p, p.Reverse())
+			}
+		}
+		return effect
+	}
+	for _, p := range s.between(e.subject[0], e.subject[1]) {
+		set(&st.LinkDown[p.Link()])
+		e.change[0].apply(&st.Dir[p])
+		e.change[1].apply(&st.Dir[p.Reverse()])
+		effect.Ports = append(effect.Ports, p, p.Reverse())
+	}
+	return effect
+}
+
+// AddEvents merges events into the scenario's, which stay in order of time.
+func (s *Scenario) AddEvents(events ...Event) {
+	s.Events = append(slices.Clip(s.Events), events...)
+	slices.SortStableFunc(s.Events, func(a, b Event) int { return cmp.Compare(a.At, b.At) })
+}

@@ -1,0 +1,322 @@
+package topo
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/ccnemu/ccnemu/topo/internal/doc"
+)
+
+// A field ties a key of the file to a Go value, in both directions. One table
+// of fields therefore serves to read a scenario and to write it.
+type field struct {
+	key      string
+	read     func(*doc.Node) error
+	write    func() *doc.Node // nil, or a nil result, leaves the key out
+	required string           // an example, if the key must be given
+}
+
+func (f field) require(example string) field {
+	f.required = example
+	return f
+}
+
+// when leaves the key out of written files unless wanted.
+func (f field) when(wanted bool) field {
+	if !wanted {
+		f.write = nil
+	}
+	return f
+}
+
+// A codec reads and writes one type of value.
+type codec[T any] struct {
+	read  func(*doc.Node) (T, error)
+	write func(T) *doc.Node
+}
+
+func (c codec[T]) field(key string, v *T) field {
+	return field{
+		key: key,
+		read: func(n *doc.Node) error {
+			got, err := c.read(n)
+			if err == nil {
+				*v = got
+			}
+			return err
+		},
+		write: func() *doc.Node { return c.write(*v) },
+	}
+}
+
+// optional is a field that stays nil unless it is given.
+func (c codec[T]) optional(key string, v **T) field {
+	return field{
+		key: key,
+		read: func(n *doc.Node) error {
+			got, err := c.read(n)
+			*v = &got
+			return err
+		},
+		write: func() *doc.Node { return c.write(**v) },
+	}.when(*v != nil)
+}
+
+// check adds a condition on the values read.
+func (c codec[T]) check(ok func(T) bool, cure string) codec[T] {
+	return codec[T]{write: c.write, read: func(n *doc.Node) (T, error) {
+		v, err := c.read(n)
+		if err == nil && !ok(v) {
+			err = fmt.Errorf("%s is out of range; %s", n.Text, cure)
+		}
+		return v, err
+	}}
+}
+
+func scalar[T any](parse func(string) (T, error), format func(T) string) codec[T] {
+	return codec[T]{
+		read: func(n *doc.Node) (v T, err error) {
+			if n.Kind == doc.List || n.Kind == doc.Map {
+				return v, errors.New("this takes a single value; remove the brackets or the indented lines")
+			}
+			if n.Text == "" && n.Kind == doc.Null {
+				return v, errors.New("the value is missing; give one, or remove the key")
+			}
+			return parse(n.Text)
+		},
+		write: func(v T) *doc.Node { return doc.Text(format(v)) },
+	}
+}
+
+// A word is a spelling that stands for a value.
+type word[T comparable] struct {
+	text  string
+	value T
+}
+
+// orWords lets a codec also take some keywords.
+func orWords[T comparable](c codec[T], words ...word[T]) codec[T] {
+	return codec[T]{
+		read: func(n *doc.Node) (T, error) {
+			var texts []string
+			for _, w := range words {
+				if strings.EqualFold(n.Text, w.text) {
+					return w.value, nil
+				}
+				texts = append(texts, w.text)
+			}
+			v, err := c.read(n)
+			if err != nil {
+				err = fmt.Errorf("%w; or write %s", err, strings.Join(texts, " or "))
+			}
+			return v, err
+		},
+		write: func(v T) *doc.Node {
+			if i := slices.IndexFunc(words, func(w word[T]) bool { return w.value == v }); i >= 0 {
+				return doc.Text(words[i].text)
+			}
+			return c.write(v)
+		},
+	}
+}
+
+func choice[T ~string](options ...T) codec[T] {
+	return scalar(func(s string) (T, error) {
+		names := make([]string, len(options))
+		for i, o := range options {
+			if names[i] = string(o); strings.EqualFold(s, names[i]) {
+				return o, nil
+			}
+		}
+		return "", fmt.Errorf("%q is not supported; %s", s, doc.Hint(s, names))
+	}, func(v T) string { return string(v) })
+}
+
+// either is a choice between two words, the second of which means true.
+func either(no, yes string) codec[bool] {
+	words := choice(no, yes)
+	return codec[bool]{
+		read: func(n *doc.Node) (bool, error) {
+			got, err := words.read(n)
+			return got == yes, err
+		},
+		write: func(v bool) *doc.Node { return doc.Text(map[bool]string{false: no, true: yes}[v]) },
+	}
+}
+
+func boolean() codec[bool] {
+	return scalar(func(s string) (bool, error) {
+		switch strings.ToLower(s) {
+		case "true", "yes", "on":
+			return true, nil
+		case "false", "no", "off":
+			return false, nil
+		}
+		return false, fmt.Errorf("%q is neither true nor false; write one of the two", s)
+	}, strconv.FormatBool)
+}
+
+func whole[T ~int64 | ~uint64](least, most T) codec[T] {
+	return scalar(func(s string) (T, error) {
+		v, err := strconv.ParseUint(s, 10, 64)
+		if err != nil { // 1e6 and 20_000 are whole numbers too
+			var f float64
+			if f, err = parseNumber(s); err == nil && (f != math.Trunc(f) || f < 0 || f > 1<<53) {
+				err = strconv.ErrRange
+			}
+			v = uint64(f)
+		}
+		if err != nil || v < uint64(least) || v > uint64(most) {
+			return 0, fmt.Errorf("%q is not allowed; write a whole number from %d to %d", s, least, most)
+		}
+		return T(v), nil
+	}, func(v T) string { return strconv.FormatUint(uint64(v), 10) })
+}
+
+func number(least, most float64) codec[float64] {
+	return scalar(parseNumber, formatNumber).check(
+		func(v float64) bool { return v >= least && v <= most },
+		fmt.Sprintf("use %s to %s", formatNumber(least), formatNumber(most)))
+}
+
+func text() codec[string] {
+	return scalar(func(s string) (string, error) { return s, nil }, func(s string) string { return s })
+}
+
+func rate() codec[Rate]       { return scalar(parseRate, Rate.String) }
+func size() codec[Bytes]      { return scalar(parseBytes, Bytes.String) }
+func amount() codec[Amount]   { return scalar(parseAmount, Amount.String) }
+func percent() codec[float64] { return scalar(parsePercent, formatPercent) }
+
+func duration() codec[time.Duration] { return scalar(parseDuration, formatDuration) }
+
+func durationWithin(least, most time.Duration) codec[time.Duration] {
+	return duration().check(func(d time.Duration) bool { return d >= least && d <= most },
+		fmt.Sprintf("use %s to %s", formatDuration(least), formatDuration(most)))
+}
+
+// listOf reads a list. A single value counts as a list of one.
+func listOf[T any](c codec[T]) codec[[]T] {
+	return codec[[]T]{
+		read: func(n *doc.Node) ([]T, error) {
+			items := n.Items
+			if n.Kind != doc.List && n.Kind != doc.Null {
+				items = []*doc.Node{n}
+			}
+			values := make([]T, 0, len(items))
+			var errs []error
+			for _, item := range items {
+				v, err := c.read(item)
+				if values = append(values, v); err != nil {
+					errs = append(errs, placed(item.Pos, "", err))
+				}
+			}
+			return values, errors.Join(errs...)
+		},
+		write: func(values []T) *doc.Node {
+			list := &doc.Node{Kind: doc.List}
+			for _, v := range values {
+				list.Items = append(list.Items, c.write(v))
+			}
+			return list
+		},
+	}
+}
+
+// placed gives an error a place, unless a deeper reader has.
+func placed(pos doc.Pos, key string, err error) error {
+	if p := (*doc.Problem)(nil); errors.As(err, &p) {
+		return err
+	}
+	if key != "" {
+		key += ": "
+	}
+	return doc.Errorf(pos, "%s%s", key, err)
+}
+
+// readFields reads a mapping in the order of the table, and refuses any other key.
+func readFields(n *doc.Node, what string, fields []field) error {
+	keys := make([]string, len(fields))
+	for i, f := range fields {
+		keys[i] = f.key
+	}
+	if n.Kind != doc.Map && n.Kind != doc.Null {
+		return doc.Errorf(n.Pos, "%s is written as {key: value, ...}; its keys are %s", what, strings.Join(keys, ", "))
+	}
+	var errs []error
+	given := make([]*doc.Node, len(fields))
+	misspelt := false
+	for _, p := range n.Pairs {
+		switch i := slices.Index(keys, strings.ToLower(p.Key)); {
+		case i < 0:
+			errs, misspelt = append(errs, unknownKey(p, what, keys)), true
+		case given[i] != nil:
+			errs = append(errs, doc.Errorf(p.Pos, "%q is given twice in %s; keep one", p.Key, what))
+		default:
+			given[i] = p.Value
+		}
+	}
+	for i, f := range fields {
+		if given[i] == nil {
+			if f.required != "" && !misspelt {
+				errs = append(errs, doc.Errorf(n.Pos, "%s needs %q; add it, as in %[2]s: %s", what, f.key, f.required))
+			}
+		} else if err := f.read(given[i]); err != nil {
+			errs = append(errs, placed(given[i].Pos, f.key, err))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+func unknownKey(p doc.Pair, what string, keys []string) error {
+	if key, value, glued := strings.Cut(p.Key, ":"); glued {
+		return doc.Errorf(p.Pos, "%q is read as one word; put a space after the colon: %s: %s", p.Key, key, value)
+	}
+	return doc.Errorf(p.Pos, "%s has no key %q; %s", what, p.Key, doc.Hint(p.Key, keys))
+}
+
+func writeFields(fields []field) *doc.Node {
+	m := &doc.Node{Kind: doc.Map}
+	for _, f := range fields {
+		if f.write == nil {
+			continue
+		}
+		if v := f.write(); v != nil {
+			m.Add(f.key, v)
+		}
+	}
+	return m
+}
+
+// section is a nested mapping that changes values in place, so that keys it
+// leaves out keep their defaults.
+func section(key, what string, fields ...field) field {
+	return field{
+		key:   key,
+		read:  func(n *doc.Node) error { return readFields(n, what, fields) },
+		write: func() *doc.Node { return writeFields(fields) },
+	}
+}
+
+// record is a mapping that makes a new value: start gives its defaults, and
+// finish checks it once every key has been read without error.
+func record[T any](what string, start func() T, fields func(*T) []field, finish func(*T, *doc.Node) error) codec[T] {
+	return codec[T]{
+		read: func(n *doc.Node) (T, error) {
+			v := start()
+			if err := readFields(n, what, fields(&v)); err != nil || finish == nil {
+				return v, err
+			}
+			err := finish(&v, n)
+			return v, err
+		},
+		write: func(v T) *doc.Node { return writeFields(fields(&v)) },
+	}
+}
+
+func zero[T any]() (v T) { return v }

@@ -1,0 +1,124 @@
+package topo
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/ccnemu/ccnemu/topo/internal/doc"
+)
+
+func changeFields(c *change) []field {
+	return []field{
+		rate().optional("rate", &c.rate),
+		durationWithin(0, maxDelay).optional("delay", &c.delay),
+		durationWithin(0, maxDelay).optional("jitter", &c.jitter),
+		percent().optional("loss", &c.loss),
+	}
+}
+
+func (b *binding) eventCodec() codec[Event] {
+	return record("an event", zero[Event], func(e *Event) []field {
+		node := b.nodeSet().check(func(ids []NodeID) bool { return len(ids) == 1 }, "name one node an event")
+		return []field{
+			duration().field("at", &e.At).require("20s"),
+			b.ends().field("link", &e.subject).when(len(e.subject) == 2),
+			node.field("node", &e.subject).when(len(e.subject) == 1),
+			section("set", "an event's set", slices.Concat(
+				changeFields(&e.change[0]),
+				[]field{
+					section("reverse", "an event's reverse", changeFields(&e.change[1])...).when(e.change[1] != e.change[0]),
+					choice(up, down).field("state", &e.state).when(e.state != unchanged),
+				})...).require("{rate: 5Mbit}"),
+		}
+	}, finishEvent)
+}
+
+func finishEvent(e *Event, n *doc.Node) error {
+	changes := e.change != [2]change{}
+	switch {
+	case (n.Get("link") == nil) == (n.Get("node") == nil):
+		return doc.Errorf(n.Pos, "an event is about one link or one node; give either link: [a, b] or node: a")
+	case len(e.subject) == 1 && (changes || e.state == unchanged):
+		return doc.Errorf(n.Place("set"), "a node can only be stopped or started; write set: {state: down} or set: {state: up}")
+	case !changes && e.state == unchanged:
+		return doc.Errorf(n.Place("set"), "this event changes nothing; set a rate, delay, jitter, loss or state")
+	}
+	// As in a link, a setting holds both ways unless reverse replaces it.
+	there, back := e.change[0], e.change[1]
+	e.change[1] = change{
+		rate:   cmp.Or(back.rate, there.rate),
+		delay:  cmp.Or(back.delay, there.delay),
+		jitter: cmp.Or(back.jitter, there.jitter),
+		loss:   cmp.Or(back.loss, there.loss),
+	}
+	return nil
+}
+
+// checkEvent applies e to st and reports what is wrong with it.
+func (s *Scenario) checkEvent(st *State, e Event) error {
+	effect := s.Apply(st, e)
+	if len(e.subject) == 2 && len(effect.Ports) == 0 {
+		return errors.New(s.noLink(e.subject[0], e.subject[1]))
+	}
+	for _, p := range effect.Ports {
+		if err := s.checkDirection(st.Dir[p]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ParseEvent builds an event for the network in state st from the words of a
+// command: the name of a node or of a link's two ends, and settings written
+// as key=value under an event's set.
+func (s *Scenario) ParseEvent(st *State, subject, settings []string) (Event, error) {
+	root, names := &doc.Node{}, &doc.Node{Kind: doc.List}
+	for _, name := range subject {
+		names.Items = append(names.Items, doc.Text(name))
+	}
+	root.Add("at", doc.Text("0s"))
+	root.Add(map[bool]string{true: "node", false: "link"}[len(subject) == 1], names)
+	root.Add("set", &doc.Node{})
+	var err error
+	for _, setting := range settings {
+		err = errors.Join(err, doc.Set(root.Get("set"), setting))
+	}
+	var e Event
+	if err == nil {
+		e, err = newBinding(s).eventCodec().read(root)
+	}
+	if err == nil {
+		trial := State{Dir: slices.Clone(st.Dir), LinkDown: slices.Clone(st.LinkDown), NodeDown: slices.Clone(st.NodeDown)}
+		if err := s.checkEvent(&trial, e); err != nil {
+			return Event{}, inputError{err.Error()}
+		}
+		return e, nil
+	}
+	var lines inputError
+	for _, p := range problemsIn(err) {
+		lines = append(lines, p.Message)
+	}
+	return Event{}, lines
+}
+
+// Describe words an event for a reader.
+func (s *Scenario) Describe(e Event) string {
+	var names, settings []string
+	for _, n := range e.subject {
+		names = append(names, s.Nodes[n].Name)
+	}
+	var walk func(path string, n *doc.Node)
+	walk = func(path string, n *doc.Node) {
+		for _, p := range n.Pairs {
+			if p.Value.Kind == doc.Map {
+				walk(path+p.Key+" ", p.Value)
+			} else {
+				settings = append(settings, strings.TrimPrefix(path+p.Key+" ", "state ")+p.Value.Text)
+			}
+		}
+	}
+	walk("", newBinding(s).eventCodec().write(e).Get("set"))
+	return strings.Join(names, " - ") + ": " + strings.Join(settings, ", ")
+}

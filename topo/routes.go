@@ -1,0 +1,258 @@
+package topo
+
+import (
+	"cmp"
+	"container/heap"
+	"math"
+	"slices"
+)
+
+// NextHop is a port that Interests may leave by.
+type NextHop struct {
+	Port   PortID
+	Weight float64
+}
+
+// Routes holds, for each catalog and node, the next hops from best to worst.
+// A node that serves the catalog, or cannot reach it, has none. The next hops
+// of one catalog form no loop.
+type Routes [][][]NextHop
+
+type routingMode string
+
+const (
+	shortest  routingMode = "shortest"
+	multipath routingMode = "multipath"
+	listed    routingMode = "listed"
+)
+
+type routing struct {
+	mode routingMode
+	list []route
+}
+
+type route struct {
+	at, via NodeID
+	prefix  string
+	weight  float64
+}
+
+// Routes computes the routes over what is up in st.
+func (s *Scenario) Routes(st *State) Routes {
+	routes := make(Routes, len(s.Catalogs))
+	for c := range routes {
+		if s.routing.mode == listed {
+			routes[c] = s.listedRoutes(st, &s.Catalogs[c])
+		} else {
+			routes[c] = s.computedRoutes(st, CatalogID(c))
+		}
+	}
+	return routes
+}
+
+// ListsRoutes reports whether the file gives its routes, and so their weights, one by one.
+func (s *Scenario) ListsRoutes() bool { return s.routing.mode == listed }
+
+// SetRoutes replaces the scenario's routing by a list of these routes.
+func (s *Scenario) SetRoutes(routes Routes) {
+	s.routing = routing{mode: listed}
+	for c, table := range routes {
+		for n, hops := range table {
+			first := len(s.routing.list)
+			for _, h := range hops {
+				r := route{at: NodeID(n), via: s.To(h.Port), prefix: s.Catalogs[c].Prefix, weight: h.Weight}
+				if i := slices.IndexFunc(s.routing.list[first:], func(o route) bool { return o.via == r.via }); i >= 0 {
+					s.routing.list[first+i].weight += r.weight
+				} else {
+					s.routing.list = append(s.routing.list, r)
+				}
+			}
+		}
+	}
+}
+
+// PathsTo returns, for each node, the first port of a shortest path to target, or -1.
+func (s *Scenario) PathsTo(st *State, target NodeID) []PortID {
+	return s.shortestPaths(st, []NodeID{target}).next
+}
+
+func (s *Scenario) computedRoutes(st *State, c CatalogID) [][]NextHop {
+	toRepo := s.shortestPaths(st, s.Catalogs[c].At)
+	table := make([][]NextHop, len(s.Nodes))
+	for n, p := range toRepo.next {
+		if p >= 0 {
+			table[n] = []NextHop{{Port: p, Weight: 1}}
+		}
+	}
+	if s.routing.mode != multipath {
+		return table
+	}
+	// Every link is used in one direction, down a total order of the nodes, so
+	// there is no loop. Of two nodes equally far from a repository, the one
+	// nearer to the consumers forwards to the other.
+	var users []NodeID
+	for _, consumer := range s.Consumers {
+		if consumer.Catalog == c {
+			users = append(users, consumer.At...)
+		}
+	}
+	toUser := s.shortestPaths(st, users)
+	order := func(a, b NodeID) int {
+		return cmp.Or(cmp.Compare(toRepo.cost[a], toRepo.cost[b]), cmp.Compare(toUser.cost[b], toUser.cost[a]), cmp.Compare(b, a))
+	}
+	for n, best := range toRepo.next {
+		if best < 0 {
+			continue
+		}
+		for _, p := range s.ports[n] {
+			if p != best && s.Carries(st, p) && order(s.To(p), NodeID(n)) < 0 {
+				table[n] = append(table[n], NextHop{Port: p, Weight: 1})
+			}
+		}
+		via := func(h NextHop) float64 { return s.Links[h.Port.Link()].Cost + toRepo.cost[s.To(h.Port)] }
+		slices.SortStableFunc(table[n][1:], func(a, b NextHop) int { return cmp.Compare(via(a), via(b)) })
+	}
+	return table
+}
+
+// listedRoutes gives each node the listed routes of its longest matching
+// prefix, less those that no longer lead to a repository.
+func (s *Scenario) listedRoutes(st *State, c *Catalog) [][]NextHop {
+	table := s.listedTable(c)
+	alive := make([]bool, len(s.Nodes))
+	order, _ := s.upstreamFirst(table)
+	for _, n := range order {
+		table[n] = slices.DeleteFunc(table[n], func(h NextHop) bool { return !s.Carries(st, h.Port) || !alive[s.To(h.Port)] })
+		alive[n] = len(table[n]) > 0 || slices.Contains(c.At, n)
+	}
+	return table
+}
+
+func (s *Scenario) listedTable(c *Catalog) [][]NextHop {
+	table := make([][]NextHop, len(s.Nodes))
+	longest := make([]int, len(s.Nodes))
+	for _, r := range s.routing.list {
+		if !covers(r.prefix, c.Prefix) || len(r.prefix) < longest[r.at] || slices.Contains(c.At, r.at) {
+			continue
+		}
+		if len(r.prefix) > longest[r.at] {
+			table[r.at], longest[r.at] = nil, len(r.prefix)
+		}
+		// Parallel links share a route's weight as they share its capacity.
+		ports, total := s.between(r.at, r.via), 0.0
+		for _, p := range ports {
+			total += float64(s.Direction(p.Reverse()).Rate)
+		}
+		for _, p := range ports {
+			share := float64(s.Direction(p.Reverse()).Rate) / total
+			table[r.at] = append(table[r.at], NextHop{Port: p, Weight: r.weight * share})
+		}
+	}
+	return table
+}
+
+func covers(prefix, name string) bool {
+	p, n := segments(prefix), segments(name)
+	return len(p) <= len(n) && slices.Equal(p, n[:len(p)])
+}
+
+// UpstreamFirst orders the nodes so that each comes after its next hops in one catalog's routes.
+func (s *Scenario) UpstreamFirst(table [][]NextHop) []NodeID {
+	order, _ := s.upstreamFirst(table)
+	return order
+}
+
+// upstreamFirst also returns a node on a loop, or -1.
+func (s *Scenario) upstreamFirst(table [][]NextHop) (order []NodeID, loop NodeID) {
+	entered, left := make([]bool, len(table)), make([]bool, len(table))
+	loop = -1
+	var visit func(NodeID)
+	visit = func(n NodeID) {
+		if entered[n] {
+			if !left[n] {
+				loop = n
+			}
+			return
+		}
+		entered[n] = true
+		for _, h := range table[n] {
+			visit(s.To(h.Port))
+		}
+		left[n] = true
+		order = append(order, n)
+	}
+	for n := range table {
+		visit(NodeID(n))
+	}
+	return order, loop
+}
+
+// paths is a forest of shortest paths towards some targets.
+type paths struct {
+	cost []float64
+	next []PortID // -1 at a target and where none is reachable
+}
+
+// shortestPaths is Dijkstra's algorithm on link costs. Ties go to the lower
+// delay as first declared, then to the link listed first.
+func (s *Scenario) shortestPaths(st *State, targets []NodeID) paths {
+	best := slices.Repeat([]reach{{cost: math.Inf(1), port: -1}}, len(s.Nodes))
+	var open frontier
+	for _, n := range targets {
+		if !st.NodeDown[n] {
+			best[n] = reach{node: n, port: -1}
+			heap.Push(&open, best[n])
+		}
+	}
+	for len(open) > 0 {
+		from, _ := heap.Pop(&open).(reach)
+		if from != best[from.node] {
+			continue
+		}
+		for _, p := range s.ports[from.node] {
+			link := &s.Links[p.Link()]
+			r := reach{
+				cost:  from.cost + link.Cost,
+				delay: from.delay + (link.Dir[0].Delay + link.Dir[1].Delay).Seconds(),
+				port:  p.Reverse(),
+				node:  s.To(p),
+			}
+			if s.Carries(st, p) && r.before(best[r.node]) {
+				best[r.node] = r
+				heap.Push(&open, r)
+			}
+		}
+	}
+	result := paths{cost: make([]float64, len(best)), next: make([]PortID, len(best))}
+	for n, r := range best {
+		result.cost[n], result.next[n] = r.cost, r.port
+	}
+	return result
+}
+
+type reach struct {
+	cost, delay float64
+	port        PortID
+	node        NodeID
+}
+
+func (r reach) before(o reach) bool {
+	return cmp.Or(cmp.Compare(r.cost, o.cost), cmp.Compare(r.delay, o.delay), cmp.Compare(r.port, o.port)) < 0
+}
+
+type frontier []reach
+
+func (f frontier) Len() int           { return len(f) }
+func (f frontier) Less(i, j int) bool { return f[i].before(f[j]) }
+func (f frontier) Swap(i, j int)      { f[i], f[j] = f[j], f[i] }
+
+func (f *frontier) Push(v any) {
+	r, _ := v.(reach)
+	*f = append(*f, r)
+}
+
+func (f *frontier) Pop() any {
+	last := (*f)[len(*f)-1]
+	*f = (*f)[:len(*f)-1]
+	return last
+}

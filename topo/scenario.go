@@ -1,0 +1,200 @@
+// Package topo reads, checks and writes scenarios, and computes their routes.
+// It touches neither the kernel nor the clock.
+package topo
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/ccnemu/ccnemu/topo/internal/doc"
+)
+
+// Never stands for a time that does not come.
+const Never = time.Duration(math.MaxInt64)
+
+// Scenario is a checked scenario with every default filled in. Its rates and
+// times are those of the file, whatever Run.Speed is.
+type Scenario struct {
+	Name      string
+	About     string
+	Nodes     []Node
+	Links     []Link
+	Catalogs  []Catalog
+	Consumers []Consumer
+	Events    []Event
+	Run       Run
+	// Reroute is how long after a failure or a repair routes are recomputed, or Never.
+	Reroute time.Duration
+	// Notes tell what was assumed or looks unintended.
+	Notes []string
+
+	routing routing
+	ports   [][]PortID // by node
+	places  []doc.Pos  // of the links in the file
+}
+
+// NodeID is an index into Scenario.Nodes.
+type NodeID int
+
+// CatalogID is an index into Scenario.Catalogs.
+type CatalogID int
+
+// PortID names one direction of a link: port 2i sends from the first end of
+// link i to the second, and port 2i+1 sends back.
+type PortID int
+
+// Link returns the port's index into Scenario.Links.
+func (p PortID) Link() int { return int(p / 2) }
+
+// Reverse returns the other direction of the same link.
+func (p PortID) Reverse() PortID { return p ^ 1 }
+
+// Node is a CCN node.
+type Node struct {
+	Name          string
+	Cache         Cache
+	Aggregate     bool // one Data upstream may answer several Interests
+	AbsorbRepeats bool // a pending Interest that comes again is not forwarded
+	Strategy      Strategy
+	Shaper        *Shaper // nil: Interests are not shaped
+}
+
+// Cache is a node's content store. A zero Size means none.
+type Cache struct {
+	Size   Amount // bytes count whole Data frames
+	Policy Policy
+}
+
+// Policy is a cache replacement policy.
+type Policy string
+
+// LRU evicts the chunk that was used longest ago.
+const LRU Policy = "lru"
+
+// Strategy is a rule for choosing among a prefix's next hops.
+type Strategy string
+
+// The forwarding strategies.
+const (
+	Best     Strategy = "best"
+	Random   Strategy = "random"
+	Weighted Strategy = "weighted"
+	Balance  Strategy = "balance"
+)
+
+// Shaper sets up hop-by-hop Interest shaping on every face of a node.
+type Shaper struct {
+	Burst  Bytes         // Data that a flow may ask for without waiting
+	Window time.Duration // over which the rate of unshaped flows is averaged
+	Limit  int64         // Interests in one flow's virtual queue
+}
+
+// Link is a full-duplex link.
+type Link struct {
+	Ends [2]NodeID
+	Dir  [2]Direction // Dir[i] is what Ends[i] sends through
+	Cost float64      // routing metric
+}
+
+// Direction is one direction of a link.
+type Direction struct {
+	Rate   Rate
+	Delay  time.Duration
+	Jitter time.Duration // each frame's delay is uniform within Delay ± Jitter
+	Loss   float64       // probability
+	Queue  Queue
+}
+
+// Queue is the buffer in front of a Direction.
+type Queue struct {
+	Kind   QueueKind
+	Limit  Amount // of the whole queue; under Fair, of each download's
+	Params []QueueParam
+}
+
+// QueueKind is FIFO, Fair or the name of a Linux qdisc.
+type QueueKind string
+
+// The queues that every kernel and the simulator have.
+const (
+	FIFO QueueKind = "fifo"
+	Fair QueueKind = "fair"
+)
+
+// QueueParam is a parameter of a queue, under tc's name for it.
+type QueueParam struct {
+	Name  string
+	Value float64 // seconds, bytes, a count, a probability, or 1 for true
+}
+
+// Param returns the value of a parameter and whether the queue has it.
+func (q Queue) Param(name string) (float64, bool) {
+	for _, p := range q.Params {
+		if p.Name == name {
+			return p.Value, true
+		}
+	}
+	return 0, false
+}
+
+// Run says how long a scenario runs, and how fast.
+type Run struct {
+	Duration time.Duration // when arrivals end; zero: the listed downloads decide
+	Warmup   time.Duration
+	Drain    time.Duration // how long downloads may go on after Duration
+	Sample   time.Duration // interval of the time series
+	Seed     uint64
+	Speed    float64
+}
+
+// NumPorts returns twice the number of links.
+func (s *Scenario) NumPorts() PortID { return PortID(2 * len(s.Links)) }
+
+// Ports returns the ports that a node sends through, in the order of its faces.
+func (s *Scenario) Ports(n NodeID) []PortID { return s.ports[n] }
+
+// From returns the node that sends through p.
+func (s *Scenario) From(p PortID) NodeID { return s.Links[p.Link()].Ends[p&1] }
+
+// To returns the node that receives from p.
+func (s *Scenario) To(p PortID) NodeID { return s.From(p.Reverse()) }
+
+// Direction returns a port's settings before any event.
+func (s *Scenario) Direction(p PortID) Direction { return s.Links[p.Link()].Dir[p&1] }
+
+// between returns the ports from a to b: several where links are parallel.
+func (s *Scenario) between(a, b NodeID) []PortID {
+	var found []PortID
+	for _, p := range s.ports[a] {
+		if s.To(p) == b {
+			found = append(found, p)
+		}
+	}
+	return found
+}
+
+func (s *Scenario) indexPorts() {
+	s.ports = make([][]PortID, len(s.Nodes))
+	for p := range s.NumPorts() {
+		s.ports[s.From(p)] = append(s.ports[s.From(p)], p)
+	}
+}
+
+// Span returns how long a run lasts at least and at most. In between, it ends with its last download.
+func (s *Scenario) Span() (least, most time.Duration) {
+	most = Never
+	if s.Run.Duration > 0 {
+		most = s.Run.Duration + s.Run.Drain
+	}
+	switch {
+	case slices.ContainsFunc(s.Consumers, func(c Consumer) bool { return c.Poisson > 0 }):
+		least = s.Run.Duration
+	case len(s.Consumers) > 0:
+	case s.Run.Duration > 0:
+		least = s.Run.Duration
+	case len(s.Events) > 0:
+		least = s.Events[len(s.Events)-1].At
+	}
+	return least, most
+}
