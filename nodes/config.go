@@ -1,0 +1,138 @@
+// Package nodes is a CCN node without I/O: a forwarder, the catalogs that it
+// serves and the downloads that it runs. A driver gives it packets and the
+// time, and it answers with packets and its next deadline. Package daemon
+// drives it on real links, and the simulator on a virtual clock.
+//
+// Every time is scenario time since the start of the run.
+package nodes
+
+import (
+	"math"
+	"time"
+
+	"github.com/ccnemu/ccnemu/nodes/internal/cache"
+	"github.com/ccnemu/ccnemu/nodes/internal/consumer"
+	"github.com/ccnemu/ccnemu/nodes/internal/forwarder"
+	"github.com/ccnemu/ccnemu/nodes/internal/producer"
+	"github.com/ccnemu/ccnemu/nodes/internal/wire"
+)
+
+// Never is the deadline of a node with nothing to do.
+const Never = time.Duration(math.MaxInt64)
+
+// EthernetHeader is what a frame adds to its packet.
+const EthernetHeader = wire.EthernetHeader
+
+// Types of the node's parts that a driver meets.
+type (
+	ID            = wire.NodeID
+	Face          = wire.Face
+	Flow          = wire.Flow
+	Chunk         = wire.Chunk
+	Item          = producer.Item
+	CatalogConfig = producer.Config
+	CacheConfig   = cache.Config
+	Control       = consumer.Config
+	Forwarding    = forwarder.Config
+	ShaperConfig  = forwarder.ShaperConfig
+	Route         = forwarder.Route
+	Hop           = forwarder.Hop
+	Requests      = forwarder.Requests
+	Result        = consumer.Result
+	Part          = consumer.Part
+	Status        = consumer.Status
+)
+
+// Unmeasured is set in the flows that stay out of the statistics.
+const Unmeasured = wire.Unmeasured
+
+// The statuses that a driver tells apart.
+const (
+	OK         = consumer.OK
+	Unfinished = consumer.Unfinished
+)
+
+// Config is everything that a node is told before a run.
+type Config struct {
+	Forwarding Forwarding
+	Catalogs   []CatalogConfig
+	Controls   []Control
+	Sample     time.Duration // interval of the samples
+	Setting    Setting
+}
+
+// Setting is what events may change.
+type Setting struct {
+	Routes    []Route // by catalog
+	Downlinks []int64 // by face: the rate at which it receives, in bits a second
+	Stopped   bool
+}
+
+// Job is a download to start.
+type Job struct {
+	Flow    Flow
+	Start   time.Duration
+	Catalog int // into Config.Catalogs
+	Control int // into Config.Controls
+	Item    Item
+}
+
+// Sample is the state of a node at a multiple of Config.Sample.
+type Sample struct {
+	At        time.Duration
+	Downloads []DownloadSample  `json:",omitempty"`
+	Splits    []forwarder.Split `json:",omitempty"`
+	Shaped    []int             `json:",omitempty"` // by face: Interests in its shaper
+}
+
+// DownloadSample describes a download since its last sample.
+type DownloadSample struct {
+	Flow       Flow
+	Window     float64
+	RoundTrip  time.Duration // mean; zero if there was none
+	FrameBytes int64
+}
+
+// Stats is what a node has done since it was made.
+type Stats struct {
+	forwarder.Counters
+	Active  int // downloads under way
+	Stopped bool
+	Classes []forwarder.ClassRequests `json:",omitempty"`
+	Splits  []forwarder.Split         `json:",omitempty"`
+}
+
+// Driver takes what a node puts out. Its methods must not call the node.
+type Driver interface {
+	forwarder.Links
+	Finished(Result)
+	Sampled(Sample)
+}
+
+// Sizes tells how large a catalog's items and frames are.
+type Sizes interface {
+	// Chunks returns the number of chunks of an item.
+	Chunks(Item) Chunk
+	// Frames returns the bytes of a chunk's Interest frame and Data frame.
+	Frames(Item, Chunk) (interest, data int)
+}
+
+// SizesOf returns the sizes that every node computes for a catalog.
+func SizesOf(c CatalogConfig) Sizes { return producer.New(c) }
+
+// Kind is a packet type, as links count them.
+type Kind = wire.Kind
+
+// The packet types.
+const (
+	Interest = wire.Interest
+	Data     = wire.Data
+	Return   = wire.Return
+)
+
+// Classify returns the type and the flow of a packet that a node has sent.
+func Classify(packet []byte) (Kind, Flow) {
+	var p wire.Packet
+	_ = p.Parse(packet) // a node sends only well-formed packets
+	return p.Kind, p.Flow
+}

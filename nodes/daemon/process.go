@@ -1,0 +1,87 @@
+//go:build linux
+
+package daemon
+
+import (
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"runtime/debug"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+)
+
+// processName is the first argument of a node's process, by which the program knows that it is one.
+const processName = "ccnemu-node"
+
+// The descriptors that a node's process inherits.
+const (
+	listenerFD = 3
+	lifelineFD = 4
+)
+
+// Options says how to start a node's process.
+type Options struct {
+	Socket   string   // path of its control socket
+	Labels   []string // shown by ps
+	Env      []string
+	Log      *os.File // takes what it prints if it fails
+	Lifeline *os.File // if not nil, the process exits when this pipe's other end closes
+}
+
+// Start runs the calling program as a node, in the network namespace of the
+// calling thread, which the caller has locked. The control socket takes
+// connections as soon as Start returns. The program must call MainIfNode.
+func Start(o Options) (*os.Process, error) {
+	listener, err := net.ListenUnix("unix", &net.UnixAddr{Name: o.Socket, Net: "unix"})
+	if err != nil {
+		return nil, err
+	}
+	listener.SetUnlinkOnClose(false)
+	defer listener.Close()
+	file, err := listener.File()
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	// Timer slack is inherited, and only so does it reach every thread of the child.
+	if err := unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0); err != nil {
+		return nil, fmt.Errorf("set timer slack: %w", err)
+	}
+	cmd := &exec.Cmd{
+		Path: "/proc/self/exe", Args: append([]string{processName}, o.Labels...), Dir: "/",
+		Env: append([]string{"GOMAXPROCS=1"}, o.Env...), Stderr: o.Log,
+		ExtraFiles:  []*os.File{file, o.Lifeline},
+		SysProcAttr: &syscall.SysProcAttr{Setsid: true},
+	}
+	if o.Lifeline != nil {
+		cmd.Env = append(cmd.Env, lifelineVariable+"=1")
+	}
+	if err := cmd.Start(); err != nil {
+		return nil, fmt.Errorf("start node process: %w", err)
+	}
+	return cmd.Process, nil
+}
+
+const lifelineVariable = "CCNEMU_LIFELINE"
+
+// MainIfNode runs the node and exits if Start began this process. Otherwise it returns at once.
+func MainIfNode() {
+	if os.Args[0] != processName {
+		return
+	}
+	_ = os.WriteFile("/proc/self/comm", []byte(processName), 0) // only for ps and top
+	// A collection holds up packets, and the packet path leaves no garbage.
+	debug.SetGCPercent(400)
+	l := &loop{lifeline: -1, speed: 1}
+	if os.Getenv(lifelineVariable) != "" {
+		l.lifeline = lifelineFD
+	}
+	if err := l.run(); err != nil {
+		fmt.Fprintln(os.Stderr, os.Args, err)
+		os.Exit(1)
+	}
+	os.Exit(0)
+}

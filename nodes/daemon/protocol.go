@@ -1,0 +1,77 @@
+//go:build linux
+
+// Package daemon runs a node as a process on real links, and talks to such a process.
+//
+// The process has one goroutine, which waits in one poll for frames, timers
+// and its control socket. Requests and messages on that socket are lines of JSON.
+package daemon
+
+import (
+	"time"
+
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/nodes/internal/face"
+)
+
+// Types of the faces that a controller meets.
+type (
+	Instant   = face.Instant
+	Interface = face.Interface
+	Tally     = face.Tally
+)
+
+// Now reads the clock that the nodes and the kernel's links share.
+func Now() Instant { return face.Now() }
+
+// Wiring tells a process about its links. It is given once.
+type Wiring struct {
+	Interfaces []Interface // by face
+	MTU        int
+}
+
+// Report is a node's answer about itself.
+type Report struct {
+	PID     int
+	Stats   nodes.Stats
+	Health  nodes.Health // since the run began
+	Tallies []Tally      // by face, since the process began
+	Held    int          // frames still crossing their links
+}
+
+// A request has at most one field set. Each but Jobs gets a reply.
+type request struct {
+	Wire      *Wiring        `json:",omitempty"`
+	Tap       string         `json:",omitempty"`
+	Configure *configuration `json:",omitempty"`
+	Begin     *Instant       `json:",omitempty"`
+	Jobs      []nodes.Job    `json:",omitempty"`
+	Set       *nodes.Setting `json:",omitempty"`
+	End       bool           `json:",omitempty"`
+	Report    *reportOptions `json:",omitempty"`
+}
+
+type configuration struct {
+	Node  nodes.Config
+	Speed float64
+}
+
+type reportOptions struct{ Detail bool }
+
+// A message is a reply, or news for the connection that began the run.
+type message struct {
+	Reply    *reply         `json:",omitempty"`
+	Finished []nodes.Result `json:",omitempty"`
+	Samples  []nodes.Sample `json:",omitempty"`
+}
+
+type reply struct {
+	Error  string  `json:",omitempty"`
+	Report *Report `json:",omitempty"`
+}
+
+// Encoding and decoding take the loop's time, so messages are kept short, and
+// news is gathered so that the controller is seldom woken.
+const (
+	perMessage = 16
+	newsDelay  = 50 * time.Millisecond
+)

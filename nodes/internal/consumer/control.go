@@ -1,0 +1,135 @@
+// Package consumer downloads one item: it decides when to ask for each chunk,
+// asks again for what is lost, and verifies what arrives. It does no I/O and
+// reads no clock.
+package consumer
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/ccnemu/ccnemu/nodes/internal/wire"
+)
+
+const never = time.Duration(math.MaxInt64)
+
+// Config is a transport protocol with its settings. docs/protocols.md explains each.
+type Config struct {
+	Kind string
+
+	Window    float64
+	Eta, Beta float64
+	History   int
+
+	Timer         time.Duration
+	AdaptiveTimer bool
+	Delta         float64
+
+	PMin, PMax    float64
+	SlowStartExit time.Duration // zero: no slow start
+	RouteLabels   bool
+
+	Rate  int64 // bits a second
+	Batch int
+
+	Timeout        time.Duration // zero: estimated, and at least MinTimeout
+	MinTimeout     time.Duration
+	TimeoutAtTimer bool
+	Lifetime       time.Duration // zero: follows the timeout
+	GiveUp         time.Duration
+	RandomOrder    bool
+}
+
+// A control is a congestion control. The download tells it what happens, and
+// asks it when the next Interest may leave.
+type control interface {
+	// sendAt returns the earliest time for an Interest, given how many are outstanding.
+	// A repeat already counts among those.
+	sendAt(outstanding int, repeat bool) time.Duration
+	sent(now time.Duration)
+	received(now time.Duration, a answer)
+	// timer returns how old an unanswered Interest must be for late to be called, or never.
+	timer() time.Duration
+	late(now time.Duration)
+	// lost is called when an Interest is about to be sent again.
+	lost(now time.Duration)
+	window() float64
+}
+
+// answer describes one Data.
+type answer struct {
+	roundTrip time.Duration
+	repeated  bool // the Interest was sent more than once, so roundTrip is ambiguous
+	route     route
+}
+
+type route struct {
+	server wire.NodeID
+	path   uint64
+}
+
+// setting is what a control may know about its download.
+type setting struct {
+	*Config
+	start  time.Duration
+	frame  int // bytes of a Data frame
+	random *rand.Rand
+}
+
+var controls = map[string]func(setting) control{
+	"fixed": func(s setting) control { return &windowed{w: s.Window} },
+	"icp":   newICP,
+	"raaqm": newRAAQM,
+	"cbr":   newCBR,
+}
+
+// Check reports whether the kind of control exists.
+func (c *Config) Check() error {
+	if controls[c.Kind] == nil {
+		return fmt.Errorf("unknown control %q", c.Kind)
+	}
+	return nil
+}
+
+// windowed keeps ⌊w⌋ Interests outstanding. By itself it is the fixed window.
+type windowed struct{ w float64 }
+
+func (c *windowed) sendAt(outstanding int, repeat bool) time.Duration {
+	if repeat || outstanding < int(c.w) {
+		return math.MinInt64
+	}
+	return never
+}
+
+func (*windowed) sent(time.Duration)             {}
+func (*windowed) received(time.Duration, answer) {}
+func (*windowed) timer() time.Duration           { return never }
+func (*windowed) late(time.Duration)             {}
+func (*windowed) lost(time.Duration)             {}
+func (c *windowed) window() float64              { return c.w }
+
+func (c *windowed) increase(eta float64)  { c.w += eta / c.w }
+func (c *windowed) decrease(beta float64) { c.w = max(1, c.w*(1-beta)) }
+
+// history holds the latest round trips.
+type history struct {
+	samples []time.Duration
+	next    int
+}
+
+func newHistory(length int) history { return history{samples: make([]time.Duration, 0, length)} }
+
+func (h *history) full() bool { return len(h.samples) == cap(h.samples) }
+
+// add records a sample and returns the least and the greatest held.
+func (h *history) add(sample time.Duration) (least, greatest time.Duration) {
+	if h.full() {
+		h.samples[h.next] = sample
+		h.next = (h.next + 1) % len(h.samples)
+	} else {
+		h.samples = append(h.samples, sample)
+	}
+	return slices.Min(h.samples), slices.Max(h.samples)
+}

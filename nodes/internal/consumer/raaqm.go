@@ -1,0 +1,67 @@
+package consumer
+
+import (
+	"math/rand/v2"
+	"time"
+)
+
+// raaqm is the Remote Adaptive Active Queue Management of thesis §7.2: each
+// Data shrinks the window with a probability that grows with its round trip,
+// measured against the recent ones of its own route.
+type raaqm struct {
+	windowed
+	config    *Config
+	random    *rand.Rand
+	routes    map[route]*history
+	slowStart bool
+}
+
+func newRAAQM(s setting) control {
+	return &raaqm{
+		windowed: windowed{w: s.Window}, config: s.Config, random: s.random,
+		routes: map[route]*history{}, slowStart: s.SlowStartExit > 0,
+	}
+}
+
+func (c *raaqm) received(_ time.Duration, a answer) {
+	if c.slowStart {
+		c.w++
+	} else {
+		c.increase(c.config.Eta)
+	}
+	if a.repeated {
+		return
+	}
+	h := c.history(a.route)
+	least, greatest := h.add(a.roundTrip)
+	spread := greatest - least
+	if exit := c.config.SlowStartExit; exit > 0 {
+		// The thesis starts again where the round trips coincide, which measured ones never quite do.
+		const coincide = 50
+		c.slowStart = c.slowStart && spread <= exit || h.full() && spread <= exit/coincide
+	}
+	if !h.full() {
+		return
+	}
+	p := c.config.PMin
+	if spread > 0 { // eq. 7.1
+		p += (c.config.PMax - c.config.PMin) * float64(a.roundTrip-least) / float64(spread)
+	}
+	if c.random.Float64() < p {
+		c.decrease(c.config.Beta)
+	}
+}
+
+func (c *raaqm) lost(time.Duration) { c.slowStart = false }
+
+func (c *raaqm) history(r route) *history {
+	if !c.config.RouteLabels {
+		r = route{}
+	}
+	h := c.routes[r]
+	if h == nil {
+		h = new(newHistory(c.config.History))
+		c.routes[r] = h
+	}
+	return h
+}

@@ -1,0 +1,64 @@
+//go:build linux
+
+// Package face moves frames between a node's process and the kernel, in
+// batches and without allocating.
+package face
+
+import (
+	"time"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// Instant is a reading of CLOCK_MONOTONIC, which all processes and the eBPF programs share.
+type Instant time.Duration
+
+// Go reads the same clock without a system call, but hides its origin.
+var origin, originAt = calibrate()
+
+func calibrate() (at time.Time, reading Instant) {
+	narrowest := time.Hour
+	for range 5 {
+		var ts unix.Timespec
+		before := time.Now()
+		_ = unix.ClockGettime(unix.CLOCK_MONOTONIC, &ts) // cannot fail
+		if gap := time.Since(before); gap < narrowest {
+			narrowest, at, reading = gap, before.Add(gap/2), Instant(ts.Nano())
+		}
+	}
+	return at, reading
+}
+
+// Now returns the present.
+func Now() Instant { return originAt + Instant(time.Since(origin)) }
+
+// busyWait is how long Poll waits without telling the Go scheduler. Telling it
+// wakes its monitor thread, which then competes with the other nodes; not
+// telling it gets the thread interrupted every 10 ms, which an idle node must avoid.
+const busyWait = 100 * time.Millisecond
+
+// Poll waits until a descriptor is ready or the deadline has come.
+func Poll(fds []unix.PollFd, deadline Instant) error {
+	start := Now()
+	for {
+		now := Now()
+		wait := time.Duration(max(0, deadline-now))
+		var errno unix.Errno
+		var ready uintptr
+		if time.Duration(now-start) < busyWait {
+			ts := unix.NsecToTimespec(int64(min(wait, busyWait)))
+			ready, _, errno = unix.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&fds[0])), uintptr(len(fds)), uintptr(unsafe.Pointer(&ts)), 0, 0, 0)
+		} else {
+			// The kernel may overshoot a wait by a thousandth, so a long one ends early.
+			ts := unix.NsecToTimespec(int64(wait - wait/256))
+			ready, _, errno = unix.Syscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&fds[0])), uintptr(len(fds)), uintptr(unsafe.Pointer(&ts)), 0, 0, 0)
+		}
+		switch {
+		case errno != 0 && errno != unix.EINTR:
+			return errno
+		case errno == 0 && (ready > 0 || Now() >= deadline):
+			return nil
+		}
+	}
+}

@@ -1,0 +1,145 @@
+package forwarder
+
+import (
+	"slices"
+
+	"github.com/ccnemu/ccnemu/nodes/internal/wire"
+)
+
+// Requests counts what became of the Interests that a node could not answer as a repository.
+// Unmeasured flows are left out.
+type Requests struct {
+	Hits       uint64 // answered from the store
+	Aggregated uint64 // held behind a pending Interest
+	Misses     uint64
+}
+
+// Total returns the number of Interests.
+func (r Requests) Total() uint64 { return r.Hits + r.Aggregated + r.Misses }
+
+// Counters is what a forwarder has done since it was made.
+type Counters struct {
+	Requests
+	Produced uint64 // Data made as a repository, for measured flows
+
+	Returned    uint64 // Interests sent back
+	HopLimited  uint64
+	Expired     uint64 // PIT entries that were never answered
+	Unsolicited uint64
+	Malformed   uint64
+	ShaperDrops uint64
+
+	Stored, Pending, Shaped int // now
+}
+
+// ClassRequests is Requests for one class of one catalog.
+type ClassRequests struct {
+	Catalog int
+	Class   uint64
+	Requests
+}
+
+// Split counts the Interests for a catalog that left by a face.
+type Split struct {
+	Catalog        int
+	Face           wire.Face
+	Sent, Measured uint64
+}
+
+type outcome int
+
+const (
+	hit outcome = iota
+	aggregated
+	miss
+)
+
+func (r *Requests) add(o outcome) {
+	switch o {
+	case hit:
+		r.Hits++
+	case aggregated:
+		r.Aggregated++
+	case miss:
+		r.Misses++
+	}
+}
+
+type classKey struct {
+	catalog int
+	class   uint64
+}
+
+// classCounters has a row for each class that was asked for.
+type classCounters struct {
+	rows  []ClassRequests
+	index map[classKey]int32
+}
+
+func (c *classCounters) row(key classKey) *ClassRequests {
+	i, ok := c.index[key]
+	if !ok {
+		if c.index == nil {
+			c.index = map[classKey]int32{}
+		}
+		i = int32(len(c.rows))
+		c.index[key] = i
+		c.rows = append(c.rows, ClassRequests{Catalog: key.catalog, Class: key.class})
+	}
+	return &c.rows[i]
+}
+
+func (f *Forwarder) count(route *fibEntry, p *wire.Packet, o outcome) {
+	if p.Flow&wire.Unmeasured != 0 {
+		return
+	}
+	f.counters.add(o)
+	if f.store == nil || route == nil {
+		return
+	}
+	if item, _, ok := route.catalog.Parse(p.Name); ok {
+		f.classes.row(classKey{route.number, route.catalog.Class(item)}).add(o)
+	}
+}
+
+// Counters returns the totals.
+func (f *Forwarder) Counters() Counters {
+	c := f.counters
+	c.Expired, c.Pending = f.pit.expired, f.pit.index.Len()
+	if f.store != nil {
+		c.Stored = f.store.Len()
+	}
+	for i := range f.shapers {
+		c.Shaped += f.shapers[i].queued
+	}
+	return c
+}
+
+// Classes returns the requests by class, if the node has a store.
+func (f *Forwarder) Classes() []ClassRequests { return slices.Clone(f.classes.rows) }
+
+// Splits returns the use of each next hop of the catalogs that have had several.
+func (f *Forwarder) Splits() []Split {
+	var splits []Split
+	for _, e := range f.fib.entries {
+		if len(e.known) < 2 {
+			continue
+		}
+		for _, h := range e.known {
+			splits = append(splits, Split{Catalog: e.number, Face: h.face, Sent: h.sent, Measured: h.measured})
+		}
+	}
+	return splits
+}
+
+// HasSeries reports whether Splits or ShaperQueues has anything to tell.
+func (f *Forwarder) HasSeries() bool { return f.fib.splits || len(f.shapers) > 0 }
+
+// ShaperQueues returns the Interests waiting on each face, or nothing without shaping.
+func (f *Forwarder) ShaperQueues() []int {
+	queues := make([]int, len(f.shapers))
+	for i := range f.shapers {
+		queues[i] = f.shapers[i].queued
+	}
+	return queues
+}

@@ -1,0 +1,182 @@
+package forwarder
+
+import (
+	"math"
+	"time"
+
+	"github.com/ccnemu/ccnemu/nodes/internal/wire"
+)
+
+// ShaperConfig sets up the hop-by-hop Interest shaping of thesis ch. 6.
+type ShaperConfig struct {
+	Burst  int64         // B: bytes of Data that a flow may ask for without waiting
+	Window time.Duration // ΔT: over which the rate of unshaped flows is averaged
+	Limit  int           // Qmax: Interests in one virtual queue
+}
+
+// A shaper paces one face's Interests so that their Data fits the link coming
+// back (Algorithm 1). A flow with credit passes at once. The others wait in
+// virtual queues, served in turn with the capacity that the first kind leaves.
+type shaper struct {
+	config ShaperConfig
+	face   wire.Face
+	links  Links
+	rate   float64 // of the link coming back, in bytes a second
+
+	flows   map[wire.Flow]*shapedFlow
+	spare   []*shapedFlow
+	turns   ring[*shapedFlow] // the flows with a queue
+	queued  int
+	buffers [][]byte
+
+	// free is when the link will have carried all the Data asked for so far.
+	// Charging unshaped Interests to it serves the queues at exactly the capacity
+	// left over. The printed rule subtracts an average instead, which overflows
+	// a small buffer or idles the link whenever that average lags.
+	free time.Duration
+
+	unshaped   float64 // bytes a second, averaged over config.Window
+	unshapedAt time.Duration
+	nextPrune  time.Duration
+}
+
+type shapedFlow struct {
+	credit   float64 // bytes
+	creditAt time.Duration
+	queue    ring[heldInterest]
+}
+
+type heldInterest struct {
+	packet []byte
+	cost   int // bytes of its Data
+}
+
+// catchUp is how much of a late wake-up the shaper makes good with a burst.
+const catchUp = 500 * time.Microsecond
+
+func newShaper(c ShaperConfig, face wire.Face, links Links) shaper {
+	return shaper{config: c, face: face, links: links, rate: math.Inf(1), flows: map[wire.Flow]*shapedFlow{}}
+}
+
+// SetDownlinks tells the shapers the rate at which each face receives, in bits a second.
+func (f *Forwarder) SetDownlinks(rates []int64) {
+	for i := range f.shapers {
+		f.shapers[i].rate = float64(rates[i]) / 8
+	}
+}
+
+// fairRate is eq. 6.2: what the unshaped flows leave, shared among the shaped ones.
+func (s *shaper) fairRate(now time.Duration) float64 {
+	s.unshaped *= math.Exp(-float64(now-s.unshapedAt) / float64(s.config.Window))
+	s.unshapedAt = now
+	return max(0, s.rate-s.unshaped) / float64(max(1, s.turns.len))
+}
+
+// submit sends or queues an Interest whose Data has cost bytes. It returns false if it drops it.
+func (s *shaper) submit(now time.Duration, p *wire.Packet, cost int) bool {
+	// With a burst below one Data, no Interest would ever pass unshaped.
+	burst := float64(max(s.config.Burst, int64(cost)))
+	flow := s.flow(now, p.Flow, burst)
+	flow.credit = min(burst, flow.credit+s.fairRate(now)*(now-flow.creditAt).Seconds())
+	flow.creditAt = now
+	bottlenecked := flow.queue.len > 0 || flow.credit < float64(cost)
+	flow.credit = max(0, flow.credit-float64(cost))
+	if s.queued == 0 {
+		s.free = max(s.free, now)
+	}
+	if !bottlenecked {
+		s.unshaped += float64(cost) / s.config.Window.Seconds()
+		s.send(heldInterest{p.Raw, cost})
+		return true
+	}
+	if flow.queue.len >= s.config.Limit {
+		return false
+	}
+	var buffer []byte
+	if n := len(s.buffers); n > 0 {
+		buffer, s.buffers = s.buffers[n-1], s.buffers[:n-1]
+	}
+	if flow.queue.len == 0 {
+		s.turns.push(flow)
+	}
+	flow.queue.push(heldInterest{append(buffer[:0], p.Raw...), cost})
+	s.queued++
+	return true
+}
+
+func (s *shaper) flow(now time.Duration, id wire.Flow, burst float64) *shapedFlow {
+	if now >= s.nextPrune {
+		s.nextPrune = now + time.Second
+		for id, f := range s.flows {
+			if f.queue.len == 0 && now-f.creditAt > time.Second {
+				delete(s.flows, id)
+				s.spare = append(s.spare, f)
+			}
+		}
+	}
+	f := s.flows[id]
+	if f == nil {
+		if n := len(s.spare); n > 0 {
+			f, s.spare = s.spare[n-1], s.spare[:n-1]
+		} else {
+			f = &shapedFlow{}
+		}
+		f.credit, f.creditAt = burst, now
+		s.flows[id] = f
+	}
+	return f
+}
+
+func (s *shaper) send(i heldInterest) {
+	s.free += time.Duration(float64(i.cost) / s.rate * float64(time.Second))
+	copy(s.links.Reserve(s.face, len(i.packet)), i.packet)
+}
+
+func (s *shaper) deadline() time.Duration {
+	if s.queued == 0 {
+		return never
+	}
+	return s.free
+}
+
+func (s *shaper) advance(now time.Duration) {
+	for s.deadline() <= now {
+		s.free = max(s.free, now-catchUp)
+		flow := s.turns.pop()
+		i := flow.queue.pop()
+		s.queued--
+		s.send(i)
+		s.buffers = append(s.buffers, i.packet)
+		if flow.queue.len > 0 {
+			s.turns.push(flow)
+		}
+	}
+}
+
+func (s *shaper) clear() {
+	rate := s.rate
+	*s = newShaper(s.config, s.face, s.links)
+	s.rate = rate
+}
+
+// ring is a queue that reuses its array.
+type ring[T any] struct {
+	items     []T
+	head, len int
+}
+
+func (r *ring[T]) push(v T) {
+	if r.len == len(r.items) {
+		grown := make([]T, max(4, 2*r.len))
+		copy(grown[copy(grown, r.items[r.head:]):], r.items[:r.head])
+		r.items, r.head = grown, 0
+	}
+	r.items[(r.head+r.len)%len(r.items)] = v
+	r.len++
+}
+
+func (r *ring[T]) pop() T {
+	v := r.items[r.head]
+	r.head, r.len = (r.head+1)%len(r.items), r.len-1
+	return v
+}

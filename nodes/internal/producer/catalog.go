@@ -1,0 +1,150 @@
+// Package producer makes a catalog's Data on demand. Sizes and payloads are
+// functions of the seed and the name, so a catalog needs no memory per item,
+// and a consumer can verify what it receives.
+package producer
+
+import (
+	"bytes"
+	"encoding/binary"
+	"hash/fnv"
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"sync"
+
+	"github.com/ccnemu/ccnemu/nodes/internal/wire"
+)
+
+// Item is an item's number in its catalog, from 1.
+type Item uint64
+
+// Config describes a catalog. Chunk c of item i is named Prefix/i/chunk=c.
+type Config struct {
+	Prefix    string
+	Items     Item
+	Classes   uint64
+	Chunks    int64 // per item; the mean if Geometric
+	Geometric bool
+	// One of PacketSize, the bytes of a whole Data frame, and ChunkSize, those of its payload, is set.
+	PacketSize, ChunkSize int
+	Seed                  uint64
+}
+
+// Catalog answers questions about the items under one prefix.
+type Catalog struct {
+	config Config
+	prefix wire.Name
+	key    uint64
+}
+
+// New returns the catalog that c describes.
+func New(c Config) *Catalog {
+	prefix := wire.NewName(c.Prefix)
+	h := fnv.New64a()
+	h.Write(prefix)
+	return &Catalog{config: c, prefix: prefix, key: mix(h.Sum64() ^ mix(c.Seed))}
+}
+
+// mix scrambles a word. The constants are those of the SplitMix64 generator.
+func mix(v uint64) uint64 {
+	v += 0x9E3779B97F4A7C15
+	v = (v ^ v>>30) * 0xBF58476D1CE4E5B9
+	v = (v ^ v>>27) * 0x94D049BB133111EB
+	return v ^ v>>31
+}
+
+// Prefix returns the encoded prefix.
+func (c *Catalog) Prefix() wire.Name { return c.prefix }
+
+// Class returns an item's popularity class, from 1.
+func (c *Catalog) Class(item Item) uint64 {
+	hi, lo := bits.Mul64(uint64(item-1), c.config.Classes)
+	q, _ := bits.Div64(hi, lo, uint64(c.config.Items))
+	return q + 1
+}
+
+// Chunks returns the number of chunks of an item.
+func (c *Catalog) Chunks(item Item) wire.Chunk {
+	if !c.config.Geometric || c.config.Chunks == 1 {
+		return wire.Chunk(c.config.Chunks)
+	}
+	uniform := float64(mix(c.key+mix(uint64(item)))>>11+1) / (1 << 53)
+	return wire.Chunk(min(1+math.Log(uniform)/math.Log1p(-1/float64(c.config.Chunks)), math.MaxInt32))
+}
+
+// AppendName appends the name of a chunk.
+func (c *Catalog) AppendName(b wire.Name, item Item, chunk wire.Chunk) wire.Name {
+	return append(b, c.prefix...).AppendNumber(uint64(item)).AppendChunk(chunk)
+}
+
+// Parse reads a name that starts with the catalog's prefix.
+func (c *Catalog) Parse(name wire.Name) (item Item, chunk wire.Chunk, ok bool) {
+	n, chunk, ok := name[len(c.prefix):].NumberAndChunk()
+	return Item(n), chunk, ok && Item(n) <= c.config.Items
+}
+
+// sizes returns the bytes of a chunk's payload and of its whole frame.
+func (c *Catalog) sizes(nameLength int, chunk wire.Chunk, last bool) (payload, frame int) {
+	overhead := wire.EthernetHeader + wire.DataHeader + wire.MessageOverhead(nameLength, chunk, last)
+	if c.config.PacketSize > 0 {
+		return c.config.PacketSize - overhead, c.config.PacketSize
+	}
+	return c.config.ChunkSize, c.config.ChunkSize + overhead
+}
+
+// DataFrame returns the bytes of the frame that answers a name, but for a last chunk's end mark.
+func (c *Catalog) DataFrame(name wire.Name) int {
+	_, frame := c.sizes(len(name), 0, false)
+	return frame
+}
+
+// Frames returns the bytes of a chunk's Interest frame and Data frame.
+func (c *Catalog) Frames(item Item, chunk wire.Chunk) (interest, data int) {
+	var buffer [320]byte
+	name := c.AppendName(buffer[:0], item, chunk)
+	_, data = c.sizes(len(name), chunk, chunk == c.Chunks(item)-1)
+	return wire.EthernetHeader + wire.InterestSize(len(name)), data
+}
+
+const (
+	tagSize     = 8
+	noiseStarts = 4096
+)
+
+// noise is what payloads are cut from.
+var noise = sync.OnceValue(func() []byte {
+	b := make([]byte, math.MaxUint16+noiseStarts)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(b) // never fails
+	return b
+})
+
+// payload returns a chunk's bytes in two pieces: a tag of its own, and a stretch of the noise.
+func (c *Catalog) payload(item Item, chunk wire.Chunk, size int) (tag [tagSize]byte, rest []byte) {
+	h := mix(mix(c.key^uint64(item)) + uint64(chunk))
+	binary.BigEndian.PutUint64(tag[:], h)
+	return tag, noise()[h%noiseStarts:][:max(0, size-tagSize)]
+}
+
+// AppendMessage appends the Data message that answers a name, if the catalog has it.
+func (c *Catalog) AppendMessage(b []byte, name wire.Name) ([]byte, bool) {
+	item, chunk, ok := c.Parse(name)
+	if !ok {
+		return b, false
+	}
+	chunks := c.Chunks(item)
+	if chunk >= chunks {
+		return b, false
+	}
+	size, _ := c.sizes(len(name), chunk, chunk == chunks-1)
+	tag, rest := c.payload(item, chunk, size)
+	b = wire.AppendMessageStart(b, name, chunk, chunk == chunks-1, size)
+	return append(append(b, tag[:min(size, tagSize)]...), rest...), true
+}
+
+// Verify reports whether data has the right payload for a chunk.
+func (c *Catalog) Verify(data *wire.Packet, item Item, chunk wire.Chunk, last bool) bool {
+	size, _ := c.sizes(len(data.Name), chunk, last)
+	tag, rest := c.payload(item, chunk, size)
+	head := min(size, tagSize)
+	return len(data.Payload) == size && bytes.Equal(data.Payload[:head], tag[:head]) && bytes.Equal(data.Payload[head:], rest)
+}

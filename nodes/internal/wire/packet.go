@@ -1,0 +1,211 @@
+// Package wire encodes and decodes CCNx 1.0 packets (RFC 8609) without allocating.
+package wire
+
+import (
+	"encoding/binary"
+	"errors"
+	"time"
+)
+
+// EtherType marks an Ethernet frame that holds a CCNx packet.
+const EtherType = 0x0801
+
+// EthernetHeader is what a frame adds to its packet.
+const EthernetHeader = 14
+
+// Kind is a packet type.
+type Kind uint8
+
+// The packet types.
+const (
+	Interest Kind = 0
+	Data     Kind = 1
+	Return   Kind = 2
+)
+
+// ReturnCode tells why an Interest came back.
+type ReturnCode uint8
+
+// The return codes that a node sends.
+const (
+	NoRoute         ReturnCode = 1
+	HopLimit        ReturnCode = 2
+	NoResources     ReturnCode = 3
+	Prohibited      ReturnCode = 5
+	UnsupportedHash ReturnCode = 8
+)
+
+// Flow identifies a download. An Interest carries it, and its Data brings it back.
+// Zero means that the packet has none.
+type Flow uint32
+
+// Unmeasured is set in the flows that stay out of the statistics.
+const Unmeasured Flow = 1 << 31
+
+// Defaults of RFC 8569.
+const (
+	DefaultLifetime = 2 * time.Second
+	MaxHopLimit     = 255
+)
+
+// MaxLifetime is the longest lifetime that two bytes hold. Some forwarders read no other width.
+const MaxLifetime = 0xFFFF * time.Millisecond
+
+const (
+	version     = 1
+	fixedHeader = 8
+	tlvHeader   = 4
+
+	hopLimitAt     = 4
+	returnCodeAt   = 5
+	headerLengthAt = 7
+)
+
+type tlvType uint16
+
+const (
+	// Hop-by-hop. The last two lie in the experimental range, away from Cefore's 0x1000.
+	typeLifetime tlvType = 0x0001
+	typeFlow     tlvType = 0x1C01
+	typeTrace    tlvType = 0x1C02
+
+	typeInterest tlvType = 1
+	typeObject   tlvType = 2
+
+	typeName            tlvType = 0
+	typePayload         tlvType = 1
+	typeKeyRestriction  tlvType = 2
+	typeHashRestriction tlvType = 3
+	typeEndChunk        tlvType = 8 // as in Cefore 0.12
+
+	typeSegment tlvType = 1
+	typeChunk   tlvType = 5 // as in Cefore 0.12
+)
+
+// Packet is a view of an encoded packet. Its slices point into that encoding.
+type Packet struct {
+	Raw     []byte
+	Message []byte // from the message TLV to the end, validation included
+	Name    Name
+	Payload []byte
+
+	Kind     Kind
+	HopLimit uint8
+	Code     ReturnCode
+	Lifetime time.Duration
+	Flow     Flow
+	Trace    Trace
+
+	KeyRestricted, HashRestricted bool
+
+	flowAt int // offset of Flow in Raw, or zero
+}
+
+// ErrMalformed is the error of every packet that Parse refuses.
+var ErrMalformed = errors.New("malformed CCNx packet")
+
+// Parse fills p from b. Bytes after the packet, such as Ethernet padding, are ignored.
+func (p *Packet) Parse(b []byte) error {
+	if len(b) < fixedHeader || b[0] != version || Kind(b[1]) > Return {
+		return ErrMalformed
+	}
+	length, header := int(binary.BigEndian.Uint16(b[2:])), int(b[headerLengthAt])
+	if header < fixedHeader || header > length || length > len(b) {
+		return ErrMalformed
+	}
+	*p = Packet{
+		Raw: b[:length], Message: b[header:length], Kind: Kind(b[1]),
+		HopLimit: b[hopLimitAt], Code: ReturnCode(b[returnCodeAt]),
+		Lifetime: DefaultLifetime, Trace: Trace{Server: UnknownServer},
+	}
+	if !p.parseHopByHop(b[fixedHeader:header]) || !p.parseMessage() {
+		return ErrMalformed
+	}
+	return nil
+}
+
+func (p *Packet) parseHopByHop(b []byte) bool {
+	for at := fixedHeader; len(b) > 0; {
+		t, value, rest, ok := nextTLV(b)
+		if !ok {
+			return false
+		}
+		switch {
+		case t == typeLifetime && p.Kind != Data:
+			ms, ok := parseUint(value)
+			if !ok {
+				return false
+			}
+			p.Lifetime = time.Duration(min(ms, uint64(MaxLifetime/time.Millisecond))) * time.Millisecond
+		case t == typeFlow && len(value) == flowSize:
+			p.Flow, p.flowAt = Flow(binary.BigEndian.Uint32(value)), at+tlvHeader
+		case t == typeTrace && len(value) == traceSize:
+			p.Trace = parseTrace(value)
+		}
+		at, b = at+tlvHeader+len(value), rest
+	}
+	return true
+}
+
+// ParseData fills p from a Data message that has no packet around it, such as a stored one.
+func (p *Packet) ParseData(message []byte) error {
+	if *p = (Packet{Kind: Data, Message: message}); !p.parseMessage() {
+		return ErrMalformed
+	}
+	return nil
+}
+
+func (p *Packet) parseMessage() bool {
+	t, body, validation, ok := nextTLV(p.Message)
+	if !ok || (t == typeObject) != (p.Kind == Data) || t != typeObject && t != typeInterest || !wellFormed(validation) {
+		return false
+	}
+	for first := true; len(body) > 0; first = false {
+		var value []byte
+		if t, value, body, ok = nextTLV(body); !ok {
+			return false
+		}
+		switch t {
+		case typeName:
+			if !first || !wellFormed(value) {
+				return false
+			}
+			p.Name = value
+		case typePayload:
+			p.Payload = value
+		case typeKeyRestriction:
+			p.KeyRestricted = true
+		case typeHashRestriction:
+			p.HashRestricted = true
+		}
+	}
+	return p.Kind == Data || len(p.Name) > 0
+}
+
+func nextTLV(b []byte) (t tlvType, value, rest []byte, ok bool) {
+	if len(b) < tlvHeader {
+		return 0, nil, nil, false
+	}
+	end := tlvHeader + int(binary.BigEndian.Uint16(b[2:]))
+	if end > len(b) {
+		return 0, nil, nil, false
+	}
+	return tlvType(binary.BigEndian.Uint16(b)), b[tlvHeader:end], b[end:], true
+}
+
+// wellFormed reports whether b is a whole number of TLVs.
+func wellFormed(b []byte) bool {
+	for ok := true; len(b) > 0; {
+		if _, _, b, ok = nextTLV(b); !ok {
+			return false
+		}
+	}
+	return true
+}
+
+func parseUint(b []byte) (v uint64, ok bool) {
+	for _, c := range b {
+		v = v<<8 | uint64(c)
+	}
+	return v, len(b) >= 1 && len(b) <= 8
+}

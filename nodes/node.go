@@ -1,0 +1,235 @@
+package nodes
+
+import (
+	"cmp"
+	"container/heap"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/ccnemu/ccnemu/nodes/internal/consumer"
+	"github.com/ccnemu/ccnemu/nodes/internal/forwarder"
+	"github.com/ccnemu/ccnemu/nodes/internal/producer"
+	"github.com/ccnemu/ccnemu/nodes/internal/wire"
+)
+
+const (
+	// interestsPerTurn bounds one Advance, so that a download from the node's own
+	// store cannot keep the driver from its links.
+	interestsPerTurn = 256
+	// sampledDownloads bounds the downloads of one node that are sampled at a time.
+	sampledDownloads = 32
+)
+
+// Node is one CCN node. It is not safe for concurrent use.
+type Node struct {
+	config    Config
+	driver    Driver
+	catalogs  []*producer.Catalog
+	forwarder *forwarder.Forwarder
+	stopped   bool
+
+	jobs      []Job // not started, in order of start
+	downloads map[Flow]*download
+	due       downloadHeap
+	interest  []byte // scratch
+
+	nextSample time.Duration
+	sampled    []*download
+}
+
+type download struct {
+	*consumer.Download
+	deadline time.Duration
+	position int // in Node.due
+
+	sampled                bool
+	frameBytes, roundTrips int64 // at the last sample
+	roundTripSum           time.Duration
+}
+
+// New returns a node with an empty store. It takes no samples before Begin.
+func New(c Config, driver Driver) (*Node, error) {
+	n := &Node{config: c, driver: driver, downloads: map[Flow]*download{}, nextSample: Never}
+	for _, catalog := range c.Catalogs {
+		n.catalogs = append(n.catalogs, producer.New(catalog))
+	}
+	for i := range c.Controls {
+		if err := c.Controls[i].Check(); err != nil {
+			return nil, err
+		}
+	}
+	var err error
+	if n.forwarder, err = forwarder.New(c.Forwarding, n.catalogs, driver, n.deliver); err != nil {
+		return nil, err
+	}
+	n.Set(0, c.Setting)
+	return n, nil
+}
+
+// Begin starts a run at time zero.
+func (n *Node) Begin() { n.nextSample = n.config.Sample }
+
+// End ends a run: the downloads under way are reported as unfinished, and the jobs not yet due are dropped.
+func (n *Node) End(now time.Duration) {
+	n.startJobs(now)
+	n.endDownloads(now, consumer.Unfinished)
+	n.jobs, n.nextSample = nil, Never
+}
+
+// Set applies a change of routes, link rates or power. A node that stops loses its store and its PIT.
+func (n *Node) Set(now time.Duration, s Setting) {
+	n.forwarder.SetRoutes(s.Routes)
+	n.forwarder.SetDownlinks(s.Downlinks)
+	if s.Stopped && !n.stopped {
+		n.endDownloads(now, consumer.NodeStopped)
+		n.forwarder.Forget()
+	}
+	n.stopped = s.Stopped
+}
+
+// Schedule adds jobs, which start no earlier than those added before.
+func (n *Node) Schedule(jobs ...Job) { n.jobs = append(n.jobs, jobs...) }
+
+// Receive handles a packet from a face, and may overwrite it. Call Advance afterwards.
+func (n *Node) Receive(now time.Duration, from Face, packet []byte) {
+	if !n.stopped {
+		n.forwarder.Receive(now, from, packet)
+	}
+}
+
+func (n *Node) deliver(now time.Duration, p *wire.Packet) {
+	if d := n.downloads[p.Flow]; d != nil {
+		d.Receive(now, p)
+		if d.deadline > now {
+			d.deadline = now
+			heap.Fix(&n.due, d.position)
+		}
+	}
+}
+
+// Deadline returns when Advance next has work.
+func (n *Node) Deadline() time.Duration {
+	deadline := n.forwarder.Deadline()
+	// Were every node to wake at every tick, a large network would stall itself.
+	if len(n.sampled) > 0 || n.forwarder.HasSeries() {
+		deadline = min(deadline, n.nextSample)
+	}
+	if len(n.jobs) > 0 {
+		deadline = min(deadline, n.jobs[0].Start)
+	}
+	if len(n.due) > 0 {
+		deadline = min(deadline, n.due[0].deadline)
+	}
+	return deadline
+}
+
+// Advance does the work that is due by now, or a bounded part of it.
+func (n *Node) Advance(now time.Duration) {
+	if now >= n.nextSample {
+		n.sample(now)
+	}
+	n.startJobs(now)
+	for budget := interestsPerTurn; len(n.due) > 0 && n.due[0].deadline <= now && budget > 0; budget-- {
+		d := n.due[0]
+		var send bool
+		if n.interest, send = d.Next(now, n.interest[:0]); send {
+			n.forwarder.Receive(now, forwarder.Local, n.interest)
+		}
+		if d.Result().Status != "" {
+			n.finish(d)
+			continue
+		}
+		d.deadline = max(now, d.Deadline())
+		heap.Fix(&n.due, d.position)
+	}
+	n.forwarder.Advance(now)
+}
+
+func (n *Node) startJobs(now time.Duration) {
+	for ; len(n.jobs) > 0 && n.jobs[0].Start <= now; n.jobs = n.jobs[1:] {
+		job := n.jobs[0]
+		if n.stopped {
+			n.driver.Finished(Result{Flow: job.Flow, Status: consumer.NodeStopped, End: now})
+			continue
+		}
+		d := &download{
+			Download: consumer.Start(now, &n.config.Controls[job.Control], n.catalogs[job.Catalog], job.Item, job.Flow, n.config.Forwarding.Seed),
+			deadline: now,
+		}
+		n.downloads[job.Flow] = d
+		heap.Push(&n.due, d)
+		if d.sampled = len(n.sampled) < sampledDownloads; d.sampled {
+			n.sampled = append(n.sampled, d)
+		}
+	}
+}
+
+func (n *Node) finish(d *download) {
+	heap.Remove(&n.due, d.position)
+	delete(n.downloads, d.Result().Flow)
+	if d.sampled {
+		n.sampled = slices.DeleteFunc(n.sampled, func(o *download) bool { return o == d })
+	}
+	n.driver.Finished(*d.Result())
+}
+
+func (n *Node) endDownloads(now time.Duration, status Status) {
+	for _, flow := range slices.Sorted(maps.Keys(n.downloads)) {
+		d := n.downloads[flow]
+		d.End(now, status)
+		n.finish(d)
+	}
+}
+
+func (n *Node) sample(now time.Duration) {
+	s := Sample{At: now.Truncate(n.config.Sample), Splits: n.forwarder.Splits(), Shaped: n.forwarder.ShaperQueues()}
+	n.nextSample = s.At + n.config.Sample
+	for _, d := range n.sampled {
+		r := d.Result()
+		ds := DownloadSample{Flow: r.Flow, Window: d.Window(), FrameBytes: d.FrameBytes() - d.frameBytes}
+		if count := r.RoundTrips - d.roundTrips; count > 0 {
+			ds.RoundTrip = (r.RoundTripSum - d.roundTripSum) / time.Duration(count)
+		}
+		d.frameBytes, d.roundTrips, d.roundTripSum = d.FrameBytes(), r.RoundTrips, r.RoundTripSum
+		s.Downloads = append(s.Downloads, ds)
+	}
+	if len(s.Downloads)+len(s.Splits)+len(s.Shaped) > 0 {
+		n.driver.Sampled(s)
+	}
+}
+
+// Stats returns the node's counters, and with detail those by class and by next hop.
+func (n *Node) Stats(detail bool) Stats {
+	s := Stats{Counters: n.forwarder.Counters(), Active: len(n.downloads), Stopped: n.stopped}
+	if detail {
+		s.Classes, s.Splits = n.forwarder.Classes(), n.forwarder.Splits()
+	}
+	return s
+}
+
+// downloadHeap orders downloads by deadline, and equal ones by flow.
+type downloadHeap []*download
+
+func (h downloadHeap) Len() int { return len(h) }
+
+func (h downloadHeap) Less(i, j int) bool {
+	return cmp.Or(cmp.Compare(h[i].deadline, h[j].deadline), cmp.Compare(h[i].Result().Flow, h[j].Result().Flow)) < 0
+}
+
+func (h downloadHeap) Swap(i, j int) {
+	h[i], h[j] = h[j], h[i]
+	h[i].position, h[j].position = i, j
+}
+
+func (h *downloadHeap) Push(v any) {
+	d, _ := v.(*download)
+	d.position = len(*h)
+	*h = append(*h, d)
+}
+
+func (h *downloadHeap) Pop() any {
+	last := (*h)[len(*h)-1]
+	*h = (*h)[:len(*h)-1]
+	return last
+}
