@@ -1,0 +1,182 @@
+//go:build linux
+
+// Package bpf loads the eBPF programs that count, delay and lose a lab's
+// frames, and reads their counters. link.c describes them.
+//
+// The compiled object is committed, so building needs no clang. After a change
+// to link.c, run `make bpf`.
+package bpf
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/cilium/ebpf"
+	"github.com/cilium/ebpf/rlimit"
+)
+
+//go:generate go tool bpf2go -target bpfel -tags linux link link.c -- -I/usr/include/$MULTIARCH -fdebug-prefix-map=$PWD=. -fdebug-compilation-dir=.
+
+// Port is one direction of a link. Port p^1 is the other.
+type Port uint32
+
+// Numbers that link.c and the interfaces must agree on.
+const (
+	// TapIndex is the interface index of a namespace's tap.
+	TapIndex = 999
+	// FairHandle is the handle of the qdisc whose classes, from 1, take a flow each.
+	FairHandle = 0x00020000
+	// TrailerSize is what a frame grows by on its way through the tap.
+	TrailerSize = 12
+
+	firstIndex = 1000
+)
+
+// Index returns the interface index that the port must send through.
+func (p Port) Index() int { return firstIndex + int(p) }
+
+// Settings is the behaviour of a port, in wall time.
+type Settings struct {
+	BytesPerSecond uint64
+	Delay, Jitter  time.Duration
+	MaxLead        time.Duration // how long before its slot the qdisc may release a frame
+	Loss           float64
+	Flows          uint32 // classes of its fair queue, or zero
+	Down           bool
+}
+
+// Tally counts frames by type, and their bytes.
+type Tally struct{ Interests, Data, Returns, Other, Bytes uint64 }
+
+// Counters is what has happened to a port's frames.
+type Counters struct {
+	Offered   Tally  // to the sender's qdisc
+	Delivered Tally  // to the receiver
+	Blocked   uint64 // offered while the port was down
+	Lost      uint64 // left the queue, and met random loss or a port that was down
+	Detoured  uint64 // delivered frames that went to the tap and have not come back
+
+	Busy    time.Duration // spent transmitting
+	Waited  time.Duration // by all frames, before their transmission began
+	Stalled time.Duration // idle although a frame was waiting
+}
+
+// Handle names a lab's loaded objects. They live for as long as an interface uses them.
+type Handle struct{ Settings, Counters ebpf.MapID }
+
+// Links is one lab's programs and maps.
+type Links struct{ objects linkObjects }
+
+// Load puts the programs into the kernel. Only with fair can a port have Flows.
+func Load(ports Port, fair bool) (*Links, error) {
+	if err := rlimit.RemoveMemlock(); err != nil {
+		return nil, fmt.Errorf("load eBPF: %w", err)
+	}
+	spec, err := loadLink()
+	if err != nil {
+		return nil, err
+	}
+	for name, m := range spec.Maps {
+		if fair || name != "ccn_flows" {
+			m.MaxEntries = uint32(max(ports, 1))
+		}
+	}
+	var l Links
+	if err := spec.LoadAndAssign(&l.objects, nil); err != nil {
+		return nil, fmt.Errorf("load eBPF: %w", err)
+	}
+	return &l, nil
+}
+
+// Open finds the maps of a standing lab. Its result has no programs.
+func Open(h Handle) (*Links, error) {
+	var l Links
+	var err error
+	if l.objects.CcnSettings, err = ebpf.NewMapFromID(h.Settings); err == nil {
+		l.objects.CcnCounters, err = ebpf.NewMapFromID(h.Counters)
+	}
+	if err != nil {
+		l.Close()
+		return nil, fmt.Errorf("open the lab's eBPF maps: %w", err)
+	}
+	return &l, nil
+}
+
+// Handle returns what Open needs.
+func (l *Links) Handle() (Handle, error) {
+	var h Handle
+	settings, err1 := l.objects.CcnSettings.Info()
+	counters, err2 := l.objects.CcnCounters.Info()
+	if err := errors.Join(err1, err2); err != nil {
+		return h, fmt.Errorf("identify eBPF maps: %w", err)
+	}
+	h.Settings, _ = settings.ID()
+	h.Counters, _ = counters.ID()
+	return h, nil
+}
+
+// Close releases this process's hold on the objects.
+func (l *Links) Close() {
+	o := &l.objects
+	// Closing a nil object is allowed, and closing a descriptor has no failure worth a report.
+	_ = errors.Join(o.OnEgress.Close(), o.OnIngress.Close(), o.OnTap.Close(), o.CcnSettings.Close(), o.CcnCounters.Close(), o.CcnFlows.Close())
+}
+
+// Egress returns the descriptor of the program for the egress hook of a link's end.
+func (l *Links) Egress() int { return l.objects.OnEgress.FD() }
+
+// Ingress returns the descriptor of the program for the ingress hook of a link's end.
+func (l *Links) Ingress() int { return l.objects.OnIngress.FD() }
+
+// Tap returns the descriptor of the program for the ingress hook of a tap. It
+// uses no map, so for a standing lab it is loaded anew.
+func (l *Links) Tap() (int, error) {
+	if l.objects.OnTap == nil {
+		spec, err := loadLink()
+		if err != nil {
+			return 0, err
+		}
+		if l.objects.OnTap, err = ebpf.NewProgram(spec.Programs["on_tap"]); err != nil {
+			return 0, fmt.Errorf("load eBPF: %w", err)
+		}
+	}
+	return l.objects.OnTap.FD(), nil
+}
+
+// Set changes a port's behaviour.
+func (l *Links) Set(p Port, s Settings) error {
+	value := linkSettings{
+		BytesPerSec: s.BytesPerSecond, DelayNs: uint64(s.Delay), JitterNs: uint64(s.Jitter),
+		MaxLeadNs: uint64(s.MaxLead), Loss: uint64(math.Round(s.Loss * (1 << 32))), Flows: s.Flows,
+	}
+	if s.Down {
+		value.Down = 1
+	}
+	if err := l.objects.CcnSettings.Put(uint32(p), &value); err != nil {
+		return fmt.Errorf("set eBPF port %d: %w", p, err)
+	}
+	return nil
+}
+
+// Counters returns the counters of every port. Those of one port are of one moment.
+func (l *Links) Counters() ([]Counters, error) {
+	m := l.objects.CcnCounters
+	ports, raw := make([]uint32, m.MaxEntries()), make([]linkCounters, m.MaxEntries())
+	_, err := m.BatchLookup(new(ebpf.MapBatchCursor), ports, raw, &ebpf.BatchOptions{ElemFlags: uint64(ebpf.LookupLock)})
+	if err != nil && !errors.Is(err, ebpf.ErrKeyNotExist) {
+		return nil, fmt.Errorf("read eBPF counters: %w", err)
+	}
+	counters := make([]Counters, len(raw))
+	for p, c := range raw {
+		o, d := c.Offered, c.Delivered
+		counters[p] = Counters{
+			Offered:   Tally{o.Interests, o.Data, o.Returns, o.Other, o.Bytes},
+			Delivered: Tally{d.Interests, d.Data, d.Returns, d.Other, d.Bytes},
+			Blocked:   c.Blocked, Lost: c.Lost, Detoured: c.Diverted - c.Restored,
+			Busy: time.Duration(c.BusyNs), Waited: time.Duration(c.WaitedNs), Stalled: time.Duration(c.StalledNs),
+		}
+	}
+	return counters, nil
+}

@@ -1,0 +1,106 @@
+// Package emu is what the two engines have in common: the downloads that go
+// in, and the records that come out. Package lab runs a scenario on kernel
+// queues, and package sim on a virtual clock.
+//
+// Times are scenario time since the start of the run, unless they say otherwise.
+package emu
+
+import (
+	"context"
+	"iter"
+	"time"
+
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// Engine runs scenarios.
+type Engine interface {
+	// Run starts the jobs, which come in order of start, and reports on each of
+	// them once. If the run is cut short, it returns what it has beside the error.
+	Run(ctx context.Context, s *topo.Scenario, jobs iter.Seq[Job], o Observer) (*Outcome, error)
+}
+
+// Job is a download to start.
+type Job struct {
+	Flow     nodes.Flow // unique in a run
+	Node     topo.NodeID
+	Consumer int // into Scenario.Consumers
+	Item     topo.Item
+	Start    time.Duration
+}
+
+// Download is a job that has ended.
+type Download struct {
+	Job    Job
+	Result nodes.Result
+}
+
+// Observer follows a run. An engine calls one method at a time.
+type Observer interface {
+	// Scheduled tells of a job, some time before it starts.
+	Scheduled(Job)
+	Finished(topo.NodeID, nodes.Result)
+	NodeSampled(topo.NodeID, nodes.Sample)
+	// PortsSampled gives the counts since the start of the run, at each multiple of Run.Sample.
+	PortsSampled(at time.Duration, ports []Traffic)
+}
+
+// Traffic is what one direction of a link did during some time.
+type Traffic struct {
+	Offered uint64 // frames
+	// Frames delivered, and their bytes.
+	Interests, Data, Returns, Other, Bytes uint64
+
+	QueueDrops uint64
+	Lost       uint64 // to random loss, or to a link that was down
+
+	Busy    time.Duration // spent transmitting
+	Waited  time.Duration // in the queue, by all frames together
+	Stalled time.Duration // idle although a frame was waiting
+}
+
+// Since returns the traffic after an earlier count.
+func (t Traffic) Since(o Traffic) Traffic {
+	return Traffic{
+		Offered: t.Offered - o.Offered, Interests: t.Interests - o.Interests, Data: t.Data - o.Data,
+		Returns: t.Returns - o.Returns, Other: t.Other - o.Other, Bytes: t.Bytes - o.Bytes,
+		QueueDrops: t.QueueDrops - o.QueueDrops, Lost: t.Lost - o.Lost,
+		Busy: t.Busy - o.Busy, Waited: t.Waited - o.Waited, Stalled: t.Stalled - o.Stalled,
+	}
+}
+
+// Outcome is what a run leaves beside its downloads.
+type Outcome struct {
+	End   time.Duration
+	Ports []Traffic     // from the end of the warm-up to End
+	Nodes []nodes.Stats // by node
+	// ByHand holds the changes that were made to the lab from outside during the run.
+	ByHand []topo.Event
+	Host   *Host // nil on the virtual clock
+}
+
+// Host tells how the machine coped with a run. Its times are wall time.
+type Host struct {
+	Wall  time.Duration
+	Cores int
+	// Shares of the cores' time during the run: in use by anything, and taken by the hypervisor.
+	Busy, Stolen float64
+	Nodes        []nodes.Health
+	Books        []Books        // by port; nil if the run was cut short
+	Events       nodes.Lateness // of the scenario's events
+}
+
+// Books sets three independent counts of one port's frames side by side, over a whole run.
+type Books struct {
+	// By the nodes: CCN frames alone.
+	Sent, Refused, Received uint64
+	// By the eBPF programs.
+	Offered, OfferedCCN, Blocked, Lost, Delivered, DeliveredCCN, Detoured uint64
+	// By the qdisc. Queued is how much longer the queue is than at the start.
+	Dequeued, Dropped uint64
+	Queued            int64
+	// Moving bounds the frames that passed while the counts were read. It is zero
+	// unless something other than the nodes was using the link.
+	Moving uint64
+}

@@ -1,0 +1,178 @@
+//go:build linux
+
+// Package netdev sets up interfaces, queues and addresses through netlink.
+// Everything acts on the network namespace of the calling thread.
+package netdev
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"unsafe"
+
+	"github.com/vishvananda/netlink"
+	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/sys/unix"
+)
+
+// Index is an interface index.
+type Index int
+
+func (i Index) link() netlink.Link {
+	return &netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: int(i)}}
+}
+
+// End is one end of a veth pair.
+type End struct {
+	Index   Index
+	Name    string
+	Address [6]byte
+}
+
+// PrepareNamespace readies a new namespace: it routes IPv4, and is silent otherwise.
+func PrepareNamespace() error {
+	for _, setting := range [][2]string{
+		// IPv6 would solicit routers on every link that comes up.
+		{"ipv6/conf/default/disable_ipv6", "1"},
+		{"ipv4/ip_forward", "1"},
+		{"ipv4/ip_default_ttl", "255"},
+		// A new namespace inherits these from the host, and a reply may take another path than its request.
+		{"ipv4/conf/all/rp_filter", "0"},
+		{"ipv4/conf/default/rp_filter", "0"},
+	} {
+		if err := os.WriteFile("/proc/sys/net/"+setting[0], []byte(setting[1]), 0); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	return Up(Loopback)
+}
+
+// Loopback is the index of lo.
+const Loopback Index = 1
+
+// AddVeth makes a pair whose far end lies in another namespace, or in this one
+// if that is nil. The library cannot choose the far end's index, so the request is built here.
+func AddVeth(near, far End, farNamespace *os.File, mtu int) error {
+	describe := func(e End) (*nl.IfInfomsg, []*nl.RtAttr) {
+		header := nl.NewIfInfomsg(unix.AF_UNSPEC)
+		header.Index = int32(e.Index)
+		return header, []*nl.RtAttr{
+			nl.NewRtAttr(unix.IFLA_IFNAME, nl.ZeroTerminated(e.Name)),
+			nl.NewRtAttr(unix.IFLA_ADDRESS, e.Address[:]),
+			nl.NewRtAttr(unix.IFLA_MTU, nl.Uint32Attr(uint32(mtu))),
+			nl.NewRtAttr(unix.IFLA_NUM_TX_QUEUES, nl.Uint32Attr(1)),
+			nl.NewRtAttr(unix.IFLA_NUM_RX_QUEUES, nl.Uint32Attr(1)),
+			// TCP must not hand the queue several segments as one packet.
+			nl.NewRtAttr(unix.IFLA_GSO_MAX_SEGS, nl.Uint32Attr(1)),
+		}
+	}
+	request := nl.NewNetlinkRequest(unix.RTM_NEWLINK, unix.NLM_F_CREATE|unix.NLM_F_EXCL|unix.NLM_F_ACK)
+	header, attributes := describe(near)
+	request.AddData(header)
+	for _, a := range attributes {
+		request.AddData(a)
+	}
+	info := nl.NewRtAttr(unix.IFLA_LINKINFO, nil)
+	info.AddRtAttr(nl.IFLA_INFO_KIND, nl.NonZeroTerminated("veth"))
+	peer := info.AddRtAttr(nl.IFLA_INFO_DATA, nil).AddRtAttr(nl.VETH_INFO_PEER, nil)
+	header, attributes = describe(far)
+	peer.AddChild(header)
+	for _, a := range attributes {
+		peer.AddChild(a)
+	}
+	if farNamespace != nil {
+		peer.AddRtAttr(unix.IFLA_NET_NS_FD, nl.Uint32Attr(uint32(farNamespace.Fd())))
+	}
+	request.AddData(info)
+	if _, err := request.Execute(unix.NETLINK_ROUTE, 0); err != nil {
+		return fmt.Errorf("add veth %s: %w", near.Name, err)
+	}
+	return nil
+}
+
+// Up brings an interface up.
+func Up(i Index) error {
+	if err := netlink.LinkSetUp(i.link()); err != nil {
+		return fmt.Errorf("bring interface %d up: %w", i, err)
+	}
+	return nil
+}
+
+// DisableOffloads makes an interface's packets real frames: each with its
+// checksum, and none larger than the MTU.
+func DisableOffloads(name string) error {
+	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
+	if err != nil {
+		return fmt.Errorf("disable offloads: %w", err)
+	}
+	defer unix.Close(fd)
+	// Segmentation by the device depends on its checksums, and goes with them.
+	for _, command := range []uint32{unix.ETHTOOL_STXCSUM, unix.ETHTOOL_SGSO} {
+		request := struct {
+			name  [unix.IFNAMSIZ]byte
+			value *[2]uint32
+			_     [16]byte
+		}{value: &[2]uint32{command, 0}}
+		copy(request.name[:], name)
+		if _, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(fd), unix.SIOCETHTOOL, uintptr(unsafe.Pointer(&request))); errno != 0 {
+			return fmt.Errorf("disable offloads of %s: %w", name, errno)
+		}
+	}
+	return nil
+}
+
+// Exists reports whether an interface has this index.
+func Exists(i Index) bool {
+	_, err := netlink.LinkByIndex(int(i))
+	return err == nil
+}
+
+// AddTap makes a tap that lasts as long as its namespace, and brings it up.
+func AddTap(name string, index Index, mtu int) error {
+	const backlog = 20_000 // frames that may wait for its reader
+	fd, err := unix.Open("/dev/net/tun", unix.O_RDWR|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return fmt.Errorf("open /dev/net/tun: %w", err)
+	}
+	defer unix.Close(fd)
+	request, err := unix.NewIfreq(name)
+	if err != nil {
+		return err
+	}
+	request.SetUint16(unix.IFF_TAP | unix.IFF_NO_PI)
+	err = errors.Join(
+		unix.IoctlSetPointerInt(fd, unix.TUNSETIFINDEX, int(index)),
+		unix.IoctlIfreq(fd, unix.TUNSETIFF, request),
+		unix.IoctlSetInt(fd, unix.TUNSETPERSIST, 1),
+		netlink.LinkSetMTU(index.link(), mtu),
+		netlink.LinkSetTxQLen(index.link(), backlog),
+		// The host's default qdisc would have an opinion on frames that have already queued.
+		addQdisc(index, netlink.HANDLE_ROOT, 0, "noqueue", nil),
+		Up(index))
+	if err != nil {
+		return fmt.Errorf("add tap: %w", err)
+	}
+	return nil
+}
+
+// Attach runs eBPF programs, given by descriptor, on an interface's hooks. A
+// negative one is left out. It uses clsact, which old kernels have too.
+func Attach(i Index, ingress, egress int) error {
+	if err := addQdisc(i, netlink.HANDLE_CLSACT, netlink.MakeHandle(0xFFFF, 0), "clsact", nil); err != nil {
+		return err
+	}
+	for parent, program := range map[uint32]int{netlink.HANDLE_MIN_INGRESS: ingress, netlink.HANDLE_MIN_EGRESS: egress} {
+		if program < 0 {
+			continue
+		}
+		err := netlink.FilterAdd(&netlink.BpfFilter{
+			FilterAttrs: netlink.FilterAttrs{LinkIndex: int(i), Parent: parent, Handle: 1, Priority: 1, Protocol: unix.ETH_P_ALL},
+			Fd:          program, Name: "ccnemu", DirectAction: true,
+		})
+		if err != nil {
+			return fmt.Errorf("attach eBPF to interface %d: %w", i, err)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,154 @@
+//go:build linux
+
+package netdev
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+
+	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/sys/unix"
+
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+func fifoLimit(limit topo.Amount) uint32 { return uint32(limit.Packets) + uint32(limit.Bytes) }
+
+func fifoOptions(limit topo.Amount) (kind string, options *nl.RtAttr) {
+	kind = "pfifo"
+	if limit.Bytes > 0 {
+		kind = "bfifo"
+	}
+	return kind, nl.NewRtAttr(nl.TCA_OPTIONS, nl.Uint32Attr(fifoLimit(limit)))
+}
+
+// addFairQueue builds deficit round robin from HTB, which serves the classes
+// that are within their rate in turn, a quantum each. Here they always are.
+// The egress eBPF program picks each frame's class.
+func addFairQueue(i Index, s Shaping) error {
+	const unlimited = 1 << 40 // bytes a second
+	global := nl.NewRtAttr(nl.TCA_OPTIONS, nil)
+	global.AddRtAttr(nl.TCA_HTB_INIT, (&nl.TcHtbGlob{Version: 3, Rate2Quantum: 10, Defcls: 1}).Serialize())
+	if err := addQdisc(i, tbfHandle+1, queueHandle, "htb", global); err != nil {
+		return err
+	}
+	rate := nl.TcRateSpec{Rate: math.MaxUint32, Linklayer: nl.LINKLAYER_ETHERNET}
+	class := nl.NewRtAttr(nl.TCA_OPTIONS, nil)
+	class.AddRtAttr(nl.TCA_HTB_PARMS, (&nl.TcHtbCopt{Rate: rate, Ceil: rate, Buffer: math.MaxInt32, Cbuffer: math.MaxInt32, Quantum: uint32(s.DataFrame)}).Serialize())
+	class.AddRtAttr(nl.TCA_HTB_RATE64, nl.Uint64Attr(unlimited))
+	class.AddRtAttr(nl.TCA_HTB_CEIL64, nl.Uint64Attr(unlimited))
+	kind, fifo := fifoOptions(s.Queue.Limit)
+	flows, _ := s.Queue.Param("flows")
+	for n := range uint32(flows) {
+		id := queueHandle + 1 + n
+		if err := tcRequest(unix.RTM_NEWTCLASS, unix.NLM_F_CREATE|unix.NLM_F_EXCL, i, queueHandle, id, "htb", class); err != nil {
+			return fmt.Errorf("add class to the fair queue of interface %d: %w", i, err)
+		}
+		if err := addQdisc(i, id, (0x100+n)<<16, kind, fifo); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// attributeNumbers holds, from linux/pkt_sched.h, the attributes of the qdiscs whose options are all 32-bit numbers.
+var attributeNumbers = map[topo.QueueKind]map[string]int{
+	"codel":    {"target": 1, "limit": 2, "interval": 3, "ecn": 4},
+	"fq_codel": {"target": 1, "limit": 2, "interval": 3, "ecn": 4, "flows": 5, "quantum": 6},
+	"pie":      {"target": 1, "limit": 2, "tupdate": 3, "alpha": 4, "beta": 5, "ecn": 6},
+	"fq_pie":   {"limit": 1, "flows": 2, "target": 3, "tupdate": 4, "alpha": 5, "beta": 6, "quantum": 7, "ecn": 10},
+	"fq":       {"limit": 1, "flow_limit": 2, "quantum": 3},
+}
+
+// queueOptions encodes any queue but the fair one. A kind that it does not know runs on its own defaults.
+func queueOptions(s Shaping) (kind string, options *nl.RtAttr) {
+	q := s.Queue
+	switch q.Kind {
+	case topo.FIFO:
+		return fifoOptions(q.Limit)
+	case "sfq":
+		return "sfq", sfqOptions(s)
+	case "red":
+		return "red", redOptions(s)
+	}
+	numbers := attributeNumbers[q.Kind]
+	if numbers == nil {
+		return string(q.Kind), nil
+	}
+	options = nl.NewRtAttr(nl.TCA_OPTIONS, nil)
+	options.AddRtAttr(numbers["limit"], nl.Uint32Attr(s.packetLimit()))
+	for _, p := range q.Params {
+		if p.Name == "target" || p.Name == "interval" || p.Name == "tupdate" {
+			p.Value = min(max(1, math.Round(p.Value/s.Speed*1e6)), math.MaxUint32) // microseconds
+		}
+		options.AddRtAttr(numbers[p.Name], nl.Uint32Attr(uint32(p.Value)))
+	}
+	return string(q.Kind), options
+}
+
+func (s Shaping) packetLimit() uint32 {
+	return uint32(max(1, s.Queue.Limit.Packets, int64(s.Queue.Limit.Bytes/s.DataFrame)))
+}
+
+func (s Shaping) param(name string, standard float64) float64 {
+	if v, ok := s.Queue.Param(name); ok {
+		return v
+	}
+	return standard
+}
+
+// sfqOptions encodes struct tc_sfq_qopt_v1, in which zero leaves a default.
+func sfqOptions(s Shaping) *nl.RtAttr {
+	const size = 72
+	var b []byte
+	for _, v := range []float64{
+		s.param("quantum", 0), math.Ceil(s.param("perturb", 0) / s.Speed), float64(s.packetLimit()),
+		s.param("divisor", 0), s.param("flows", 0), s.param("depth", 0),
+	} {
+		b = binary.NativeEndian.AppendUint32(b, uint32(v))
+	}
+	return nl.NewRtAttr(nl.TCA_OPTIONS, append(b, make([]byte, size-len(b))...))
+}
+
+// redOptions encodes struct tc_red_qopt and its table, with the defaults that tc-red(8) gives.
+func redOptions(s Shaping) *nl.RtAttr {
+	const parameters, idleTable, maxProbability, flagECN = 1, 2, 3, 1
+	average := s.param("avpkt", float64(s.DataFrame))
+	limit := max(float64(s.Queue.Limit.Bytes), min(float64(s.Queue.Limit.Packets)*average, math.MaxInt32))
+	most := s.param("max", math.Floor(limit/4))
+	least := s.param("min", math.Floor(most/3))
+	burst := s.param("burst", math.Floor((2*least+most)/(3*average)))
+	probability := s.param("probability", 0)
+
+	// The average weighs a sample by 2^-weightLog: the most that lets a burst
+	// through without passing the lower threshold (Floyd and Jacobson, eq. 3).
+	weightLog := 1
+	for ; weightLog < 31; weightLog++ {
+		w := math.Ldexp(1, -weightLog)
+		if burst+1-least/average <= (1-math.Pow(1-w, burst))/w {
+			break
+		}
+	}
+	probabilityLog := max(0, math.Ceil(math.Log2(max(most-least, 1)/probability)))
+
+	// While the queue is idle, the average halves every `halving` microseconds.
+	halving := -math.Ln2 / math.Log1p(-math.Ldexp(1, -weightLog)) * average / float64(s.BytesPerSecond) * 1e6
+	const mostHalvings = 31
+	table := make([]byte, 256)
+	cellLog := max(0, math.Ceil(math.Log2(mostHalvings*halving/float64(len(table)))))
+	for i := range table {
+		table[i] = byte(min(mostHalvings, math.Ldexp(float64(i), int(cellLog))/halving))
+	}
+
+	var b []byte
+	for _, v := range []float64{limit, least, most} {
+		b = binary.NativeEndian.AppendUint32(b, uint32(v))
+	}
+	b = append(b, byte(weightLog), byte(probabilityLog), byte(cellLog), byte(s.param("ecn", 0))*flagECN)
+	options := nl.NewRtAttr(nl.TCA_OPTIONS, nil)
+	options.AddRtAttr(parameters, b)
+	options.AddRtAttr(idleTable, table)
+	options.AddRtAttr(maxProbability, nl.Uint32Attr(uint32(min(math.Ldexp(probability, 32), math.MaxUint32))))
+	return options
+}

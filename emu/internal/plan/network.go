@@ -1,0 +1,102 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// Network is a scenario's network as events and rerouting change it.
+type Network struct {
+	Scenario *topo.Scenario
+	State    *topo.State
+
+	routes    topo.Routes
+	faces     []nodes.Face // by port
+	consumers [][]int      // by node
+}
+
+// New returns the network before any event.
+func New(s *topo.Scenario) *Network {
+	n := &Network{Scenario: s, State: s.InitialState(), faces: make([]nodes.Face, s.NumPorts()), consumers: make([][]int, len(s.Nodes))}
+	n.routes = s.Routes(n.State)
+	for id := range s.Nodes {
+		for face, p := range s.Ports(topo.NodeID(id)) {
+			n.faces[p] = nodes.Face(face)
+		}
+	}
+	for i, c := range s.Consumers {
+		for _, id := range c.At {
+			n.consumers[id] = append(n.consumers[id], i)
+		}
+	}
+	return n
+}
+
+// Change lists what must be told about a step.
+type Change struct {
+	Ports []topo.PortID
+	Nodes []topo.NodeID // whose Setting is new
+	// Topology is whether something went down or came up.
+	Topology bool
+}
+
+// Apply makes an event happen.
+func (n *Network) Apply(e topo.Event) Change {
+	effect := n.Scenario.Apply(n.State, e)
+	c := Change{Ports: effect.Ports, Nodes: slices.Clone(effect.Nodes), Topology: effect.Topology}
+	for _, p := range effect.Ports {
+		if id := n.Scenario.To(p); n.Scenario.Nodes[id].Shaper != nil && !slices.Contains(c.Nodes, id) {
+			c.Nodes = append(c.Nodes, id)
+		}
+	}
+	return c
+}
+
+// Reroute recomputes the routes over what is up.
+func (n *Network) Reroute() Change {
+	var c Change
+	old := n.routes
+	n.routes = n.Scenario.Routes(n.State)
+	for id := range n.Scenario.Nodes {
+		for catalog := range old {
+			if !slices.Equal(old[catalog][id], n.routes[catalog][id]) {
+				c.Nodes = append(c.Nodes, topo.NodeID(id))
+				break
+			}
+		}
+	}
+	return c
+}
+
+// Step is one of a scenario's events, or the rerouting that follows one.
+type Step struct {
+	At      time.Duration
+	Event   int // into Scenario.Events
+	Reroute bool
+}
+
+// Take makes a step happen.
+func (n *Network) Take(step Step) Change {
+	if step.Reroute {
+		return n.Reroute()
+	}
+	return n.Apply(n.Scenario.Events[step.Event])
+}
+
+// Steps returns a scenario's steps in order of time.
+func Steps(s *topo.Scenario) []Step {
+	var steps []Step
+	st := s.InitialState()
+	for i, e := range s.Events {
+		steps = append(steps, Step{At: e.At, Event: i})
+		if s.Apply(st, e).Topology && s.Reroute != topo.Never {
+			steps = append(steps, Step{At: e.At + s.Reroute, Event: i, Reroute: true})
+		}
+	}
+	slices.SortStableFunc(steps, func(a, b Step) int { return cmp.Compare(a.At, b.At) })
+	return steps
+}

@@ -1,0 +1,85 @@
+// Package plan turns a scenario into instructions for its nodes and links, the
+// same for both engines.
+package plan
+
+import (
+	"slices"
+	"time"
+
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// Catalog returns what the nodes are told about a catalog.
+func Catalog(s *topo.Scenario, id topo.CatalogID) nodes.CatalogConfig {
+	c := &s.Catalogs[id]
+	return nodes.CatalogConfig{
+		Prefix: c.Prefix, Items: nodes.Item(c.Items), Classes: uint64(c.Classes), Chunks: c.Chunks, Geometric: c.Geometric,
+		PacketSize: int(c.PacketSize), ChunkSize: int(c.ChunkSize), Seed: s.Run.Seed,
+	}
+}
+
+func control(c topo.Control) nodes.Control {
+	out := nodes.Control{
+		Kind: string(c.Kind), Window: c.Window, Eta: c.Eta, Beta: c.Beta, History: int(c.History),
+		Timer: max(c.Timer, 0), AdaptiveTimer: c.Timer == topo.Adaptive, Delta: c.Delta,
+		PMin: c.PMin, PMax: c.PMax, RouteLabels: c.RouteLabels,
+		Rate: int64(c.Rate), Batch: int(c.Batch),
+		Timeout: max(c.Timeout, 0), TimeoutAtTimer: c.Timeout == topo.AtTimer, MinTimeout: c.MinTimeout,
+		Lifetime: c.Lifetime, GiveUp: c.GiveUp, RandomOrder: c.RandomOrder,
+	}
+	if c.SlowStart {
+		out.SlowStartExit = c.SlowStartExit
+	}
+	return out
+}
+
+// Config returns a node's configuration in the network's present state.
+func (n *Network) Config(id topo.NodeID) nodes.Config {
+	s := n.Scenario
+	node := &s.Nodes[id]
+	c := nodes.Config{
+		Forwarding: nodes.Forwarding{
+			ID: nodes.ID(id), Faces: len(s.Ports(id)),
+			Cache:     nodes.CacheConfig{Chunks: node.Cache.Size.Packets, Bytes: int64(node.Cache.Size.Bytes), Policy: string(node.Cache.Policy)},
+			Aggregate: node.Aggregate, AbsorbRepeats: node.AbsorbRepeats, Strategy: string(node.Strategy), Seed: s.Run.Seed,
+		},
+		Sample:  s.Run.Sample,
+		Setting: n.Setting(id),
+	}
+	if sh := node.Shaper; sh != nil {
+		c.Forwarding.Shaper = &nodes.ShaperConfig{Burst: int64(sh.Burst), Window: sh.Window, Limit: int(sh.Limit)}
+	}
+	for i := range s.Catalogs {
+		c.Catalogs = append(c.Catalogs, Catalog(s, topo.CatalogID(i)))
+	}
+	for _, consumer := range n.consumers[id] {
+		c.Controls = append(c.Controls, control(s.Consumers[consumer].Control))
+	}
+	return c
+}
+
+// Setting returns the part of a node's configuration that events change.
+func (n *Network) Setting(id topo.NodeID) nodes.Setting {
+	setting := nodes.Setting{Stopped: n.State.NodeDown[id]}
+	for c, table := range n.routes {
+		route := nodes.Route{Serves: slices.Contains(n.Scenario.Catalogs[c].At, id)}
+		for _, h := range table[id] {
+			route.Hops = append(route.Hops, nodes.Hop{Face: n.Face(h.Port), Weight: h.Weight})
+		}
+		setting.Routes = append(setting.Routes, route)
+	}
+	for _, p := range n.Scenario.Ports(id) {
+		setting.Downlinks = append(setting.Downlinks, int64(n.State.Dir[p.Reverse()].Rate))
+	}
+	return setting
+}
+
+// Face returns a port's position at the node that sends through it.
+func (n *Network) Face(p topo.PortID) nodes.Face { return n.faces[p] }
+
+// Job returns what a node is told about one of a consumer's downloads.
+func (n *Network) Job(id topo.NodeID, consumer int, flow nodes.Flow, item topo.Item, start time.Duration) nodes.Job {
+	control, _ := slices.BinarySearch(n.consumers[id], consumer)
+	return nodes.Job{Flow: flow, Start: start, Catalog: int(n.Scenario.Consumers[consumer].Catalog), Control: control, Item: nodes.Item(item)}
+}

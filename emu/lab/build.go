@@ -1,0 +1,189 @@
+//go:build linux
+
+package lab
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"strings"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/ccnemu/ccnemu/bpf"
+	"github.com/ccnemu/ccnemu/emu/internal/netdev"
+	"github.com/ccnemu/ccnemu/emu/internal/netns"
+	"github.com/ccnemu/ccnemu/emu/internal/plan"
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/nodes/daemon"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// Options says what kind of lab to build.
+type Options struct {
+	Name string // equal to its own Slug
+	// Private ties the nodes to the calling process: they exit when it does.
+	Private bool
+}
+
+// Up builds a lab, and returns when every node forwards. If it fails or ctx
+// ends, it removes what it has built.
+func Up(ctx context.Context, s *topo.Scenario, o Options) (*Lab, error) {
+	if err := requireRoot(); err != nil {
+		return nil, err
+	}
+	if o.Name != Slug(o.Name) {
+		return nil, fmt.Errorf("a lab's name has up to %d letters, digits, - and _; use %s", maxNameLength, Slug(o.Name))
+	}
+	if err := checkQueues(s); err != nil {
+		return nil, err
+	}
+	l := &Lab{name: o.Name, folder: folderOf(o.Name), network: plan.New(s)}
+	var err error
+	if l.occupancy, err = l.folder.claim(); err != nil {
+		return nil, err
+	}
+	if err := l.build(ctx, o.Private); err != nil {
+		return nil, errors.Join(err, l.Remove())
+	}
+	return l, nil
+}
+
+func (l *Lab) build(ctx context.Context, private bool) error {
+	s := l.Scenario()
+	addresses := plan.NewAddressing(l.network)
+	if err := l.writeState(addresses); err != nil {
+		return err
+	}
+	if err := l.loadPrograms(); err != nil {
+		return err
+	}
+	err := l.eachNode(ctx, func(id topo.NodeID) error { return l.record.Namespaces[id].Create(netdev.PrepareNamespace) })
+	if err != nil {
+		return err
+	}
+	start, closeFiles, err := l.nodeStarter(private)
+	if err != nil {
+		return err
+	}
+	defer closeFiles()
+	routes := addresses.Routes()
+	// Each step needs the one before it done at both ends of a link. A qdisc that is
+	// added to a link with a carrier works at once; otherwise the kernel activates it later.
+	for _, step := range []func(topo.NodeID) error{
+		l.addVeths,
+		func(id topo.NodeID) error { return l.raiseInterfaces(id, addresses) },
+		func(id topo.NodeID) error {
+			return errors.Join(l.addQueues(id), netdev.SetRoutes(l.kernelRoutes(routes[id], addresses)), start(id))
+		},
+	} {
+		if err := l.eachNode(ctx, func(id topo.NodeID) error { return l.inside(id, func() error { return step(id) }) }); err != nil {
+			return err
+		}
+	}
+	err = l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error {
+		wiring := daemon.Wiring{MTU: l.record.MTU}
+		for _, p := range s.Ports(id) {
+			wiring.Interfaces = append(wiring.Interfaces, daemon.Interface{Index: int32(index(p)), Peer: hardwareAddress(p.Reverse())})
+		}
+		if err := c.Wire(ctx, wiring); err != nil {
+			return err
+		}
+		return c.Configure(ctx, l.network.Config(id), s.Run.Speed)
+	})
+	for p := topo.PortID(0); p < s.NumPorts() && err == nil; p++ {
+		err = l.setPort(ctx, p)
+	}
+	if err != nil {
+		return err
+	}
+	l.record.Ready = true
+	return l.folder.save(l.record)
+}
+
+// writeState names what will be built. It takes no name that someone else has.
+func (l *Lab) writeState(addresses *plan.Addressing) error {
+	s := l.Scenario()
+	r := &record{ID: rand.Text(), Owner: Caller(), Created: time.Now(), Links: len(s.Links), MTU: int(s.MaxFrame()) - nodes.EthernetHeader}
+	var hosts strings.Builder
+	hosts.WriteString("127.0.0.1 localhost\n")
+	for id, host := range hostNames(s) {
+		name := netns.Name("ccnemu." + l.name + "." + host)
+		if name.Exists() {
+			return fmt.Errorf("a network namespace named %s exists and belongs to no lab; choose another --name", name)
+		}
+		r.Namespaces = append(r.Namespaces, name)
+		fmt.Fprintln(&hosts, addresses.Node(topo.NodeID(id)), host)
+		for _, p := range s.Ports(topo.NodeID(id)) {
+			fmt.Fprintf(&hosts, "%s %s.%s\n", addresses.Port(p), l.interfaceName(p), host)
+		}
+	}
+	l.record = r
+	return errors.Join(l.folder.save(r), l.folder.write(hostsFile, []byte(hosts.String())), l.folder.write(journalFile, nil), l.restartJournal(s))
+}
+
+func (l *Lab) loadPrograms() (err error) {
+	s, fair := l.Scenario(), false
+	for p := range s.NumPorts() {
+		fair = fair || s.Direction(p).Queue.Kind == topo.Fair
+	}
+	if l.links, err = bpf.Load(bpf.Port(s.NumPorts()), fair); err != nil {
+		return fmt.Errorf("%w; `ccnemu doctor` tells what this host lacks", err)
+	}
+	l.record.BPF, err = l.links.Handle()
+	return err
+}
+
+// eachNode calls f for every node, on all cores.
+func (l *Lab) eachNode(ctx context.Context, f func(topo.NodeID) error) error {
+	const mostUseful = 8 // netlink requests take one lock in the kernel
+	g, ctx := errgroup.WithContext(ctx)
+	g.SetLimit(min(2*runtime.GOMAXPROCS(0), mostUseful))
+	for id, n := range l.Scenario().Nodes {
+		g.Go(func() error {
+			if ctx.Err() != nil {
+				return context.Cause(ctx)
+			}
+			if err := f(topo.NodeID(id)); err != nil {
+				return fmt.Errorf("node %q: %w", n.Name, err)
+			}
+			return nil
+		})
+	}
+	return g.Wait()
+}
+
+func (l *Lab) inside(id topo.NodeID, f func() error) error { return l.record.Namespaces[id].Do(f) }
+
+// nodeStarter returns a function that starts a node in the calling thread's namespace.
+func (l *Lab) nodeStarter(private bool) (start func(topo.NodeID) error, closeFiles func(), err error) {
+	options := daemon.Options{Env: []string{l.record.mark()}}
+	if options.Log, err = os.OpenFile(l.folder.file(logFile), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600); err != nil {
+		return nil, nil, err
+	}
+	closeFiles = func() {
+		options.Log.Close()
+		options.Lifeline.Close()
+	}
+	if private {
+		if options.Lifeline, l.lifeline, err = os.Pipe(); err != nil {
+			closeFiles()
+			return nil, nil, err
+		}
+	}
+	return func(id topo.NodeID) error {
+		o := options
+		o.Socket, o.Labels = l.folder.socket(id), []string{l.name, l.Scenario().Nodes[id].Name}
+		process, err := daemon.Start(o)
+		if err == nil {
+			l.mu.Lock()
+			l.children = append(l.children, process)
+			l.mu.Unlock()
+		}
+		return err
+	}, closeFiles, nil
+}

@@ -1,0 +1,181 @@
+//go:build linux
+
+package lab
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/ccnemu/ccnemu/bpf"
+	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/emu/internal/netdev"
+	"github.com/ccnemu/ccnemu/nodes/daemon"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// reading is the kernel's counts for every port.
+type reading struct {
+	ebpf   []bpf.Counters
+	queues []netdev.QueueStats
+}
+
+// read takes a reading. Asking a namespace for its qdiscs is slow, so given the
+// last reading it asks only where more frames were offered than have come through.
+func (l *Lab) read(s *topo.Scenario, last *reading) (*reading, error) {
+	counters, err := l.links.Counters()
+	if err != nil {
+		return nil, err
+	}
+	r := &reading{ebpf: counters[:s.NumPorts()], queues: make([]netdev.QueueStats, s.NumPorts())}
+	if last != nil {
+		copy(r.queues, last.queues)
+	}
+	explained := func(p topo.PortID) bool {
+		c := &r.ebpf[p]
+		return last != nil && uint32(frames(c.Offered)-c.Blocked-c.Lost-frames(c.Delivered)) == r.queues[p].Dropped
+	}
+	for id := range s.Nodes {
+		ports := s.Ports(topo.NodeID(id))
+		var stats map[netdev.Index]netdev.QueueStats
+		if slices.ContainsFunc(ports, func(p topo.PortID) bool { return !explained(p) }) {
+			if err := l.inside(topo.NodeID(id), func() (err error) { stats, err = netdev.Queues(); return err }); err != nil {
+				return nil, err
+			}
+		}
+		for _, p := range ports {
+			if q, asked := stats[index(p)]; asked {
+				r.queues[p] = q
+			} else {
+				r.queues[p].Length = 0
+			}
+		}
+	}
+	return r, nil
+}
+
+func ccnFrames(t bpf.Tally) uint64 { return t.Interests + t.Data + t.Returns }
+func frames(t bpf.Tally) uint64    { return ccnFrames(t) + t.Other }
+
+// traffic returns the counts since the lab was built, in scenario time.
+func (r *reading) traffic(speed float64) []emu.Traffic {
+	scale := func(d time.Duration) time.Duration { return time.Duration(float64(d) * speed) }
+	traffic := make([]emu.Traffic, len(r.ebpf))
+	for p, c := range r.ebpf {
+		d := c.Delivered
+		traffic[p] = emu.Traffic{
+			Offered: frames(c.Offered), Interests: d.Interests, Data: d.Data, Returns: d.Returns, Other: d.Other, Bytes: d.Bytes,
+			QueueDrops: uint64(r.queues[p].Dropped), Lost: c.Lost + c.Blocked,
+			Busy: scale(c.Busy), Waited: scale(c.Waited), Stalled: scale(c.Stalled),
+		}
+	}
+	return traffic
+}
+
+func (r *reading) trafficSince(earlier *reading, speed float64) []emu.Traffic {
+	traffic := r.traffic(speed)
+	for p, before := range earlier.traffic(speed) {
+		traffic[p] = traffic[p].Since(before)
+	}
+	return traffic
+}
+
+// audit is a reading with the nodes' own counts, taken while no frame of theirs is under way.
+type audit struct {
+	*reading
+	reports []*daemon.Report // by node
+	moving  []uint64         // by port: frames that passed meanwhile
+}
+
+// audit waits for the links to empty, which nothing signals. Traffic that is
+// not the nodes' may never stop, so with that it settles for CCN's being over.
+func (l *Lab) audit(ctx context.Context) (*audit, error) {
+	const pause = 20 * time.Millisecond
+	patience := time.Now().Add(l.longestDrain() + time.Second)
+	var last *audit
+	for lastChange := time.Now(); ; {
+		a, busy, err := l.auditOnce(ctx)
+		if err != nil || !busy || time.Now().After(patience) {
+			return a, err
+		}
+		if last == nil || !slices.EqualFunc(a.ebpf, last.ebpf, sameCCN) {
+			lastChange = time.Now()
+		}
+		const quietEnough = 250 * time.Millisecond
+		if last = a; time.Since(lastChange) > quietEnough+l.longestHop() {
+			return a, nil
+		}
+		time.Sleep(pause)
+	}
+}
+
+func sameCCN(a, b bpf.Counters) bool {
+	return ccnFrames(a.Offered) == ccnFrames(b.Offered) && ccnFrames(a.Delivered) == ccnFrames(b.Delivered)
+}
+
+func (l *Lab) auditOnce(ctx context.Context) (a *audit, busy bool, err error) {
+	s := l.Scenario()
+	a = &audit{reports: make([]*daemon.Report, len(s.Nodes)), moving: make([]uint64, s.NumPorts())}
+	if a.reading, err = l.read(s, nil); err != nil {
+		return nil, false, err
+	}
+	err = l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) (err error) {
+		a.reports[id], err = c.Report(ctx, false)
+		return err
+	})
+	if err != nil {
+		return nil, false, err
+	}
+	after, err := l.links.Counters()
+	if err != nil {
+		return nil, false, err
+	}
+	for p, c := range a.ebpf {
+		passed := func(c bpf.Counters) uint64 { return frames(c.Offered) + frames(c.Delivered) + c.Lost }
+		a.moving[p] = passed(after[p]) - passed(c)
+		if held := a.reports[s.To(topo.PortID(p))].Held; held > 0 || a.moving[p] > 0 {
+			a.moving[p]++ // one may be between two counts
+		}
+		busy = busy || a.moving[p] > 0 || a.queues[p].Length > 0
+	}
+	return a, busy || slices.ContainsFunc(a.reports, func(r *daemon.Report) bool { return r.Stats.Shaped > 0 }), nil
+}
+
+// longestHop is the wall time in which any link delivers a frame that need not queue.
+func (l *Lab) longestHop() (longest time.Duration) {
+	for _, d := range l.network.State.Dir {
+		longest = max(longest, l.wall(d.Delay+d.Jitter+d.Rate.Transmit(l.Scenario().MaxFrame())))
+	}
+	return longest
+}
+
+// longestDrain bounds the wall time for which it is worth waiting for full queues.
+func (l *Lab) longestDrain() time.Duration {
+	const queues = 20 * time.Second
+	return queues + 4*l.longestHop()
+}
+
+// books sets the counts between two audits side by side.
+func (l *Lab) books(from, to *audit) []emu.Books {
+	s := l.Scenario()
+	books := make([]emu.Books, s.NumPorts())
+	for p := range s.NumPorts() {
+		tally := func(a *audit, p topo.PortID) daemon.Tally { return a.reports[s.From(p)].Tallies[l.network.Face(p)] }
+		c0, c1, q0, q1 := from.ebpf[p], to.ebpf[p], from.queues[p], to.queues[p]
+		b := emu.Books{
+			Sent:     tally(to, p).Sent - tally(from, p).Sent,
+			Refused:  tally(to, p).Refused - tally(from, p).Refused,
+			Received: tally(to, p.Reverse()).Received - tally(from, p.Reverse()).Received,
+			Offered:  frames(c1.Offered) - frames(c0.Offered), OfferedCCN: ccnFrames(c1.Offered) - ccnFrames(c0.Offered),
+			Delivered: frames(c1.Delivered) - frames(c0.Delivered), DeliveredCCN: ccnFrames(c1.Delivered) - ccnFrames(c0.Delivered),
+			Blocked: c1.Blocked - c0.Blocked, Lost: c1.Lost - c0.Lost, Detoured: c1.Detoured - min(c0.Detoured, c1.Detoured),
+			Dropped: uint64(q1.Dropped - q0.Dropped), Queued: int64(q1.Length) - int64(q0.Length),
+			Moving: from.moving[p] + to.moving[p],
+		}
+		// The qdisc counts in 32 bits. Take the number nearest to the receiver's.
+		arrived := b.Delivered + b.Lost
+		b.Dequeued = uint64(int64(arrived) + int64(int32(q1.Dequeued-q0.Dequeued-uint32(arrived))))
+		books[p] = b
+	}
+	return books
+}

@@ -1,0 +1,249 @@
+//go:build linux
+
+// Package lab builds a scenario's network from namespaces, veths and qdiscs,
+// runs workloads on it, and removes it again.
+//
+// A standing lab has no controlling process. Its state lies in a folder, and
+// each command opens it from there. The program must call daemon.MainIfNode.
+package lab
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/ccnemu/ccnemu/bpf"
+	"github.com/ccnemu/ccnemu/emu/internal/plan"
+	"github.com/ccnemu/ccnemu/nodes/daemon"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// Lab is a network on this host.
+type Lab struct {
+	name    string
+	folder  folder
+	record  *record
+	network *plan.Network // as of the journal's last entry that was read
+	journal journal
+	links   *bpf.Links
+	tapped  map[topo.NodeID]bool
+
+	// Only for the process that built the lab.
+	occupancy *os.File
+	lifeline  *os.File
+	used      bool // a run has filled its caches
+
+	mu       sync.Mutex // guards the fields below
+	clients  map[topo.NodeID]*daemon.Client
+	children []*os.Process
+}
+
+// Name returns the lab's name.
+func (l *Lab) Name() string { return l.name }
+
+// Scenario returns the scenario that the lab was built for, or last ran.
+func (l *Lab) Scenario() *topo.Scenario { return l.network.Scenario }
+
+// ErrNotRoot is the error of everything that needs privileges and has none.
+var ErrNotRoot = errors.New("this needs root, to work with network namespaces")
+
+func requireRoot() error {
+	if os.Geteuid() != 0 {
+		return ErrNotRoot
+	}
+	return nil
+}
+
+// Phase is how far a lab is.
+type Phase string
+
+// The phases of a lab.
+const (
+	Starting Phase = "starting"
+	Running  Phase = "running"
+	Idle     Phase = "idle"
+	Broken   Phase = "broken" // its builder died, or its nodes did
+)
+
+// Info describes a lab from its saved state.
+type Info struct {
+	Name         string
+	Phase        Phase
+	Owner        int
+	Created      time.Time
+	Nodes, Links int
+}
+
+// List returns every lab on the host, by name.
+func List() ([]Info, error) {
+	if err := requireRoot(); err != nil {
+		return nil, err
+	}
+	entries, err := os.ReadDir(stateDir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	var labs []Info
+	for _, e := range entries {
+		if e.IsDir() {
+			labs = append(labs, describe(e.Name()))
+		}
+	}
+	return labs, nil
+}
+
+func describe(name string) Info {
+	f := folderOf(name)
+	info := Info{Name: name, Phase: Broken, Owner: Caller()}
+	r, err := f.load()
+	if err == nil {
+		info.Owner, info.Created, info.Nodes, info.Links = r.Owner, r.Created, len(r.Namespaces), r.Links
+	}
+	switch ready, occupied := err == nil && r.Ready, f.occupied(); {
+	case occupied && ready:
+		info.Phase = Running
+	case occupied:
+		info.Phase = Starting
+	case ready:
+		if c, err := daemon.Dial(f.socket(0)); err == nil {
+			c.Close()
+			info.Phase = Idle
+		}
+	}
+	return info
+}
+
+// Find returns the lab of a name. With an empty name it returns the caller's only lab.
+func Find(name string) (Info, error) {
+	labs, err := List()
+	if err != nil {
+		return Info{}, err
+	}
+	var names []string
+	var own []Info
+	for _, info := range labs {
+		if name != "" && info.Name == name {
+			return info, nil
+		}
+		if names = append(names, info.Name); info.Owner == Caller() {
+			own = append(own, info)
+		}
+	}
+	switch {
+	case len(labs) == 0:
+		return Info{}, errors.New("there is no lab; start one with `ccnemu up FILE`")
+	case name != "":
+		return Info{}, fmt.Errorf("there is no lab named %q; name one of %s", name, strings.Join(names, ", "))
+	case len(own) != 1:
+		return Info{}, fmt.Errorf("say which lab: name one of %s", strings.Join(names, ", "))
+	}
+	return own[0], nil
+}
+
+// Open returns the standing lab that Find finds.
+func Open(name string) (*Lab, error) {
+	info, err := Find(name)
+	if err != nil {
+		return nil, err
+	}
+	l := &Lab{name: info.Name, folder: folderOf(info.Name)}
+	if l.record, err = l.folder.load(); err != nil || !l.record.Ready {
+		if info.Phase == Starting {
+			return nil, fmt.Errorf("lab %s is still starting; try again in a moment", l.name)
+		}
+		return nil, fmt.Errorf("lab %s was never finished; remove it with `ccnemu down %[1]s`", l.name)
+	}
+	if l.record.Links == 0 {
+		l.links, err = bpf.Load(0, false) // no interface has kept the lab's own alive
+	} else {
+		l.links, err = bpf.Open(l.record.BPF)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("lab %s has lost its links (%w); remove it with `ccnemu down %[1]s`", l.name, err)
+	}
+	if err := l.withJournal(func() error { return nil }); err != nil {
+		l.Close()
+		return nil, err
+	}
+	return l, nil
+}
+
+// Close lets go of the lab. It stays up, unless it is private.
+func (l *Lab) Close() {
+	for _, c := range l.clients {
+		c.Close()
+	}
+	if l.links != nil {
+		l.links.Close()
+	}
+	for _, f := range []*os.File{l.occupancy, l.lifeline} {
+		if f != nil {
+			f.Close()
+		}
+	}
+	for _, p := range l.children {
+		_ = p.Release() // fails only for one that has been waited for
+	}
+	l.children = nil
+	l.clients, l.links, l.occupancy, l.lifeline = nil, nil, nil, nil
+}
+
+func (l *Lab) client(id topo.NodeID) (*daemon.Client, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if c := l.clients[id]; c != nil {
+		return c, nil
+	}
+	c, err := daemon.Dial(l.folder.socket(id))
+	if err != nil {
+		return nil, err
+	}
+	if l.clients == nil {
+		l.clients = map[topo.NodeID]*daemon.Client{}
+	}
+	l.clients[id] = c
+	return c, nil
+}
+
+// ask calls f for one node, and names the node in an error.
+func (l *Lab) ask(id topo.NodeID, f func(*daemon.Client) error) error {
+	c, err := l.client(id)
+	if err == nil {
+		err = f(c)
+	}
+	if err != nil {
+		return l.nodeError(id, err)
+	}
+	return nil
+}
+
+func (l *Lab) nodeError(id topo.NodeID, err error) error {
+	err = fmt.Errorf("node %q: %w", l.Scenario().Nodes[id].Name, err)
+	if log, _ := os.ReadFile(l.folder.file(logFile)); len(log) > 0 && errors.Is(err, daemon.ErrGone) {
+		const shown = 2000
+		return fmt.Errorf("%w; the nodes' log says:\n%s", err, log[:min(len(log), shown)])
+	}
+	return err
+}
+
+// askAll calls f for every node, many at a time, and returns the first error.
+func (l *Lab) askAll(ctx context.Context, f func(topo.NodeID, *daemon.Client) error) error {
+	const atOnce = 32
+	var g errgroup.Group
+	g.SetLimit(atOnce)
+	for i := range l.Scenario().Nodes {
+		id := topo.NodeID(i)
+		g.Go(func() error { return l.ask(id, func(c *daemon.Client) error { return f(id, c) }) })
+	}
+	if err := g.Wait(); ctx.Err() == nil {
+		return err
+	}
+	return context.Cause(ctx)
+}

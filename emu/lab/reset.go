@@ -1,0 +1,86 @@
+//go:build linux
+
+package lab
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/ccnemu/ccnemu/emu/internal/plan"
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/nodes/daemon"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// reset makes the lab what Up would build for s: its links as declared, its caches empty.
+func (l *Lab) reset(ctx context.Context, s *topo.Scenario) error {
+	return l.withJournal(func() error {
+		if asBuilt := l.Scenario() == s && l.journal.read == 0 && !l.used; !asBuilt {
+			if err := l.rebuild(ctx, s); err != nil {
+				return err
+			}
+		}
+		l.used = true
+		// A link that an event will delay gets its tap now, so that the event is on time.
+		st := s.InitialState()
+		for _, e := range s.Events {
+			for _, p := range s.Apply(st, e).Ports {
+				if st.Dir[p].Delay == 0 {
+					continue
+				}
+				if err := l.ensureTap(ctx, s.To(p)); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+}
+
+func (l *Lab) rebuild(ctx context.Context, s *topo.Scenario) error {
+	if err := l.Fits(s); err != nil {
+		return err
+	}
+	l.network = plan.New(s)
+	if err := l.restartJournal(s); err != nil {
+		return err
+	}
+	for p := range s.NumPorts() {
+		if err := l.changePort(ctx, p, true); err != nil {
+			return err
+		}
+	}
+	if err := l.rerouteIP(ctx); err != nil {
+		return err
+	}
+	return l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error {
+		return c.Configure(ctx, l.network.Config(id), s.Run.Speed)
+	})
+}
+
+// Fits reports how a scenario needs another network than the lab's. Rates,
+// delays, losses, the nodes' settings, content and the workload may all differ.
+func (l *Lab) Fits(s *topo.Scenario) error {
+	built := l.Scenario()
+	differ := func(what string) error {
+		return fmt.Errorf("lab %s was built with %s; leave out --lab, or take it down and bring this file up", l.name, what)
+	}
+	if !slices.EqualFunc(s.Nodes, built.Nodes, func(a, b topo.Node) bool { return a.Name == b.Name }) {
+		return differ("other nodes, or the same in another order")
+	}
+	if !slices.EqualFunc(s.Links, built.Links, func(a, b topo.Link) bool { return a.Ends == b.Ends && a.Cost == b.Cost }) {
+		return differ("other links, or the same in another order")
+	}
+	if int(s.MaxFrame())-nodes.EthernetHeader != l.record.MTU {
+		return differ(fmt.Sprintf("an MTU of %d for other packet sizes", l.record.MTU))
+	}
+	for p := range s.NumPorts() {
+		q := s.Direction(p).Queue
+		scaled := q.Kind != topo.FIFO && (s.DataFrame() != built.DataFrame() || q.Kind != topo.Fair && s.Run.Speed != built.Run.Speed)
+		if scaled || !q.Equal(built.Direction(p).Queue) {
+			return differ(fmt.Sprintf("another queue from %q to %q", s.Nodes[s.From(p)].Name, s.Nodes[s.To(p)].Name))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,304 @@
+//go:build linux
+
+package lab
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/sys/unix"
+
+	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/emu/internal/plan"
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/nodes/daemon"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// Nodes get their jobs well ahead, so that a slow controller starts none late.
+const (
+	feedAhead = time.Second
+	feedEvery = 100 * time.Millisecond
+)
+
+// run is one workload on a lab.
+type run struct {
+	lab   *Lab
+	s     *topo.Scenario
+	epoch daemon.Instant
+
+	network *plan.Network // for jobs alone; events change the lab's
+	nextJob func() (emu.Job, bool)
+	job     emu.Job
+	hasJob  bool
+
+	start, warm *reading
+	events      nodes.Lateness
+
+	mu       sync.Mutex // guards the fields below
+	observer emu.Observer
+	active   int
+	fed      bool
+	lastEnd  time.Duration
+	idle     chan struct{} // closed once every job has ended
+}
+
+// Run implements emu.Engine. It resets the lab's links and nodes to the
+// scenario, whose network must be the one that the lab was built for.
+func (l *Lab) Run(ctx context.Context, s *topo.Scenario, jobs iter.Seq[emu.Job], o emu.Observer) (*emu.Outcome, error) {
+	if l.occupancy == nil {
+		var err error
+		if l.occupancy, err = l.folder.occupy(); errors.Is(err, errBusy) {
+			return nil, fmt.Errorf("lab %s is running another workload; wait for it, or leave out --lab", l.name)
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	if err := l.reset(ctx, s); err != nil {
+		return nil, err
+	}
+	before, err := l.audit(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r := &run{lab: l, s: s, network: l.network, start: before.reading, observer: o, idle: make(chan struct{})}
+	var stop func()
+	r.nextJob, stop = iter.Pull(jobs)
+	defer stop()
+	r.job, r.hasJob = r.nextJob()
+
+	// The nodes need a moment to hear of the start and of their first jobs.
+	const lead, leadPerNode = 30 * time.Millisecond, 500 * time.Microsecond
+	r.epoch = daemon.Now() + daemon.Instant(lead+time.Duration(len(s.Nodes))*leadPerNode)
+	cpu := readCPU()
+	err = l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error { return c.Begin(ctx, r.epoch, r.news(id)) })
+	if err != nil {
+		return nil, err
+	}
+	end, runErr := r.play(ctx)
+	host := cpu.until(readCPU())
+	host.Wall, host.Events = time.Duration(daemon.Now()-r.epoch), r.events
+
+	// What has been measured is worth keeping, even after an interrupt.
+	outcome, err := r.collect(context.WithoutCancel(ctx), end, host)
+	if runErr != nil {
+		return outcome, runErr
+	}
+	if err != nil {
+		return outcome, err
+	}
+	after, err := l.audit(ctx)
+	if err == nil {
+		host.Books = l.books(before, after)
+	}
+	return outcome, err
+}
+
+func (r *run) now() time.Duration { return r.scenarioTime(daemon.Now()) }
+
+func (r *run) scenarioTime(t daemon.Instant) time.Duration {
+	return time.Duration(float64(t-r.epoch) * r.s.Run.Speed)
+}
+
+func (r *run) instant(t time.Duration) daemon.Instant {
+	const century = 100 * 365 * 24 * time.Hour
+	return r.epoch + daemon.Instant(min(float64(t)/r.s.Run.Speed, float64(century)))
+}
+
+// sleepUntil is precise to the kernel's timers. Go's own are a millisecond late.
+func sleepUntil(ctx context.Context, t daemon.Instant) error {
+	const lastStretch = 3 * time.Millisecond
+	if wait := time.Duration(t-daemon.Now()) - lastStretch; wait > 0 {
+		select {
+		case <-time.After(wait):
+		case <-ctx.Done():
+		}
+	}
+	for ts := unix.NsecToTimespec(int64(t)); ctx.Err() == nil && daemon.Now() < t; {
+		_ = unix.ClockNanosleep(unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, &ts, nil) // interrupted at worst
+	}
+	return context.Cause(ctx)
+}
+
+var errOver = errors.New("the run is over")
+
+// play drives the run until it is over, and returns when that was.
+func (r *run) play(ctx context.Context) (end time.Duration, err error) {
+	g, ctx := errgroup.WithContext(ctx)
+	g.Go(func() error { return r.feed(ctx) })
+	g.Go(func() error { return r.sample(ctx) })
+	g.Go(func() error { return r.takeSteps(ctx) })
+	g.Go(func() (err error) {
+		if r.s.Run.Warmup == 0 {
+			r.warm = r.start
+		} else if err = sleepUntil(ctx, r.instant(r.s.Run.Warmup)); err == nil {
+			r.warm, err = r.lab.read(r.s, r.start)
+		}
+		return err
+	})
+	for i := range r.s.Nodes {
+		g.Go(func() error {
+			return r.lab.ask(topo.NodeID(i), func(c *daemon.Client) error { return c.Watch(ctx) })
+		})
+	}
+	g.Go(func() (err error) {
+		end, err = r.awaitEnd(ctx)
+		return err
+	})
+	if err = g.Wait(); errors.Is(err, errOver) {
+		return end, nil
+	}
+	return max(0, r.now()), err
+}
+
+func (r *run) awaitEnd(ctx context.Context) (time.Duration, error) {
+	least, most := r.s.Span()
+	waiting, stop := context.WithCancel(ctx)
+	defer stop()
+	go func() {
+		select {
+		case <-r.idle:
+			stop()
+		case <-waiting.Done():
+		}
+	}()
+	if sleepUntil(waiting, r.instant(most)) == nil {
+		return most, errOver
+	}
+	// The margin lets an event at the very end happen.
+	const margin = daemon.Instant(5 * time.Millisecond)
+	if err := sleepUntil(ctx, r.instant(least)+margin); err != nil {
+		return 0, err
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return max(least, r.lastEnd), errOver
+}
+
+// feed hands each node its jobs shortly before they are due.
+func (r *run) feed(ctx context.Context) error {
+	for next := daemon.Now(); ; {
+		horizon := r.scenarioTime(daemon.Now() + daemon.Instant(feedAhead))
+		batches := map[topo.NodeID][]nodes.Job{}
+		for ; r.hasJob && r.job.Start <= horizon; r.job, r.hasJob = r.nextJob() {
+			j := r.job
+			r.update(func() { r.active++; r.observer.Scheduled(j) })
+			batches[j.Node] = append(batches[j.Node], r.network.Job(j.Node, j.Consumer, j.Flow, j.Item, j.Start))
+		}
+		for id, jobs := range batches {
+			if err := r.lab.ask(id, func(c *daemon.Client) error { return c.Schedule(jobs) }); err != nil {
+				return err
+			}
+		}
+		if !r.hasJob {
+			r.update(func() { r.fed = true })
+			return nil
+		}
+		next += daemon.Instant(feedEvery)
+		if err := sleepUntil(ctx, next); err != nil {
+			return err
+		}
+	}
+}
+
+// update runs f under the lock, and notices if that ended the last job.
+func (r *run) update(f func()) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	wasIdle := r.fed && r.active == 0
+	if f(); !wasIdle && r.fed && r.active == 0 {
+		close(r.idle)
+	}
+}
+
+func (r *run) news(id topo.NodeID) daemon.News {
+	return func(finished []nodes.Result, samples []nodes.Sample) {
+		r.update(func() {
+			for _, s := range samples {
+				r.observer.NodeSampled(id, s)
+			}
+			for _, result := range finished {
+				r.active--
+				r.lastEnd = max(r.lastEnd, result.End)
+				r.observer.Finished(id, result)
+			}
+		})
+	}
+}
+
+func (r *run) sample(ctx context.Context) error {
+	last := r.start
+	for at := r.s.Run.Sample; ; at += r.s.Run.Sample {
+		// A tick that the host has slept through is skipped.
+		at = max(at, r.now().Truncate(r.s.Run.Sample))
+		err := sleepUntil(ctx, r.instant(at))
+		if err != nil {
+			return err
+		}
+		// The sample bears the time at which it was really taken, so that rates come out right.
+		taken := r.now()
+		if last, err = r.lab.read(r.s, last); err != nil {
+			return err
+		}
+		r.update(func() { r.observer.PortsSampled(taken, last.trafficSince(r.start, r.s.Run.Speed)) })
+	}
+}
+
+func (r *run) takeSteps(ctx context.Context) error {
+	const headStart = daemon.Instant(2 * time.Millisecond) // to read the journal
+	for _, step := range plan.Steps(r.s) {
+		due := r.instant(step.At)
+		if err := sleepUntil(ctx, due-headStart); err != nil {
+			return err
+		}
+		err := r.lab.withJournal(func() error {
+			if err := sleepUntil(ctx, due); err != nil {
+				return err
+			}
+			// A step that has begun is finished, so that the lab matches its journal.
+			ctx := context.WithoutCancel(ctx)
+			_, err := r.lab.enact(ctx, journalEntry{Step: &step})
+			if r.events.Add(time.Duration(daemon.Now() - due)); err == nil && step.Reroute {
+				err = r.lab.rerouteIP(ctx)
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// collect ends the run in every node that still answers, and gathers the counts.
+func (r *run) collect(ctx context.Context, end time.Duration, host *emu.Host) (*emu.Outcome, error) {
+	l, s := r.lab, r.s
+	outcome := &emu.Outcome{End: end, Ports: make([]emu.Traffic, s.NumPorts()), Nodes: make([]nodes.Stats, len(s.Nodes)), Host: host}
+	host.Nodes = make([]nodes.Health, len(s.Nodes))
+	last, readErr := l.read(s, r.start)
+	if readErr == nil && r.warm != nil {
+		outcome.Ports = last.trafficSince(r.warm, s.Run.Speed)
+	}
+	endErr := l.askAll(ctx, func(_ topo.NodeID, c *daemon.Client) error { return c.End(ctx) })
+	reportErr := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error {
+		report, err := c.Report(ctx, true)
+		if err == nil {
+			outcome.Nodes[id], host.Nodes[id] = report.Stats, report.Health
+		}
+		return err
+	})
+	journalErr := l.withJournal(func() error {
+		for _, h := range l.journal.byHand {
+			h.event.At = max(0, r.scenarioTime(h.at))
+			outcome.ByHand = append(outcome.ByHand, h.event)
+		}
+		return nil
+	})
+	return outcome, cmp.Or(endErr, reportErr, readErr, journalErr)
+}

@@ -1,0 +1,76 @@
+//go:build linux
+
+package lab
+
+import (
+	"context"
+	"net/netip"
+	"time"
+
+	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/emu/internal/plan"
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/nodes/daemon"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// Status is a look at a standing lab.
+type Status struct {
+	Scenario *topo.Scenario
+	Taken    time.Time
+	Nodes    []NodeStatus
+	Ports    []PortStatus
+}
+
+// NodeStatus is a look at one node. Its counts are those since the last run began.
+type NodeStatus struct {
+	Namespace string
+	Address   netip.Addr
+	PID       int // zero if the process does not answer
+	Stats     nodes.Stats
+}
+
+// PortStatus is a look at one direction of a link. Its counts are those since the lab was built.
+type PortStatus struct {
+	Interface string
+	Address   netip.Addr
+	Direction topo.Direction
+	Up        bool
+	Queued    int
+	Traffic   emu.Traffic
+}
+
+// Status looks at the lab.
+func (l *Lab) Status(ctx context.Context) (*Status, error) {
+	if err := l.withJournal(func() error { return nil }); err != nil {
+		return nil, err
+	}
+	s, addresses := l.Scenario(), plan.NewAddressing(l.network)
+	st := &Status{Scenario: s, Taken: time.Now(), Nodes: make([]NodeStatus, len(s.Nodes))}
+	r, err := l.read(s, nil)
+	if err != nil {
+		return nil, err
+	}
+	for i, traffic := range r.traffic(s.Run.Speed) {
+		p := topo.PortID(i)
+		st.Ports = append(st.Ports, PortStatus{
+			Interface: l.interfaceName(p), Address: addresses.Port(p), Direction: l.network.State.Dir[p],
+			Up: s.Carries(l.network.State, p), Queued: int(r.queues[p].Length), Traffic: traffic,
+		})
+	}
+	for id := range st.Nodes {
+		st.Nodes[id] = NodeStatus{Namespace: string(l.record.Namespaces[id]), Address: addresses.Node(topo.NodeID(id))}
+	}
+	// A node that does not answer is a finding, not a failure.
+	const patience = 2 * time.Second
+	_ = l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error {
+		ctx, cancel := context.WithTimeout(ctx, patience)
+		defer cancel()
+		report, err := c.Report(ctx, false)
+		if err == nil {
+			st.Nodes[id].PID, st.Nodes[id].Stats = report.PID, report.Stats
+		}
+		return err
+	})
+	return st, context.Cause(ctx)
+}

@@ -1,0 +1,209 @@
+// Package sim runs a scenario's nodes on a virtual clock, over ideal links.
+// It needs no privileges, and a seed fixes its every result.
+package sim
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"math/rand/v2"
+	"time"
+
+	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/emu/internal/plan"
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// Engine is the simulator.
+type Engine struct{}
+
+// Check reports what the simulator cannot model in a scenario.
+func Check(s *topo.Scenario) error {
+	for p := range s.NumPorts() {
+		if kind := s.Direction(p).Queue.Kind; kind != topo.FIFO && kind != topo.Fair {
+			return s.LinkError(p, fmt.Sprintf("the simulator has no %s queue; use fifo or fair, or run on the kernel", kind))
+		}
+	}
+	return nil
+}
+
+type simulation struct {
+	s        *topo.Scenario
+	network  *plan.Network
+	observer emu.Observer
+	now      time.Duration
+	agenda   agenda
+	nodes    []*node
+	ports    []port
+	random   *rand.Rand
+	spare    []*frame
+	outbox   []*frame
+
+	nextJob  func() (emu.Job, bool)
+	job      emu.Job
+	moreJobs bool
+	active   int
+	lastEnd  time.Duration
+	steps    []plan.Step
+	atWarmup []emu.Traffic
+}
+
+type node struct {
+	*nodes.Node
+	sim    *simulation
+	id     topo.NodeID
+	wakeAt time.Duration // of its earliest timer on the agenda
+}
+
+// Run implements emu.Engine.
+func (Engine) Run(ctx context.Context, s *topo.Scenario, jobs iter.Seq[emu.Job], o emu.Observer) (*emu.Outcome, error) {
+	if err := Check(s); err != nil {
+		return nil, err
+	}
+	const linkStream = 1 << 48
+	m := &simulation{s: s, network: plan.New(s), observer: o, steps: plan.Steps(s), random: rand.New(rand.NewPCG(s.Run.Seed, linkStream))}
+	for p := range s.NumPorts() {
+		m.ports = append(m.ports, port{queue: newQueue(s.Direction(p).Queue, int(s.DataFrame()))})
+	}
+	for id := range s.Nodes {
+		n := &node{sim: m, id: topo.NodeID(id), wakeAt: nodes.Never}
+		var err error
+		if n.Node, err = nodes.New(m.network.Config(n.id), n); err != nil {
+			return nil, fmt.Errorf("node %s: %w", s.Nodes[id].Name, err)
+		}
+		n.Begin()
+		m.nodes = append(m.nodes, n)
+		m.settle(n)
+	}
+	var stop func()
+	m.nextJob, stop = iter.Pull(jobs)
+	defer stop()
+	m.agenda.push(entry{at: s.Run.Warmup, what: warmupEnds})
+	for _, step := range m.steps {
+		m.agenda.push(entry{at: step.At, what: stepDue})
+	}
+	m.agenda.push(entry{at: s.Run.Sample, what: sampleDue})
+	m.pullJob()
+	err := m.loop(ctx)
+	return m.finish(), err
+}
+
+func (m *simulation) loop(ctx context.Context) error {
+	const checkEvery = 1 << 14
+	least, most := m.s.Span()
+	for count := 0; ; count++ {
+		end := most
+		if !m.moreJobs && m.active == 0 {
+			end = max(least, m.lastEnd)
+		}
+		if m.agenda.next() > end {
+			m.now = end
+			return nil
+		}
+		if count%checkEvery == 0 && ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		e := m.agenda.pop()
+		m.now = e.at
+		m.handle(e)
+	}
+}
+
+func (m *simulation) handle(e entry) {
+	switch e.what {
+	case frameArrives:
+		n := m.nodes[m.s.To(e.frame.port)]
+		n.Receive(m.now, m.network.Face(e.frame.port.Reverse()), e.frame.packet)
+		m.release(e.frame)
+		m.settle(n)
+	case portFree:
+		m.ports[e.index].waiting = false
+		m.transmit(topo.PortID(e.index))
+	case timerDue:
+		if n := m.nodes[e.index]; n.wakeAt == e.at {
+			n.wakeAt = nodes.Never
+			m.settle(n)
+		}
+	case jobDue:
+		m.startJob()
+	case stepDue:
+		change := m.network.Take(m.steps[0])
+		m.steps = m.steps[1:]
+		for _, id := range change.Nodes {
+			m.nodes[id].Set(m.now, m.network.Setting(id))
+			m.settle(m.nodes[id])
+		}
+	case warmupEnds:
+		m.atWarmup = m.traffic()
+	case sampleDue:
+		m.observer.PortsSampled(m.now, m.traffic())
+		m.agenda.push(entry{at: m.now + m.s.Run.Sample, what: sampleDue})
+	}
+}
+
+func (m *simulation) pullJob() {
+	if m.job, m.moreJobs = m.nextJob(); m.moreJobs {
+		m.agenda.push(entry{at: m.job.Start, what: jobDue})
+	}
+}
+
+func (m *simulation) startJob() {
+	job := m.job
+	m.active++
+	m.observer.Scheduled(job)
+	m.nodes[job.Node].Schedule(m.network.Job(job.Node, job.Consumer, job.Flow, job.Item, job.Start))
+	m.pullJob()
+	m.settle(m.nodes[job.Node])
+}
+
+// settle lets a node do what is due, sends what it put out, and books its next timer.
+func (m *simulation) settle(n *node) {
+	n.Advance(m.now)
+	for _, f := range m.outbox {
+		m.offer(f)
+	}
+	m.outbox = m.outbox[:0]
+	if deadline := max(m.now, n.Deadline()); deadline < n.wakeAt {
+		n.wakeAt = deadline
+		m.agenda.push(entry{at: deadline, what: timerDue, index: int32(n.id)})
+	}
+}
+
+func (m *simulation) traffic() []emu.Traffic {
+	traffic := make([]emu.Traffic, len(m.ports))
+	for p := range m.ports {
+		traffic[p] = m.ports[p].traffic
+	}
+	return traffic
+}
+
+func (m *simulation) finish() *emu.Outcome {
+	outcome := &emu.Outcome{End: m.now, Ports: make([]emu.Traffic, len(m.ports))}
+	for p, before := range m.atWarmup {
+		outcome.Ports[p] = m.ports[p].traffic.Since(before)
+	}
+	for _, n := range m.nodes {
+		n.End(m.now)
+		outcome.Nodes = append(outcome.Nodes, n.Stats(true))
+	}
+	return outcome
+}
+
+// Reserve, Finished and Sampled make a node its own driver.
+
+func (n *node) Reserve(face nodes.Face, size int) []byte {
+	m := n.sim
+	f := m.newFrame(size)
+	f.port = m.s.Ports(n.id)[face]
+	m.outbox = append(m.outbox, f)
+	return f.packet
+}
+
+func (n *node) Finished(r nodes.Result) {
+	n.sim.active--
+	n.sim.lastEnd = r.End
+	n.sim.observer.Finished(n.id, r)
+}
+
+func (n *node) Sampled(s nodes.Sample) { n.sim.observer.NodeSampled(n.id, s) }
