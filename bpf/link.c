@@ -65,6 +65,7 @@ struct counters {
 struct flow_table {
 	__u32 flow[MAX_FLOWS];
 	__u32 used_at[MAX_FLOWS];
+	__u64 idlest;
 	__u32 clock;
 };
 
@@ -121,22 +122,21 @@ static __always_inline void count(struct tally *t, enum kind kind, __u32 length)
 // longest. Hashing would let two downloads share a class, at half the rate each.
 static __always_inline __u32 class_of(struct flow_table *t, __u32 flow, __u32 classes)
 {
-	__u32 now = ++t->clock, oldest = 0, oldest_age = 0;
+	// The search keeps its best in the map. In a register, the verifier would follow every value of it.
+	volatile __u64 *idlest = &t->idlest;
+	__u32 now = ++t->clock;
 
+	*idlest = 0;
 	for (__u32 i = 0; i < MAX_FLOWS && i < classes; i++) {
 		if (t->flow[i] == flow) {
 			t->used_at[i] = now;
 			return i;
 		}
-		// Without a branch, so that the verifier follows one path.
-		__u32 age = now - t->used_at[i];
-		__u32 older = ((__s64)oldest_age - (__s64)age) >> 63;
-		asm volatile("" : "+r"(older));
-		oldest ^= (oldest ^ i) & older;
-		oldest_age ^= (oldest_age ^ age) & older;
+		__u64 age_and_class = (__u64)(now - t->used_at[i]) * MAX_FLOWS + i;
+		if (age_and_class > *idlest)
+			*idlest = age_and_class;
 	}
-	asm volatile("" : "+r"(oldest));
-	oldest &= MAX_FLOWS - 1;
+	__u32 oldest = *idlest % MAX_FLOWS;
 	t->flow[oldest] = flow;
 	t->used_at[oldest] = now;
 	return oldest;

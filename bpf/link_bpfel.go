@@ -50,7 +50,9 @@ type linkFlowTable struct {
 	_      structs.HostLayout
 	Flow   [256]uint32
 	UsedAt [256]uint32
+	Idlest uint64
 	Clock  uint32
+	_      [4]byte
 }
 
 type linkSettings struct {

@@ -16,6 +16,8 @@ import (
 
 // Engine runs scenarios.
 type Engine interface {
+	// Name is "kernel" or "sim".
+	Name() string
 	// Run starts the jobs, which come in order of start, and reports on each of
 	// them once. If the run is cut short, it returns what it has beside the error.
 	Run(ctx context.Context, s *topo.Scenario, jobs iter.Seq[Job], o Observer) (*Outcome, error)
@@ -82,8 +84,10 @@ type Outcome struct {
 
 // Host tells how the machine coped with a run. Its times are wall time.
 type Host struct {
-	Wall  time.Duration
-	Cores int
+	Name, Kernel string
+	Started      time.Time
+	Wall         time.Duration
+	Cores        int
 	// Shares of the cores' time during the run: in use by anything, and taken by the hypervisor.
 	Busy, Stolen float64
 	Nodes        []nodes.Health

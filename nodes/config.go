@@ -38,6 +38,8 @@ type (
 	Route         = forwarder.Route
 	Hop           = forwarder.Hop
 	Requests      = forwarder.Requests
+	ClassRequests = forwarder.ClassRequests
+	Split         = forwarder.Split
 	Result        = consumer.Result
 	Part          = consumer.Part
 	Status        = consumer.Status
@@ -80,9 +82,9 @@ type Job struct {
 // Sample is the state of a node at a multiple of Config.Sample.
 type Sample struct {
 	At        time.Duration
-	Downloads []DownloadSample  `json:",omitempty"`
-	Splits    []forwarder.Split `json:",omitempty"`
-	Shaped    []int             `json:",omitempty"` // by face: Interests in its shaper
+	Downloads []DownloadSample `json:",omitempty"`
+	Splits    []Split          `json:",omitempty"`
+	Shaped    []int            `json:",omitempty"` // by face: Interests in its shaper
 }
 
 // DownloadSample describes a download since its last sample.
@@ -98,8 +100,8 @@ type Stats struct {
 	forwarder.Counters
 	Active  int // downloads under way
 	Stopped bool
-	Classes []forwarder.ClassRequests `json:",omitempty"`
-	Splits  []forwarder.Split         `json:",omitempty"`
+	Classes []ClassRequests `json:",omitempty"`
+	Splits  []Split         `json:",omitempty"`
 }
 
 // Driver takes what a node puts out. Its methods must not call the node.

@@ -3,11 +3,9 @@ package topo
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 )
@@ -78,6 +76,25 @@ func (c codec[T]) check(ok func(T) bool, cure string) codec[T] {
 	}}
 }
 
+// measured gives JSON a value as a number, under a key that ends in its unit.
+func (c codec[T]) measured(value func(T) (v float64, unit string)) codec[T] {
+	return codec[T]{read: c.read, write: func(v T) *doc.Node {
+		n := c.write(v)
+		number, unit := value(v)
+		n.Literal, n.Unit = strconv.FormatFloat(number, 'f', -1, 64), unit
+		return n
+	}}
+}
+
+// literal gives JSON a value as it is written, without quotes.
+func (c codec[T]) literal() codec[T] {
+	return codec[T]{read: c.read, write: func(v T) *doc.Node {
+		n := c.write(v)
+		n.Literal = n.Text
+		return n
+	}}
+}
+
 func scalar[T any](parse func(string) (T, error), format func(T) string) codec[T] {
 	return codec[T]{
 		read: func(n *doc.Node) (v T, err error) {
@@ -91,113 +108,6 @@ func scalar[T any](parse func(string) (T, error), format func(T) string) codec[T
 		},
 		write: func(v T) *doc.Node { return doc.Text(format(v)) },
 	}
-}
-
-// A word is a spelling that stands for a value.
-type word[T comparable] struct {
-	text  string
-	value T
-}
-
-// orWords lets a codec also take some keywords.
-func orWords[T comparable](c codec[T], words ...word[T]) codec[T] {
-	return codec[T]{
-		read: func(n *doc.Node) (T, error) {
-			var texts []string
-			for _, w := range words {
-				if strings.EqualFold(n.Text, w.text) {
-					return w.value, nil
-				}
-				texts = append(texts, w.text)
-			}
-			v, err := c.read(n)
-			if err != nil {
-				err = fmt.Errorf("%w; or write %s", err, strings.Join(texts, " or "))
-			}
-			return v, err
-		},
-		write: func(v T) *doc.Node {
-			if i := slices.IndexFunc(words, func(w word[T]) bool { return w.value == v }); i >= 0 {
-				return doc.Text(words[i].text)
-			}
-			return c.write(v)
-		},
-	}
-}
-
-func choice[T ~string](options ...T) codec[T] {
-	return scalar(func(s string) (T, error) {
-		names := make([]string, len(options))
-		for i, o := range options {
-			if names[i] = string(o); strings.EqualFold(s, names[i]) {
-				return o, nil
-			}
-		}
-		return "", fmt.Errorf("%q is not supported; %s", s, doc.Hint(s, names))
-	}, func(v T) string { return string(v) })
-}
-
-// either is a choice between two words, the second of which means true.
-func either(no, yes string) codec[bool] {
-	words := choice(no, yes)
-	return codec[bool]{
-		read: func(n *doc.Node) (bool, error) {
-			got, err := words.read(n)
-			return got == yes, err
-		},
-		write: func(v bool) *doc.Node { return doc.Text(map[bool]string{false: no, true: yes}[v]) },
-	}
-}
-
-func boolean() codec[bool] {
-	return scalar(func(s string) (bool, error) {
-		switch strings.ToLower(s) {
-		case "true", "yes", "on":
-			return true, nil
-		case "false", "no", "off":
-			return false, nil
-		}
-		return false, fmt.Errorf("%q is neither true nor false; write one of the two", s)
-	}, strconv.FormatBool)
-}
-
-func whole[T ~int64 | ~uint64](least, most T) codec[T] {
-	return scalar(func(s string) (T, error) {
-		v, err := strconv.ParseUint(s, 10, 64)
-		if err != nil { // 1e6 and 20_000 are whole numbers too
-			var f float64
-			if f, err = parseNumber(s); err == nil && (f != math.Trunc(f) || f < 0 || f > 1<<53) {
-				err = strconv.ErrRange
-			}
-			v = uint64(f)
-		}
-		if err != nil || v < uint64(least) || v > uint64(most) {
-			return 0, fmt.Errorf("%q is not allowed; write a whole number from %d to %d", s, least, most)
-		}
-		return T(v), nil
-	}, func(v T) string { return strconv.FormatUint(uint64(v), 10) })
-}
-
-func number(least, most float64) codec[float64] {
-	return scalar(parseNumber, formatNumber).check(
-		func(v float64) bool { return v >= least && v <= most },
-		fmt.Sprintf("use %s to %s", formatNumber(least), formatNumber(most)))
-}
-
-func text() codec[string] {
-	return scalar(func(s string) (string, error) { return s, nil }, func(s string) string { return s })
-}
-
-func rate() codec[Rate]       { return scalar(parseRate, Rate.String) }
-func size() codec[Bytes]      { return scalar(parseBytes, Bytes.String) }
-func amount() codec[Amount]   { return scalar(parseAmount, Amount.String) }
-func percent() codec[float64] { return scalar(parsePercent, formatPercent) }
-
-func duration() codec[time.Duration] { return scalar(parseDuration, formatDuration) }
-
-func durationWithin(least, most time.Duration) codec[time.Duration] {
-	return duration().check(func(d time.Duration) bool { return d >= least && d <= most },
-		fmt.Sprintf("use %s to %s", formatDuration(least), formatDuration(most)))
 }
 
 // listOf reads a list. A single value counts as a list of one.

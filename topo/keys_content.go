@@ -119,12 +119,14 @@ func (b *binding) consumerCodec() codec[Consumer] {
 
 // defaultControl leaves at zero what tuneControls derives from the network.
 func defaultControl(kind ControlKind) Control {
+	// From the thesis's window of 1, a newcomer is still catching up when a short download ends.
+	const firstWindow = 10
 	c := Control{Kind: kind, GiveUp: 30 * time.Second}
 	switch kind {
 	case ICP:
-		c.Window, c.Eta, c.Beta, c.History, c.Delta = 1, 1, 0.5, 30, 0.8
+		c.Window, c.Eta, c.Beta, c.History, c.Delta = firstWindow, 1, 0.5, 30, 0.8
 	case RAAQM:
-		c.Window, c.Eta, c.Beta, c.History, c.PMin, c.RouteLabels = 1, 1, 0.1, 30, 1e-5, true
+		c.Window, c.Eta, c.Beta, c.History, c.PMin, c.RouteLabels = firstWindow, 1, 0.1, 30, 1e-5, true
 	case CBR:
 		c.Batch = 1
 	case Fixed:

@@ -1,6 +1,7 @@
 package topo
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -242,4 +243,17 @@ func (b *binding) routingCodec() codec[routing] {
 			return modes.write(r.mode)
 		},
 	}
+}
+
+// FindPorts returns both directions of every link between two nodes.
+func (s *Scenario) FindPorts(a, b string) ([]PortID, error) {
+	from, errFrom := s.FindNode(a)
+	to, errTo := s.FindNode(b)
+	if err := cmp.Or(errFrom, errTo); err != nil {
+		return nil, err
+	}
+	if ports := slices.Concat(s.between(from, to), s.between(to, from)); len(ports) > 0 {
+		return ports, nil
+	}
+	return nil, inputError{s.noLink(from, to)}
 }

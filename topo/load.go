@@ -137,6 +137,19 @@ func (s *Scenario) YAML() []byte {
 	return doc.Format(writeFields(newBinding(s).scenarioFields()))
 }
 
+// JSON is YAML for programs: the nodes are a list, and a quantity is a number
+// in base units under a key such as rate_bps, delay_s or limit_packets.
+func (s *Scenario) JSON() []byte {
+	root := writeFields(newBinding(s).scenarioFields())
+	nodes := root.Get("nodes")
+	for _, p := range nodes.Pairs {
+		p.Value.Pairs = slices.Insert(p.Value.Pairs, 0, doc.Pair{Key: "name", Value: doc.Text(p.Key)})
+		nodes.Items = append(nodes.Items, p.Value)
+	}
+	nodes.Kind = doc.List
+	return doc.JSON(root)
+}
+
 // A binding ties the keys of a file to one Scenario.
 type binding struct {
 	s    *Scenario

@@ -160,6 +160,11 @@ func (s *Scenario) From(p PortID) NodeID { return s.Links[p.Link()].Ends[p&1] }
 // To returns the node that receives from p.
 func (s *Scenario) To(p PortID) NodeID { return s.From(p.Reverse()) }
 
+// PortName words a port for a message.
+func (s *Scenario) PortName(p PortID) string {
+	return "the link " + s.Nodes[s.From(p)].Name + " -> " + s.Nodes[s.To(p)].Name
+}
+
 // Direction returns a port's settings before any event.
 func (s *Scenario) Direction(p PortID) Direction { return s.Links[p.Link()].Dir[p&1] }
 

@@ -18,6 +18,7 @@ import (
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/netns"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
+	"github.com/ccnemu/ccnemu/internal/sudo"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
 	"github.com/ccnemu/ccnemu/topo"
@@ -30,17 +31,22 @@ type Options struct {
 	Private bool
 }
 
+// Check reports what keeps this user on this host from building a scenario.
+func Check(s *topo.Scenario) error {
+	if err := requireRoot(); err != nil {
+		return err
+	}
+	return checkQueues(s)
+}
+
 // Up builds a lab, and returns when every node forwards. If it fails or ctx
 // ends, it removes what it has built.
 func Up(ctx context.Context, s *topo.Scenario, o Options) (*Lab, error) {
-	if err := requireRoot(); err != nil {
+	if err := Check(s); err != nil {
 		return nil, err
 	}
 	if o.Name != Slug(o.Name) {
 		return nil, fmt.Errorf("a lab's name has up to %d letters, digits, - and _; use %s", maxNameLength, Slug(o.Name))
-	}
-	if err := checkQueues(s); err != nil {
-		return nil, err
 	}
 	l := &Lab{name: o.Name, folder: folderOf(o.Name), network: plan.New(s)}
 	var err error
@@ -108,7 +114,7 @@ func (l *Lab) build(ctx context.Context, private bool) error {
 // writeState names what will be built. It takes no name that someone else has.
 func (l *Lab) writeState(addresses *plan.Addressing) error {
 	s := l.Scenario()
-	r := &record{ID: rand.Text(), Owner: Caller(), Created: time.Now(), Links: len(s.Links), MTU: int(s.MaxFrame()) - nodes.EthernetHeader}
+	r := &record{ID: rand.Text(), Owner: sudo.Caller(), Created: time.Now(), Links: len(s.Links), MTU: int(s.MaxFrame()) - nodes.EthernetHeader}
 	var hosts strings.Builder
 	hosts.WriteString("127.0.0.1 localhost\n")
 	for id, host := range hostNames(s) {

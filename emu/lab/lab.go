@@ -21,6 +21,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/bpf"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
+	"github.com/ccnemu/ccnemu/internal/sudo"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -45,8 +46,8 @@ type Lab struct {
 	children []*os.Process
 }
 
-// Name returns the lab's name.
-func (l *Lab) Name() string { return l.name }
+// String returns the lab's name.
+func (l *Lab) String() string { return l.name }
 
 // Scenario returns the scenario that the lab was built for, or last ran.
 func (l *Lab) Scenario() *topo.Scenario { return l.network.Scenario }
@@ -101,7 +102,7 @@ func List() ([]Info, error) {
 
 func describe(name string) Info {
 	f := folderOf(name)
-	info := Info{Name: name, Phase: Broken, Owner: Caller()}
+	info := Info{Name: name, Phase: Broken, Owner: sudo.Caller()}
 	r, err := f.load()
 	if err == nil {
 		info.Owner, info.Created, info.Nodes, info.Links = r.Owner, r.Created, len(r.Namespaces), r.Links
@@ -132,7 +133,7 @@ func Find(name string) (Info, error) {
 		if name != "" && info.Name == name {
 			return info, nil
 		}
-		if names = append(names, info.Name); info.Owner == Caller() {
+		if names = append(names, info.Name); info.Owner == sudo.Caller() {
 			own = append(own, info)
 		}
 	}

@@ -140,14 +140,6 @@ func (f folder) claim() (*os.File, error) {
 	return lock(string(f), unix.LOCK_EX|unix.LOCK_NB)
 }
 
-// Caller returns the user who ran the command, through sudo or not.
-func Caller() int {
-	if uid, err := strconv.Atoi(os.Getenv("SUDO_UID")); err == nil && os.Geteuid() == 0 {
-		return uid
-	}
-	return os.Getuid()
-}
-
 const maxNameLength = 48
 
 // Slug makes any text fit to name a lab, a namespace or a host.

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"os"
 	"sync"
 	"time"
 
@@ -49,6 +50,9 @@ type run struct {
 	idle     chan struct{} // closed once every job has ended
 }
 
+// Name implements emu.Engine.
+func (*Lab) Name() string { return "kernel" }
+
 // Run implements emu.Engine. It resets the lab's links and nodes to the
 // scenario, whose network must be the one that the lab was built for.
 func (l *Lab) Run(ctx context.Context, s *topo.Scenario, jobs iter.Seq[emu.Job], o emu.Observer) (*emu.Outcome, error) {
@@ -84,6 +88,8 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, jobs iter.Seq[emu.Job],
 	end, runErr := r.play(ctx)
 	host := cpu.until(readCPU())
 	host.Wall, host.Events = time.Duration(daemon.Now()-r.epoch), r.events
+	host.Started, host.Kernel = time.Now().Add(-host.Wall), kernelRelease()
+	host.Name, _ = os.Hostname() // only a label
 
 	// What has been measured is worth keeping, even after an interrupt.
 	outcome, err := r.collect(context.WithoutCancel(ctx), end, host)
@@ -120,10 +126,16 @@ func sleepUntil(ctx context.Context, t daemon.Instant) error {
 		case <-ctx.Done():
 		}
 	}
-	for ts := unix.NsecToTimespec(int64(t)); ctx.Err() == nil && daemon.Now() < t; {
-		_ = unix.ClockNanosleep(unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, &ts, nil) // interrupted at worst
+	if ctx.Err() == nil {
+		sleepPrecisely(t)
 	}
 	return context.Cause(ctx)
+}
+
+func sleepPrecisely(t daemon.Instant) {
+	for ts := unix.NsecToTimespec(int64(t)); daemon.Now() < t; {
+		_ = unix.ClockNanosleep(unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, &ts, nil) // interrupted at worst
+	}
 }
 
 var errOver = errors.New("the run is over")

@@ -56,6 +56,9 @@ type node struct {
 	wakeAt time.Duration // of its earliest timer on the agenda
 }
 
+// Name implements emu.Engine.
+func (Engine) Name() string { return "sim" }
+
 // Run implements emu.Engine.
 func (Engine) Run(ctx context.Context, s *topo.Scenario, jobs iter.Seq[emu.Job], o emu.Observer) (*emu.Outcome, error) {
 	if err := Check(s); err != nil {

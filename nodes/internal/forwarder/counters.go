@@ -7,7 +7,6 @@ import (
 )
 
 // Requests counts what became of the Interests that a node could not answer as a repository.
-// Unmeasured flows are left out.
 type Requests struct {
 	Hits       uint64 // answered from the store
 	Aggregated uint64 // held behind a pending Interest
@@ -17,10 +16,19 @@ type Requests struct {
 // Total returns the number of Interests.
 func (r Requests) Total() uint64 { return r.Hits + r.Aggregated + r.Misses }
 
+// Since returns the requests after an earlier count, or all if they have been reset since.
+func (r Requests) Since(o Requests) Requests {
+	if r.Hits < o.Hits || r.Aggregated < o.Aggregated || r.Misses < o.Misses {
+		return r
+	}
+	return Requests{r.Hits - o.Hits, r.Aggregated - o.Aggregated, r.Misses - o.Misses}
+}
+
 // Counters is what a forwarder has done since it was made.
 type Counters struct {
-	Requests
-	Produced uint64 // Data made as a repository, for measured flows
+	Requests          // of measured flows
+	Seen     Requests // of all
+	Produced uint64   // Data made as a repository, for measured flows
 
 	Returned    uint64 // Interests sent back
 	HopLimited  uint64
@@ -90,7 +98,7 @@ func (c *classCounters) row(key classKey) *ClassRequests {
 }
 
 func (f *Forwarder) count(route *fibEntry, p *wire.Packet, o outcome) {
-	if p.Flow&wire.Unmeasured != 0 {
+	if f.counters.Seen.add(o); p.Flow&wire.Unmeasured != 0 {
 		return
 	}
 	f.counters.add(o)

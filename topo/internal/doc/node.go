@@ -42,6 +42,9 @@ type Node struct {
 	Items []*Node
 	Pairs []Pair
 	Pos   Pos
+
+	// For JSON: a Scalar's value if it is no string, and the unit that its key ends in.
+	Literal, Unit string
 }
 
 // Pair is one entry of a Map.

@@ -1,0 +1,82 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/emu/lab"
+	"github.com/ccnemu/ccnemu/experiments"
+	"github.com/ccnemu/ccnemu/internal/text"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// experimentFlags is what up, run and sim have in common.
+type experimentFlags struct {
+	set   *[]string
+	json  *bool
+	out   *string
+	force *bool
+	bar   progressBar
+}
+
+func newExperimentFlags(c *cobra.Command) *experimentFlags {
+	return &experimentFlags{
+		set: setFlag(c), json: jsonFlag(c),
+		out:   c.Flags().String("out", "", "the results folder `DIR` (default: a new one under results/)"),
+		force: c.Flags().Bool("force", false, "replace earlier results in the --out folder"),
+	}
+}
+
+// newFolder returns a path under results/ that does not exist yet.
+func newFolder(name string) string {
+	base := filepath.Join("results", lab.Slug(name)+time.Now().Format("-20060102-150405"))
+	for path, n := base, 2; ; path, n = fmt.Sprintf("%s-%d", base, n), n+1 {
+		if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) || n > 1000 {
+			return path
+		}
+	}
+}
+
+// prepare claims the results folder and prints the warnings. cores is zero for the simulator.
+func (f *experimentFlags) prepare(s *topo.Scenario, cores int) (*experiments.Experiment, error) {
+	out := *f.out
+	if out == "" {
+		out = newFolder(s.Name)
+	}
+	e, err := experiments.New(s, experiments.Options{Out: out, Replace: *f.force, Progress: f.bar.update})
+	if err == nil {
+		warn(e.Warnings(cores))
+	}
+	return e, err
+}
+
+// run runs an experiment and prints what there is of its report.
+func (f *experimentFlags) run(ctx context.Context, e *experiments.Experiment, engine emu.Engine) error {
+	report, err := e.Run(ctx, engine)
+	f.bar.clear()
+	switch {
+	case report == nil:
+	case *f.json:
+		err = errors.Join(err, printJSON(report))
+	default:
+		report.Print(os.Stdout)
+	}
+	return err
+}
+
+func buildLab(ctx context.Context, s *topo.Scenario, o lab.Options) (*lab.Lab, error) {
+	start := time.Now()
+	l, err := lab.Up(ctx, s, o)
+	if err == nil {
+		fmt.Fprintf(os.Stderr, "Lab %s is up after %s: %s, %s.\n", l, text.Seconds(time.Since(start).Seconds()), text.Count(len(s.Nodes), "node"), text.Count(len(s.Links), "link"))
+	}
+	return l, err
+}

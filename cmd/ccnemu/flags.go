@@ -1,0 +1,64 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccnemu/ccnemu/emu/lab"
+	"github.com/ccnemu/ccnemu/internal/text"
+)
+
+func jsonFlag(c *cobra.Command) *bool {
+	return c.Flags().Bool("json", false, "print JSON instead of text")
+}
+
+func setFlag(c *cobra.Command) *[]string {
+	return c.Flags().StringArray("set", nil, "override a key, as in run.seed=2 or links.0.rate=10Mbit (`path=value`; may be repeated)")
+}
+
+func labFlag(c *cobra.Command) *string {
+	return c.Flags().String("lab", "", "the `LAB` to work in, if you have several")
+}
+
+// arguments accepts from least to most arguments, and otherwise shows how the command is used.
+func arguments(least, most int) cobra.PositionalArgs {
+	return func(c *cobra.Command, args []string) error {
+		if len(args) < least || len(args) > most {
+			return fmt.Errorf("usage: %s", c.UseLine())
+		}
+		return nil
+	}
+}
+
+// optional returns the one argument that may have been left out.
+func optional(args []string) string {
+	if len(args) == 0 {
+		return ""
+	}
+	return args[0]
+}
+
+func printJSON[T any](v T) error {
+	encoder := json.NewEncoder(os.Stdout)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(v)
+}
+
+func warn(warnings []string) {
+	for _, w := range warnings {
+		text.Paragraph(os.Stderr, "Warning: ", w)
+	}
+}
+
+func inLab(name string, f func(*lab.Lab) error) error {
+	l, err := lab.Open(name)
+	if err != nil {
+		return err
+	}
+	defer l.Close()
+	return f(l)
+}

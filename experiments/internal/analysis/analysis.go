@@ -1,0 +1,64 @@
+// Package analysis turns a run's records into the rows of its results, beside the models' figures.
+package analysis
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/experiments/internal/model"
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// Tables is everything that a run's results hold, but for the series.
+type Tables struct {
+	Downloads, Warmup []results.Download
+	Classes           []results.Class
+	Caches            []results.Cache
+	Nodes             []results.Node
+	Links             []results.Link
+	Books             []results.Book
+	Splits            []results.Split
+	Totals            results.Totals
+	// Groups is Classes summed over the nodes, in ranges of classes, for a short table.
+	Groups []Group
+	Notes  []string
+}
+
+// Prediction is what the models say of a scenario before it runs.
+type Prediction struct {
+	*model.Network
+	s     *topo.Scenario
+	sizes []nodes.Sizes
+}
+
+// Predict solves the models.
+func Predict(s *topo.Scenario) *Prediction {
+	p := &Prediction{s: s}
+	for c := range s.Catalogs {
+		p.sizes = append(p.sizes, emu.Sizes(s, topo.CatalogID(c)))
+	}
+	p.Network = model.NewNetwork(s, p.sizes)
+	return p
+}
+
+type analyst struct {
+	*Prediction
+	outcome *emu.Outcome
+	tables  Tables
+}
+
+// Analyze puts the downloads in order of start, and works out every table.
+func (p *Prediction) Analyze(downloads []emu.Download, outcome *emu.Outcome) *Tables {
+	slices.SortFunc(downloads, func(a, b emu.Download) int {
+		return cmp.Compare(a.Job.Flow&^nodes.Unmeasured, b.Job.Flow&^nodes.Unmeasured)
+	})
+	a := &analyst{Prediction: p, outcome: outcome}
+	a.addDownloads(downloads, a.replay(downloads))
+	a.addNodes()
+	a.addLinks()
+	a.tables.Notes = slices.Concat(p.Warnings(), a.notes())
+	return &a.tables
+}

@@ -1,0 +1,161 @@
+package analysis
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// ItemName returns the name of a job's item.
+func ItemName(s *topo.Scenario, job emu.Job) string {
+	prefix := s.Catalogs[s.Consumers[job.Consumer].Catalog].Prefix
+	return strings.TrimSuffix(prefix, "/") + "/" + strconv.FormatUint(uint64(job.Item), 10)
+}
+
+type classKey struct {
+	node    topo.NodeID
+	catalog topo.CatalogID
+	class   topo.Class
+}
+
+// Group sums up the downloads of a range of classes, at all nodes.
+type Group struct {
+	Prefix string     `json:"prefix"`
+	First  topo.Class `json:"first_class"`
+	Last   topo.Class `json:"last_class"`
+	results.Delivery
+}
+
+// groupOf puts the first classes in a group each, and the others in ever wider ones.
+func groupOf(k topo.Class) (first, last topo.Class) {
+	switch {
+	case k <= 3:
+		return k, k
+	case k <= 10:
+		return 4, 10
+	}
+	for last = 100; last < k; last *= 10 {
+	}
+	return last/10 + 1, last
+}
+
+func (a *analyst) addDownloads(downloads []emu.Download, modelTimes []float64) {
+	t, s := &a.tables, a.s
+	t.Totals.Failures = map[string]int{}
+	var all sample
+	byClass, byGroup := map[classKey]*sample{}, map[classKey]*sample{}
+	var chunks, cached int64
+	for i := range downloads {
+		d := &downloads[i]
+		row := a.downloadRow(d, modelTimes[i])
+		if d.Job.Flow&nodes.Unmeasured != 0 {
+			t.Warmup = append(t.Warmup, row)
+			continue
+		}
+		t.Downloads = append(t.Downloads, row)
+		t.Totals.Bytes += row.Bytes
+		t.Totals.Retransmissions += row.Retransmissions
+		if row.Status != nodes.OK {
+			t.Totals.Failures[string(row.Status)]++
+		}
+		consumer := &s.Consumers[d.Job.Consumer]
+		for _, part := range d.Result.Parts {
+			if chunks += int64(part.Chunks); !slices.Contains(s.Catalogs[consumer.Catalog].At, topo.NodeID(part.Trace.Server)) {
+				cached += int64(part.Chunks)
+			}
+		}
+		key := classKey{d.Job.Node, consumer.Catalog, row.Class}
+		class := sampleAt(byClass, key)
+		if class.count+class.failed == 0 {
+			class.formula = a.closedForm(key)
+		}
+		first, _ := groupOf(row.Class)
+		for _, into := range []*sample{&all, class, sampleAt(byGroup, classKey{0, consumer.Catalog, first})} {
+			into.add(&row, class.formula)
+		}
+	}
+	t.Totals.Downloads, t.Totals.Delivery, t.Totals.HitRatio = len(t.Downloads), all.delivery(), results.Ratio(cached, chunks)
+	for _, key := range sortedKeys(byClass) {
+		row := results.Class{Node: s.Nodes[key.node].Name, Prefix: s.Catalogs[key.catalog].Prefix, Class: key.class, Delivery: byClass[key].delivery()}
+		row.ClosedForm = results.Number(byClass[key].formula)
+		t.Classes = append(t.Classes, row)
+	}
+	for _, key := range sortedKeys(byGroup) {
+		catalog := &s.Catalogs[key.catalog]
+		first, last := groupOf(key.class)
+		t.Groups = append(t.Groups, Group{Prefix: catalog.Prefix, First: first, Last: min(last, catalog.Classes), Delivery: byGroup[key].delivery()})
+	}
+}
+
+// closedForm is eq. 3.7, for a network that no event changes.
+func (a *analyst) closedForm(key classKey) float64 {
+	if len(a.s.Events) > 0 {
+		return math.NaN()
+	}
+	return a.DeliveryTime(key.node, key.catalog, key.class)
+}
+
+func sampleAt(samples map[classKey]*sample, key classKey) *sample {
+	if samples[key] == nil {
+		samples[key] = &sample{}
+	}
+	return samples[key]
+}
+
+func sortedKeys(samples map[classKey]*sample) []classKey {
+	return slices.SortedFunc(maps.Keys(samples), func(a, b classKey) int {
+		return cmp.Or(cmp.Compare(a.node, b.node), cmp.Compare(a.catalog, b.catalog), cmp.Compare(a.class, b.class))
+	})
+}
+
+func (a *analyst) downloadRow(d *emu.Download, modelTime float64) results.Download {
+	s, r := a.s, &d.Result
+	consumer := &s.Consumers[d.Job.Consumer]
+	row := results.Download{
+		ID: d.Job.Flow &^ nodes.Unmeasured, Node: s.Nodes[d.Job.Node].Name, Name: ItemName(s, d.Job),
+		Class: s.Catalogs[consumer.Catalog].ClassOf(d.Job.Item), Control: consumer.Control.Kind, Status: r.Status,
+		Start: results.Seconds(d.Job.Start), Time: results.Seconds(r.End - d.Job.Start), ModelTime: results.Number(modelTime),
+		Bytes: r.Payload, Chunks: r.Chunks, Retransmissions: r.Retransmissions,
+		MeanWindow: results.Ratio(r.WindowSum, r.Chunks), MeanRoundTrip: results.Ratio(r.RoundTripSum.Seconds(), r.RoundTrips),
+	}
+	if consumer.Control.Kind == topo.CBR {
+		row.MeanWindow = results.Missing()
+	}
+	// Parts that differ only in how they were shared came by one route.
+	type route struct {
+		part   *nodes.Part
+		chunks float64
+	}
+	var routes []route
+	var hops int64
+	for i := range r.Parts {
+		part := &r.Parts[i]
+		row.WireBytes += part.DataBytes
+		hops += int64(part.Trace.Hops) * int64(part.Chunks)
+		k := slices.IndexFunc(routes, func(o route) bool {
+			return o.part.Trace.Server == part.Trace.Server && o.part.Trace.Path == part.Trace.Path
+		})
+		if k < 0 {
+			k, routes = len(routes), append(routes, route{part: part})
+		}
+		routes[k].chunks += float64(part.Chunks)
+	}
+	squares, most := 0.0, 0.0
+	for _, route := range routes {
+		squares += route.chunks * route.chunks
+		if server := int(route.part.Trace.Server); route.chunks > most && server < len(s.Nodes) {
+			most, row.Server = route.chunks, s.Nodes[server].Name
+		}
+	}
+	row.MeanHops, row.Routes = results.Ratio(hops, r.Chunks), len(routes)
+	row.EffectiveRoutes = results.Ratio(float64(r.Chunks)*float64(r.Chunks), squares) // thesis §7.5
+	return row
+}

@@ -1,0 +1,79 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// Warnings words what the models foresee going wrong.
+func (p *Prediction) Warnings() []string {
+	const named = 3
+	s := p.s
+	var overloaded []topo.PortID
+	for port, load := range p.Load {
+		// A load of exactly 1 must not pass for stable through rounding.
+		if load >= 1-1e-9 {
+			overloaded = append(overloaded, topo.PortID(port))
+		}
+	}
+	slices.SortStableFunc(overloaded, func(a, b topo.PortID) int { return cmp.Compare(p.Load[b], p.Load[a]) })
+	var warnings []string
+	for _, port := range overloaded[:min(len(overloaded), named)] {
+		warnings = append(warnings, fmt.Sprintf(
+			"The load is unstable: %s is asked for %.2f times its rate of %s. Downloads pile up, so delivery times grow with the length of the run and the closed form has no value. Lower the arrival rate or raise the link's rate.",
+			s.PortName(port), p.Load[port], s.Direction(port).Rate))
+	}
+	if more := len(overloaded) - named; more > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d more links are overloaded too.", more))
+	}
+	return warnings
+}
+
+// notes words what a reader of the figures could otherwise miss.
+func (a *analyst) notes() []string {
+	s, t := a.s, &a.tables
+	var notes []string
+	if t.Totals.Failed > 0 {
+		var causes []string
+		for _, status := range slices.Sorted(maps.Keys(t.Totals.Failures)) {
+			causes = append(causes, fmt.Sprintf("%d %s", t.Totals.Failures[status], status))
+		}
+		note := fmt.Sprintf("%d of %d downloads did not finish (%s), and the means leave them out.", t.Totals.Failed, t.Totals.Downloads, strings.Join(causes, ", "))
+		if _, most := s.Span(); t.Totals.Failures[string(nodes.Unfinished)] > 0 && a.outcome.End == most {
+			note += " Raise run.drain to let them end."
+		}
+		notes = append(notes, note)
+	}
+	unmodelled := 0
+	for i := range t.Downloads {
+		if d := &t.Downloads[i]; d.Status == nodes.OK && !d.ModelTime.Known() {
+			unmodelled++
+		}
+	}
+	if unmodelled > 0 {
+		notes = append(notes, fmt.Sprintf("%d finished downloads have no ideal time, because their route was down or cannot be traced. The comparison with the replay leaves them out.", unmodelled))
+	}
+	poisson := slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Poisson > 0 })
+	switch {
+	case poisson && len(s.Events) > 0:
+		notes = append(notes, "The closed form is left out: it describes a network that no event changes.")
+	case poisson && slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return len(c.Downloads) > 0 }):
+		notes = append(notes, "The closed form and the model's miss ratios count the Poisson arrivals alone, not the listed downloads.")
+	}
+	if len(s.Consumers) > 0 && t.Totals.Downloads == 0 {
+		notes = append(notes, "No download started after the warm-up. Raise run.duration or the arrival rate, or shorten run.warmup.")
+	}
+	if n := len(a.outcome.ByHand); n > 0 {
+		notes = append(notes, fmt.Sprintf("The lab was changed by hand %d times during the run. The changes are among the events of scenario.yaml, and the replay follows them.", n))
+	}
+	if i := slices.IndexFunc(s.Events, func(e topo.Event) bool { return e.At > a.outcome.End }); i >= 0 {
+		notes = append(notes, fmt.Sprintf("The run ended at %.3f s, before %d of its events.", a.outcome.End.Seconds(), len(s.Events)-i))
+	}
+	return notes
+}

@@ -1,0 +1,190 @@
+// Package fidelity judges whether the host kept up with a kernel run.
+// docs/fidelity.md gives the reason for each limit.
+package fidelity
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+const (
+	maxBehind        = 0.05 // of the run
+	maxTimerLateness = time.Millisecond
+	maxStalled       = 0.02 // of a link's backlogged time
+	maxHostEffect    = 0.05 // of the delivery times
+	maxNodeCPU       = 0.90 // of a core
+	maxBusy          = 0.95 // of all cores
+	maxStolen        = 0.10
+	maxEventLateness = 50 * time.Millisecond
+
+	// Shares of less wall time than this say nothing: /proc/stat counts in hundredths of a second.
+	shortestJudged = 500 * time.Millisecond
+)
+
+type judge struct {
+	s       *topo.Scenario
+	outcome *emu.Outcome
+	host    *emu.Host
+	verdict results.Fidelity
+}
+
+// Judge returns the verdict on a kernel run with these downloads.
+func Judge(s *topo.Scenario, outcome *emu.Outcome, downloads []results.Download) results.Fidelity {
+	j := &judge{s: s, outcome: outcome, host: outcome.Host, verdict: results.Fidelity{Reasons: []string{}}}
+	j.checkBooks()
+	j.checkNodes()
+	j.checkLinks()
+	j.checkDeliveryTimes(downloads)
+	j.checkMachine()
+	j.verdict.OK = len(j.verdict.Reasons) == 0
+	return j.verdict
+}
+
+// check records a measure, and the reason if it is over its limit.
+func (j *judge) check(name, where string, value, limit float64, reason string) {
+	ok := !(value > limit)
+	j.verdict.Checks = append(j.verdict.Checks, results.Check{Name: name, Value: results.Number(value), Limit: results.Number(limit), Where: where, OK: ok})
+	if !ok {
+		j.verdict.Reasons = append(j.verdict.Reasons, reason)
+	}
+}
+
+// slower is the cure for a host that cannot keep up.
+func (j *judge) slower() string {
+	cure := fmt.Sprintf("try --set run.speed=%.2g", j.s.Run.Speed/2)
+	if others := j.othersCores(); others > 0.5 && j.host.Wall >= shortestJudged {
+		return fmt.Sprintf("other programs used %.1f of the %d cores: run when the host is quiet, or %s", others, j.host.Cores, cure)
+	}
+	return cure
+}
+
+func (j *judge) othersCores() float64 {
+	cores := j.host.Busy * float64(j.host.Cores)
+	for i := range j.host.Nodes {
+		cores -= j.host.Nodes[i].CPU.Seconds() / j.host.Wall.Seconds()
+	}
+	return cores
+}
+
+// worst returns the index with the largest value, or 0.
+func worst(n int, value func(int) float64) (at int, largest float64) {
+	for i := range n {
+		if v := value(i); v > largest {
+			at, largest = i, v
+		}
+	}
+	return at, largest
+}
+
+func (j *judge) worstNode(value func(*nodes.Health) float64) (name string, largest float64) {
+	at, largest := worst(len(j.host.Nodes), func(i int) float64 { return value(&j.host.Nodes[i]) })
+	return j.s.Nodes[at].Name, largest
+}
+
+func (j *judge) checkBooks() {
+	unbalanced, where, fault := 0, "", ""
+	for p, books := range j.host.Books {
+		if faults := books.Faults(); len(faults) > 0 {
+			if unbalanced++; where == "" {
+				where, fault = j.s.PortName(topo.PortID(p)), faults[0]
+			}
+		}
+	}
+	j.check("unbalanced_links", where, float64(unbalanced), 0,
+		fmt.Sprintf("on %s, %s, so the host lost frames or something else sent CCN frames (see books.csv); %s", where, fault, j.slower()))
+}
+
+func (j *judge) checkNodes() {
+	wall := max(j.host.Wall, shortestJudged).Seconds()
+	node, drops := j.worstNode(func(h *nodes.Health) float64 { return float64(h.Drops) })
+	j.check("socket_drops", node, drops, 0,
+		fmt.Sprintf("node %q lost %.0f frames that it could not read in time; %s", node, drops, j.slower()))
+
+	node, behind := j.worstNode(func(h *nodes.Health) float64 { return h.Behind.Seconds() / wall })
+	j.check("behind_share", node, behind, maxBehind,
+		fmt.Sprintf("node %q was more than %s behind for %.1f%% of the run (limit %.0f%%); %s", node, nodes.Grace, 100*behind, 100*maxBehind, j.slower()))
+
+	// Among a few timers, one stall of the host would decide. Those count in behind_share.
+	const fewestTimers = 20
+	node, late := j.worstNode(func(h *nodes.Health) float64 {
+		if h.Timers.Count < fewestTimers {
+			return 0
+		}
+		return h.Timers.Quantile(0.75).Seconds()
+	})
+	j.check("timer_lateness_s", node, late, maxTimerLateness.Seconds(),
+		fmt.Sprintf("a quarter of the timers of node %q fired %.1f ms late or more (limit %s); %s", node, 1000*late, maxTimerLateness, j.slower()))
+
+	node, cpu := j.worstNode(func(h *nodes.Health) float64 { return h.CPU.Seconds() / wall })
+	j.check("node_cpu_share", node, cpu, maxNodeCPU,
+		fmt.Sprintf("node %q used %.0f%% of a core, and cannot use two (limit %.0f%%); %s, or larger packets", node, 100*cpu, 100*maxNodeCPU, j.slower()))
+}
+
+func (j *judge) checkLinks() {
+	if len(j.outcome.Ports) == 0 {
+		return
+	}
+	// On a link that is seldom busy, a stall is a delay like any other, and small beside the run.
+	floor := max(float64(j.outcome.End-j.s.Run.Warmup)/4, float64(shortestJudged)*j.s.Run.Speed)
+	at, stalled := worst(len(j.outcome.Ports), func(p int) float64 {
+		t := &j.outcome.Ports[p]
+		return float64(t.Stalled) / max(float64(t.Busy+t.Stalled), floor)
+	})
+	link := j.s.PortName(topo.PortID(at))
+	j.check("link_stalled_share", link, stalled, maxStalled,
+		fmt.Sprintf("%s ran %.1f%% below its rate while frames were waiting (limit %.0f%%); %s", link, 100*stalled, 100*maxStalled, j.slower()))
+}
+
+// checkDeliveryTimes bounds what the nodes' lateness did to the delivery times,
+// in two ways, and takes the smaller. Lateness cannot lengthen a download by more
+// than its share of the round trips, nor by more than the download exceeds its ideal time.
+func (j *judge) checkDeliveryTimes(downloads []results.Download) {
+	var frames nodes.Lateness
+	for i := range j.host.Nodes {
+		frames.Merge(&j.host.Nodes[i].Frames)
+	}
+	if frames.Count == 0 {
+		return
+	}
+	perFrame := frames.Sum.Seconds() / float64(frames.Count) * j.s.Run.Speed
+	var effect, total float64
+	for i := range downloads {
+		d := &downloads[i]
+		if !(d.MeanRoundTrip > 0 && d.MeanHops > 0) {
+			continue
+		}
+		// An Interest and its Data are each handled once a hop.
+		bound := float64(d.Time) * min(1, 2*float64(d.MeanHops)*perFrame/float64(d.MeanRoundTrip))
+		if d.ModelTime.Known() {
+			bound = min(bound, math.Max(0, float64(d.Time-d.ModelTime)))
+		}
+		effect, total = effect+bound, total+float64(d.Time)
+	}
+	if total == 0 {
+		return
+	}
+	node, _ := j.worstNode(func(h *nodes.Health) float64 { return h.Frames.Sum.Seconds() })
+	j.check("host_share_of_delivery_time", node, effect/total, maxHostEffect,
+		fmt.Sprintf("frames waited %.0f µs a hop for their node, most of all for %q, and round trips are so short that this can be %.1f%% of the delivery times (limit %.0f%%); %s",
+			1e6*perFrame/j.s.Run.Speed, node, 100*effect/total, 100*maxHostEffect, j.slower()))
+}
+
+func (j *judge) checkMachine() {
+	if events := &j.host.Events; events.Count > 0 {
+		j.check("event_lateness_s", "", events.Max.Seconds(), maxEventLateness.Seconds(),
+			fmt.Sprintf("an event took effect %.0f ms late (limit %s); space the events out, or %s", 1000*events.Max.Seconds(), maxEventLateness, j.slower()))
+	}
+	if j.host.Wall < shortestJudged {
+		return
+	}
+	j.check("host_cpu_share", "", j.host.Busy, maxBusy,
+		fmt.Sprintf("the host's %d cores were %.0f%% busy (limit %.0f%%); %s", j.host.Cores, 100*j.host.Busy, 100*maxBusy, j.slower()))
+	j.check("steal_share", "", j.host.Stolen, maxStolen,
+		fmt.Sprintf("the hypervisor withheld %.0f%% of this machine's CPU time (limit %.0f%%); use a machine with cores of its own, or %s", 100*j.host.Stolen, 100*maxStolen, j.slower()))
+}

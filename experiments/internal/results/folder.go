@@ -1,0 +1,188 @@
+package results
+
+import (
+	"bufio"
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/ccnemu/ccnemu/internal/sudo"
+)
+
+// The files of a folder that are not tables.
+const (
+	ScenarioFile = "scenario.yaml"
+	SummaryFile  = "summary.json"
+)
+
+// Folder is a results folder that is being written.
+type Folder struct {
+	path string
+	root *os.Root
+	made []string // the folders that Create made, outermost first
+}
+
+// ErrNotEmpty is the error for a folder that holds something already.
+var ErrNotEmpty = errors.New("is not empty")
+
+// Create makes a folder, or takes an empty one. With replace, it also takes one
+// that holds earlier results, and removes those.
+func Create(path string, replace bool) (*Folder, error) {
+	f := &Folder{path: path}
+	err := f.makeAll(filepath.Clean(path))
+	if err == nil {
+		f.root, err = os.OpenRoot(path)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot make the results folder: %w; name another with --out", err)
+	}
+	entries, err := fs.ReadDir(f.root.FS(), ".")
+	if err == nil && len(entries) > 0 && !replace {
+		err = fmt.Errorf("the results folder %s %w; name a new one with --out, or replace its results with --force", path, ErrNotEmpty)
+	}
+	if err != nil {
+		f.root.Close()
+		return nil, err
+	}
+	return f, nil
+}
+
+func (f *Folder) makeAll(path string) error {
+	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if err := f.makeAll(filepath.Dir(path)); err != nil {
+		return err
+	}
+	if err := os.Mkdir(path, 0o777); errors.Is(err, fs.ErrExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	f.made = append(f.made, path)
+	sudo.Give(func(uid, gid int) error { return os.Lchown(path, uid, gid) })
+	return nil
+}
+
+// Path returns the folder's path as it was given.
+func (f *Folder) Path() string { return f.path }
+
+// Clear removes the files of earlier results, and no others.
+func (f *Folder) Clear() error {
+	names := []string{SummaryFile, ScenarioFile}
+	for table := range Schema() {
+		names = append(names, table+".csv")
+	}
+	for _, name := range names {
+		if err := f.root.Remove(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	return nil
+}
+
+// Close lets go of the folder. If Create made it and nothing was written, it is removed.
+func (f *Folder) Close() {
+	f.root.Close()
+	for i := len(f.made) - 1; i >= 0 && os.Remove(f.made[i]) == nil; i-- {
+	}
+}
+
+func (f *Folder) create(name string) (*os.File, error) {
+	file, err := f.root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return nil, f.writeError(err)
+	}
+	sudo.Give(file.Chown)
+	return file, nil
+}
+
+func (f *Folder) writeError(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot write the results in %s: %w", f.path, err)
+}
+
+// WriteFile replaces a file at one stroke.
+func (f *Folder) WriteFile(name string, data []byte) error {
+	temporary := "." + name + ".new"
+	_ = f.root.Remove(temporary) // left by a crash, if it is there
+	file, err := f.create(temporary)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(data)
+	if err = errors.Join(err, file.Close()); err == nil {
+		err = f.root.Rename(temporary, name)
+	}
+	return f.writeError(err)
+}
+
+// WriteSummary writes summary.json.
+func (f *Folder) WriteSummary(s *Summary) error {
+	data, err := json.MarshalIndent(s, "", "  ")
+	if err != nil {
+		return err
+	}
+	return f.WriteFile(SummaryFile, append(data, '\n'))
+}
+
+// Writer writes one table, row by row. Close reports any error on the way.
+type Writer[R any] struct {
+	table  Table[R]
+	folder *Folder
+	file   *os.File
+	csv    *csv.Writer
+	cells  []string
+}
+
+// Open starts a table in a folder.
+func (t Table[R]) Open(f *Folder) (*Writer[R], error) {
+	file, err := f.create(t.Name + ".csv")
+	if err != nil {
+		return nil, err
+	}
+	w := &Writer[R]{table: t, folder: f, file: file, csv: csv.NewWriter(bufio.NewWriterSize(file, 64<<10)), cells: t.Columns()}
+	_ = w.csv.Write(w.cells)
+	return w, nil
+}
+
+// Add writes a row.
+func (w *Writer[R]) Add(row *R) {
+	for i, c := range w.table.columns {
+		w.cells[i] = c.cell(row)
+	}
+	_ = w.csv.Write(w.cells)
+}
+
+// Close finishes the table.
+func (w *Writer[R]) Close() error {
+	w.csv.Flush()
+	return w.folder.writeError(errors.Join(w.csv.Error(), w.file.Close()))
+}
+
+// Write writes a whole table.
+func (t Table[R]) Write(f *Folder, rows []R) error {
+	w, err := t.Open(f)
+	if err != nil {
+		return err
+	}
+	for i := range rows {
+		w.Add(&rows[i])
+	}
+	return w.Close()
+}
+
+// Schema returns the columns of each table, by its name.
+func Schema() map[string][]string {
+	return map[string][]string{
+		Downloads.Name: Downloads.Columns(), Warmup.Name: Warmup.Columns(), Classes.Name: Classes.Columns(),
+		Caches.Name: Caches.Columns(), Nodes.Name: Nodes.Columns(), Links.Name: Links.Columns(),
+		Books.Name: Books.Columns(), Splits.Name: Splits.Columns(), Series.Name: Series.Columns(),
+	}
+}

@@ -1,0 +1,71 @@
+package results
+
+import "time"
+
+// Format is the version of a results folder's layout.
+const Format = 1
+
+// Summary is summary.json.
+type Summary struct {
+	Format   int    `json:"format"`
+	Name     string `json:"name"`
+	Engine   string `json:"engine"`
+	Complete bool   `json:"complete"`
+	Error    string `json:"error,omitempty"` // why it is not complete
+
+	Versions Versions `json:"versions"`
+	Host     *Host    `json:"host"` // null for a simulation, whose results do not depend on it
+
+	Seed     uint64 `json:"seed"`
+	Speed    Number `json:"speed"`
+	Duration Number `json:"duration_s"` // from the start of the run to its end
+
+	Totals   Totals   `json:"totals"`
+	Fidelity Fidelity `json:"fidelity"`
+	// Notes tell in words what a reader of the figures must know.
+	Notes []string `json:"notes"`
+}
+
+// Versions says what made the results.
+type Versions struct {
+	Ccnemu string `json:"ccnemu"`
+	Go     string `json:"go"`
+}
+
+// Host describes the machine of a kernel run.
+type Host struct {
+	Name    string    `json:"name"`
+	Kernel  string    `json:"kernel"`
+	Arch    string    `json:"arch"`
+	Cores   int       `json:"cores"`
+	Started time.Time `json:"started"`
+	Wall    Number    `json:"wall_s"`
+}
+
+// Totals sums up the downloads and the links, after the warm-up.
+type Totals struct {
+	Downloads int `json:"downloads"`
+	Delivery
+	Failures        map[string]int `json:"failures"` // by status
+	Bytes           int64          `json:"bytes"`
+	Retransmissions int64          `json:"retransmissions"`
+	HitRatio        Number         `json:"hit_ratio"` // chunks that came from a cache
+	Frames          uint64         `json:"frames"`    // delivered, on all links
+	Drops           uint64         `json:"drops"`
+}
+
+// Fidelity is the verdict on whether the host kept up.
+type Fidelity struct {
+	OK      bool     `json:"ok"`
+	Reasons []string `json:"reasons"` // why not, each with its cure
+	Checks  []Check  `json:"checks,omitempty"`
+}
+
+// Check is the worst value of one of the verdict's measures.
+type Check struct {
+	Name  string `json:"name"`
+	Value Number `json:"value"`
+	Limit Number `json:"limit"`
+	Where string `json:"where,omitempty"`
+	OK    bool   `json:"ok"`
+}

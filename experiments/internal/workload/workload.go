@@ -1,0 +1,117 @@
+// Package workload lists a scenario's downloads. The seed fixes them, and each
+// consumer at each node draws from a stream of its own.
+package workload
+
+import (
+	"cmp"
+	"container/heap"
+	"hash/fnv"
+	"iter"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// Jobs returns the downloads in order of start, without holding them in memory.
+// Their flows count from 1, and those of the warm-up are marked as unmeasured.
+func Jobs(s *topo.Scenario) iter.Seq[emu.Job] {
+	return func(yield func(emu.Job) bool) {
+		pending := newSources(s)
+		heap.Init(&pending)
+		for flow := nodes.Flow(1); len(pending) > 0; flow++ {
+			first := pending[0]
+			job := first.job
+			if job.Flow = flow; job.Start < s.Run.Warmup {
+				job.Flow |= nodes.Unmeasured
+			}
+			if !yield(job) {
+				return
+			}
+			if first.advance() {
+				heap.Fix(&pending, 0)
+			} else {
+				heap.Pop(&pending)
+			}
+		}
+	}
+}
+
+// A source holds the next job of one stream.
+type source struct {
+	job  emu.Job
+	rank int // breaks ties
+	next func() (topo.Download, bool)
+}
+
+func (s *source) advance() bool {
+	d, ok := s.next()
+	s.job.Item, s.job.Start = d.Item, d.Start
+	return ok
+}
+
+func newSources(s *topo.Scenario) sources {
+	var all sources
+	for i := range s.Consumers {
+		c := &s.Consumers[i]
+		byStart := slices.SortedStableFunc(slices.Values(c.Downloads), func(a, b topo.Download) int { return cmp.Compare(a.Start, b.Start) })
+		for _, at := range c.At {
+			for _, next := range []func() (topo.Download, bool){listed(byStart), poisson(s, i, at)} {
+				if src := (&source{job: emu.Job{Node: at, Consumer: i}, rank: len(all), next: next}); src.advance() {
+					all = append(all, src)
+				}
+			}
+		}
+	}
+	return all
+}
+
+func listed(downloads []topo.Download) func() (topo.Download, bool) {
+	return func() (d topo.Download, ok bool) {
+		if ok = len(downloads) > 0; ok {
+			d, downloads = downloads[0], downloads[1:]
+		}
+		return d, ok
+	}
+}
+
+func poisson(s *topo.Scenario, consumer int, at topo.NodeID) func() (topo.Download, bool) {
+	c := &s.Consumers[consumer]
+	catalog := &s.Catalogs[c.Catalog]
+	// Going by the node's name, a stream stays the same when other nodes are added.
+	name := fnv.New64a()
+	name.Write([]byte(s.Nodes[at].Name))
+	random := rand.New(rand.NewPCG(s.Run.Seed, name.Sum64()+uint64(consumer)*0x9E3779B97F4A7C15))
+	classes := newZipf(catalog.Zipf, catalog.Classes)
+	seconds := 0.0
+	return func() (topo.Download, bool) {
+		if seconds += random.ExpFloat64() / c.Poisson; c.Poisson == 0 || seconds >= s.Run.Duration.Seconds() {
+			return topo.Download{}, false
+		}
+		first, count := catalog.ClassItems(classes.draw(random))
+		return topo.Download{Item: first + topo.Item(random.Uint64N(uint64(count))), Start: time.Duration(seconds * float64(time.Second))}, true
+	}
+}
+
+type sources []*source
+
+func (h sources) Len() int      { return len(h) }
+func (h sources) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
+
+func (h sources) Less(i, j int) bool {
+	return cmp.Or(cmp.Compare(h[i].job.Start, h[j].job.Start), cmp.Compare(h[i].rank, h[j].rank)) < 0
+}
+
+func (h *sources) Push(v any) {
+	s, _ := v.(*source)
+	*h = append(*h, s)
+}
+
+func (h *sources) Pop() any {
+	last := (*h)[len(*h)-1]
+	*h = (*h)[:len(*h)-1]
+	return last
+}

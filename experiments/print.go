@@ -1,0 +1,143 @@
+package experiments
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/internal/text"
+)
+
+// The most rows of each kind that the terminal gets. The folder has them all.
+const (
+	shownDownloads = 10
+	shownLinks     = 5
+	shownCaches    = 5
+	shownSplits    = 12
+)
+
+// Print writes the report for a reader.
+func (r *Report) Print(w io.Writer) {
+	t := r.tables
+	where := "in the simulator"
+	if r.Host != nil {
+		where = "on real kernel queues"
+	}
+	fmt.Fprintf(w, "%s: %s in %s, %s", r.Name, text.Count(r.Totals.Downloads, "download"), text.Seconds(float64(r.Duration)), where)
+	if r.Speed != 1 && r.Host != nil {
+		fmt.Fprintf(w, " at speed %s", r.Speed)
+	}
+	fmt.Fprintln(w)
+	if n := len(t.Downloads); n > shownDownloads {
+		r.printClasses(w)
+	} else if n > 0 {
+		r.printDownloads(w)
+	}
+	r.printLinks(w)
+	r.printCaches(w)
+	r.printSplits(w)
+	fmt.Fprintln(w)
+	if gap := r.Totals.OverModel - 1; gap.Known() {
+		text.Paragraph(w, "Result:   ", fmt.Sprintf("Downloads took %.1f%% %s than ideal max-min sharing allows.", 100*max(gap, -gap), map[bool]string{true: "longer", false: "less time"}[gap >= 0]))
+	}
+	for _, note := range r.Notes {
+		text.Paragraph(w, "Note:     ", note)
+	}
+	r.printVerdict(w)
+	fmt.Fprintf(w, "Files:    %s\n", r.Folder)
+}
+
+func (r *Report) measured() string {
+	if r.Host == nil {
+		return "simulated"
+	}
+	return "measured"
+}
+
+func seconds(n Number) string { return text.Seconds(float64(n)) }
+func percent(n Number) string { return text.Percent(float64(n)) }
+
+func gap(ratio Number) string {
+	if !ratio.Known() {
+		return text.Missing
+	}
+	return fmt.Sprintf("%+.1f%%", 100*(ratio-1))
+}
+
+const idealLegend = "the same downloads from the same sources, if links were shared max-min fairly at every moment"
+
+func (r *Report) printDownloads(w io.Writer) {
+	table := text.NewTable("<node", "<item", "<control", "start", r.measured(), "ideal", "gap", "rate", "<status")
+	for _, d := range r.tables.Downloads {
+		table.Add(d.Node, d.Name, string(d.Control), seconds(d.Start), seconds(d.Time), seconds(d.ModelTime), gap(d.Time/d.ModelTime),
+			text.Rate(float64(results.Ratio(8*d.WireBytes, d.Time))), string(d.Status))
+	}
+	table.Print(w, "Delivery time")
+	text.Paragraph(w, "  ideal: ", idealLegend+".")
+}
+
+func (r *Report) printClasses(w io.Writer) {
+	table := text.NewTable("<popularity class", "downloads", r.measured(), "± 95%", "ideal", "gap", "long run")
+	add := func(name string, d Delivery) {
+		table.Add(name, strconv.Itoa(d.Count), seconds(d.MeanTime), seconds(d.Margin), seconds(d.ModelTime), gap(d.OverModel), seconds(d.ClosedForm))
+	}
+	const mostGroups = 20
+	for _, g := range r.Groups[:min(len(r.Groups), mostGroups)] {
+		name := fmt.Sprintf("%s %d", g.Prefix, g.First)
+		if g.Last > g.First {
+			name += fmt.Sprintf("-%d", g.Last)
+		}
+		add(name, g.Delivery)
+	}
+	add("all", r.Totals.Delivery)
+	table.Print(w, "Mean delivery time")
+	text.Paragraph(w, "  ideal:    ", idealLegend+".")
+	if r.Totals.ClosedForm.Known() {
+		text.Paragraph(w, "  long run: ", "the max-min closed form, which an endless run approaches. A short one strays from it by chance.")
+	}
+}
+
+func (r *Report) printLinks(w io.Writer) {
+	links := slices.DeleteFunc(slices.Clone(r.tables.Links), func(l results.Link) bool { return l.Data+l.Other+l.QueueDrops+l.Lost == 0 })
+	slices.SortStableFunc(links, func(a, b results.Link) int { return cmp.Compare(b.Utilization, a.Utilization) })
+	table := text.NewTable("<link", "rate", "busy", "predicted", "mean queue", "drops")
+	for _, l := range links[:min(len(links), shownLinks)] {
+		table.Add(l.From+" -> "+l.To, text.Rate(float64(l.Rate)), percent(l.Utilization), percent(l.ModelLoad), text.Fixed(float64(l.MeanQueue), 1), strconv.FormatUint(l.QueueDrops+l.Lost, 10))
+	}
+	table.Print(w, "Busiest links")
+}
+
+func (r *Report) printCaches(w io.Writer) {
+	caches := slices.DeleteFunc(slices.Clone(r.tables.Nodes), func(n results.Node) bool { return len(n.Classes) == 0 })
+	slices.SortStableFunc(caches, func(a, b results.Node) int { return cmp.Compare(b.Total(), a.Total()) })
+	table := text.NewTable("<node", "requests", "hits", "predicted")
+	for _, n := range caches[:min(len(caches), shownCaches)] {
+		table.Add(n.Name, strconv.FormatUint(n.Total(), 10), percent(results.Ratio(n.Hits, n.Total())), percent(1-n.ModelMiss))
+	}
+	table.Print(w, "Busiest caches")
+}
+
+func (r *Report) printSplits(w io.Writer) {
+	splits := slices.DeleteFunc(slices.Clone(r.tables.Splits), func(s results.Split) bool { return !s.Ratio.Known() })
+	table := text.NewTable("<node", "<prefix", "<via", "share", "optimal")
+	for _, s := range splits[:min(len(splits), shownSplits)] {
+		table.Add(s.Node, s.Prefix, s.Via, percent(s.Ratio), percent(s.Optimal))
+	}
+	table.Print(w, "Split of Interests")
+}
+
+func (r *Report) printVerdict(w io.Writer) {
+	switch {
+	case r.Host == nil && r.Complete:
+	case r.Fidelity.OK:
+		text.Paragraph(w, "Fidelity: ", "ok. The host kept up, and every frame is accounted for.")
+	default:
+		text.Paragraph(w, "Fidelity: ", "FAILED. Do not publish these figures:")
+		for _, reason := range r.Fidelity.Reasons {
+			text.Paragraph(w, "        - ", reason)
+		}
+	}
+}

@@ -1,0 +1,157 @@
+package experiments
+
+import (
+	"time"
+
+	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// recorder follows a run: it keeps the downloads, and writes the series as they come.
+type recorder struct {
+	s        *topo.Scenario
+	series   *results.Writer[results.Point]
+	progress func(Progress)
+
+	open     map[nodes.Flow]*openJob
+	finished []emu.Download
+
+	portsAt    time.Duration
+	ports      []emu.Traffic
+	wasActive  []bool // by port: its last sample was not all zero
+	splits     map[splitKey]uint64
+	listed     float64 // bytes of all listed downloads
+	bytesSoFar float64
+}
+
+type openJob struct {
+	emu.Job
+	sampledAt time.Duration
+	bytes     int64 // as of then
+}
+
+type splitKey struct {
+	port    topo.PortID
+	catalog int
+}
+
+func newRecorder(s *topo.Scenario, folder *results.Folder, progress func(Progress)) (*recorder, error) {
+	series, err := results.Series.Open(folder)
+	if err != nil {
+		return nil, err
+	}
+	r := &recorder{
+		s: s, series: series, progress: progress, open: map[nodes.Flow]*openJob{},
+		ports: make([]emu.Traffic, s.NumPorts()), wasActive: make([]bool, s.NumPorts()), splits: map[splitKey]uint64{},
+	}
+	for _, c := range s.Consumers {
+		sizes := emu.Sizes(s, c.Catalog)
+		for _, d := range c.Downloads {
+			_, frame := sizes.Frames(nodes.Item(d.Item), 0)
+			r.listed += float64(len(c.At)) * float64(sizes.Chunks(nodes.Item(d.Item))) * float64(frame)
+		}
+	}
+	return r, nil
+}
+
+func (r *recorder) Scheduled(job emu.Job) {
+	r.open[job.Flow] = &openJob{Job: job, sampledAt: job.Start}
+}
+
+func (r *recorder) Finished(_ topo.NodeID, result nodes.Result) {
+	job := r.open[result.Flow]
+	if job == nil {
+		return
+	}
+	delete(r.open, result.Flow)
+	r.finished = append(r.finished, emu.Download{Job: job.Job, Result: result})
+	for _, part := range result.Parts {
+		r.bytesSoFar += float64(part.DataBytes)
+	}
+	r.bytesSoFar -= float64(job.bytes)
+}
+
+// close returns every download that started before the end. One whose node has
+// died never reported, and counts as unfinished.
+func (r *recorder) close(end time.Duration) []emu.Download {
+	for flow, job := range r.open {
+		if job.Start <= end {
+			r.finished = append(r.finished, emu.Download{Job: job.Job, Result: nodes.Result{Flow: flow, Status: nodes.Unfinished, End: end}})
+		}
+	}
+	return r.finished
+}
+
+func (r *recorder) add(p results.Point, metric results.Metric, value Number) {
+	if p.Metric, p.Value = metric, value; value.Known() {
+		r.series.Add(&p)
+	}
+}
+
+func (r *recorder) NodeSampled(id topo.NodeID, sample nodes.Sample) {
+	s := r.s
+	at := results.Point{Time: results.Seconds(sample.At), Node: s.Nodes[id].Name}
+	for _, d := range sample.Downloads {
+		job := r.open[d.Flow]
+		if job == nil {
+			continue
+		}
+		p := at
+		p.Name, p.Download = analysis.ItemName(s, job.Job), d.Flow&^nodes.Unmeasured
+		r.add(p, results.DownloadRate, results.Ratio(8*d.FrameBytes, max(0, sample.At-job.sampledAt).Seconds()))
+		if d.Window > 0 {
+			r.add(p, results.Window, Number(d.Window))
+		}
+		if d.RoundTrip > 0 {
+			r.add(p, results.RoundTrip, results.Seconds(d.RoundTrip))
+		}
+		job.sampledAt, job.bytes = sample.At, job.bytes+d.FrameBytes
+		r.bytesSoFar += float64(d.FrameBytes)
+	}
+	totals := map[int]uint64{}
+	for _, split := range sample.Splits {
+		totals[split.Catalog] += split.Sent - r.splits[splitKey{s.Ports(id)[split.Face], split.Catalog}]
+	}
+	for _, split := range sample.Splits {
+		key, p := splitKey{s.Ports(id)[split.Face], split.Catalog}, at
+		p.Peer, p.Name = s.Nodes[s.To(key.port)].Name, s.Catalogs[split.Catalog].Prefix
+		r.add(p, results.SplitRatio, results.Ratio(split.Sent-r.splits[key], totals[split.Catalog]))
+		r.splits[key] = split.Sent
+	}
+	for face, queued := range sample.Shaped {
+		p := at
+		p.Peer = s.Nodes[s.To(s.Ports(id)[face])].Name
+		r.add(p, results.ShaperQueue, Number(queued))
+	}
+}
+
+// PortsSampled leaves out an idle port, but for the first sample of its idleness.
+func (r *recorder) PortsSampled(at time.Duration, ports []emu.Traffic) {
+	s, interval := r.s, at-r.portsAt
+	for i, now := range ports {
+		port, t := topo.PortID(i), now.Since(r.ports[i])
+		active := t != emu.Traffic{}
+		if active || r.wasActive[i] {
+			p := results.Point{Time: results.Seconds(at), Node: s.Nodes[s.From(port)].Name, Peer: s.Nodes[s.To(port)].Name}
+			r.add(p, results.LinkRate, results.Ratio(8*t.Bytes, interval.Seconds()))
+			r.add(p, results.LinkQueue, results.Ratio(t.Waited, interval))
+			r.add(p, results.LinkDrops, Number(t.QueueDrops+t.Lost))
+		}
+		r.wasActive[i] = active
+	}
+	r.portsAt, r.ports = at, ports
+	if r.progress != nil {
+		r.progress(Progress{At: at, Fraction: r.fraction(at), Finished: len(r.finished)})
+	}
+}
+
+func (r *recorder) fraction(at time.Duration) float64 {
+	least, most := r.s.Span()
+	if least > 0 {
+		return min(1, float64(at)/float64(least))
+	}
+	return min(1, max(float64(at)/float64(most), r.bytesSoFar/max(1, r.listed)))
+}
