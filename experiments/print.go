@@ -41,7 +41,7 @@ func (r *Report) Print(w io.Writer) {
 	r.printSplits(w)
 	fmt.Fprintln(w)
 	if gap := r.Totals.OverModel - 1; gap.Known() {
-		text.Paragraph(w, "Result:   ", fmt.Sprintf("Downloads took %.1f%% %s than ideal max-min sharing allows.", 100*max(gap, -gap), map[bool]string{true: "longer", false: "less time"}[gap >= 0]))
+		text.Paragraph(w, "Result:   ", fmt.Sprintf("Downloads took %.1f%% %s than under exact max-min sharing.", 100*max(gap, -gap), map[bool]string{true: "longer", false: "less time"}[gap >= 0]))
 	}
 	for _, note := range r.Notes {
 		text.Paragraph(w, "Note:     ", note)
@@ -67,20 +67,20 @@ func gap(ratio Number) string {
 	return fmt.Sprintf("%+.1f%%", 100*(ratio-1))
 }
 
-const idealLegend = "the same downloads from the same sources, if links were shared max-min fairly at every moment"
+const replayLegend = "the same downloads from the same sources, with links shared fairly at every moment"
 
 func (r *Report) printDownloads(w io.Writer) {
-	table := text.NewTable("<node", "<item", "<control", "start", r.measured(), "ideal", "gap", "rate", "<status")
+	table := text.NewTable("<node", "<item", "<control", "start", r.measured(), "max-min", "gap", "rate", "<status")
 	for _, d := range r.tables.Downloads {
 		table.Add(d.Node, d.Name, string(d.Control), seconds(d.Start), seconds(d.Time), seconds(d.ModelTime), gap(d.Time/d.ModelTime),
 			text.Rate(float64(results.Ratio(8*d.WireBytes, d.Time))), string(d.Status))
 	}
 	table.Print(w, "Delivery time")
-	text.Paragraph(w, "  ideal: ", idealLegend+".")
+	text.Paragraph(w, "  max-min: ", replayLegend+".")
 }
 
 func (r *Report) printClasses(w io.Writer) {
-	table := text.NewTable("<popularity class", "downloads", r.measured(), "± 95%", "ideal", "gap", "long run")
+	table := text.NewTable("<popularity class", "downloads", r.measured(), "± 95%", "max-min", "gap", "long run")
 	add := func(name string, d Delivery) {
 		table.Add(name, strconv.Itoa(d.Count), seconds(d.MeanTime), seconds(d.Margin), seconds(d.ModelTime), gap(d.OverModel), seconds(d.ClosedForm))
 	}
@@ -94,9 +94,9 @@ func (r *Report) printClasses(w io.Writer) {
 	}
 	add("all", r.Totals.Delivery)
 	table.Print(w, "Mean delivery time")
-	text.Paragraph(w, "  ideal:    ", idealLegend+".")
+	text.Paragraph(w, "  max-min:  ", replayLegend+".")
 	if r.Totals.ClosedForm.Known() {
-		text.Paragraph(w, "  long run: ", "the max-min closed form, which an endless run approaches. A short one strays from it by chance.")
+		text.Paragraph(w, "  long run: ", "the closed form for an endless run. A short run strays from it by chance.")
 	}
 }
 

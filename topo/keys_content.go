@@ -124,7 +124,7 @@ func defaultControl(kind ControlKind) Control {
 	c := Control{Kind: kind, GiveUp: 30 * time.Second}
 	switch kind {
 	case ICP:
-		c.Window, c.Eta, c.Beta, c.History, c.Delta = firstWindow, 1, 0.5, 30, 0.8
+		c.Window, c.Eta, c.Beta, c.History, c.Delta = firstWindow, 1, 0.2, 30, 0.8
 	case RAAQM:
 		c.Window, c.Eta, c.Beta, c.History, c.PMin, c.RouteLabels = firstWindow, 1, 0.1, 30, 1e-5, true
 	case CBR:

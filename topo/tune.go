@@ -53,7 +53,7 @@ func (s *Scenario) tuneControls() {
 		spareFrames  = 18 // 2η((2−β)/β)² of thesis Prop. 5.3.1 at η = 1, β = 1/2
 		leastTimeout = 50 * time.Millisecond
 		leastWindow  = 16
-		largestPMax  = 0.05
+		largestPMax  = 0.1
 
 		slowStartFrames = 5 // thesis §7.2
 	)

@@ -6,6 +6,7 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -14,14 +15,15 @@ import (
 
 // cpuTimes sums, in the kernel's ticks, the cores that this process may run on.
 type cpuTimes struct {
-	cores               int
-	total, idle, stolen uint64
+	cores        int
+	at           time.Time
+	idle, stolen uint64
 }
 
 // readCPU returns zeros where /proc/stat cannot be read.
 func readCPU() cpuTimes {
-	const idle, ioWait, steal = 3, 4, 7 // columns; those after steal repeat earlier ones
-	var t cpuTimes
+	const idle, ioWait, steal = 3, 4, 7 // columns
+	t := cpuTimes{at: time.Now()}
 	var allowed unix.CPUSet
 	_ = unix.SchedGetaffinity(0, &allowed)
 	stat, _ := os.ReadFile("/proc/stat")
@@ -36,7 +38,7 @@ func readCPU() cpuTimes {
 		t.cores++
 		for column, field := range fields[1 : 2+steal] {
 			ticks, _ := strconv.ParseUint(field, 10, 64)
-			switch t.total += ticks; column {
+			switch column {
 			case idle, ioWait:
 				t.idle += ticks
 			case steal:
@@ -47,10 +49,12 @@ func readCPU() cpuTimes {
 	return t
 }
 
+// until takes what was not idle for busy. The kernel measures idle time, but only
+// samples the rest at its ticks, and nodes run in bursts far shorter than one.
 func (t cpuTimes) until(later cpuTimes) *emu.Host {
+	const ticksPerSecond = 100 // USER_HZ
 	host := &emu.Host{Cores: t.cores}
-	if later.total > t.total {
-		total := float64(later.total - t.total)
+	if total := later.at.Sub(t.at).Seconds() * ticksPerSecond * float64(t.cores); total > 0 {
 		host.Stolen = float64(later.stolen-t.stolen) / total
 		host.Busy = max(0, 1-(float64(later.idle)-float64(t.idle))/total-host.Stolen)
 	}

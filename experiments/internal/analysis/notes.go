@@ -57,7 +57,7 @@ func (a *analyst) notes() []string {
 		}
 	}
 	if unmodelled > 0 {
-		notes = append(notes, fmt.Sprintf("%d finished downloads have no ideal time, because their route was down or cannot be traced. The comparison with the replay leaves them out.", unmodelled))
+		notes = append(notes, fmt.Sprintf("%d finished downloads have no model time, because their route was down or cannot be traced. The comparison with the replay leaves them out.", unmodelled))
 	}
 	poisson := slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Poisson > 0 })
 	switch {
