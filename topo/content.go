@@ -126,8 +126,9 @@ type Control struct {
 	Eta, Beta float64 // ICP, RAAQM: W grows by Eta a round trip and falls to W·(1−Beta)
 	History   int64   // ICP, RAAQM: round trips remembered
 
-	Timer time.Duration // ICP: τ, or Adaptive
-	Delta float64       // ICP: δ of the adaptive timer
+	Timer    time.Duration // ICP: τ; or Adaptive; or zero, which is adaptive with a floor that suits the network
+	MinTimer time.Duration // ICP: floor of an adaptive timer
+	Delta    float64       // ICP: δ of the adaptive timer
 
 	PMin, PMax  float64 // RAAQM
 	SlowStart   bool    // RAAQM

@@ -152,6 +152,7 @@ func controlFields(c *Control) []field {
 		timeout = orWords(wait, auto, timeWord{"timer", AtTimer})
 		own = slices.Concat([]field{
 			orWords(wait, auto, timeWord{"adaptive", Adaptive}).field("timer", &c.Timer),
+			orWords(wait, auto).field("min_timer", &c.MinTimer).when(c.MinTimer > 0),
 			number(0, 100).field("delta", &c.Delta),
 		}, aimd)
 	case RAAQM:
@@ -197,6 +198,9 @@ func controlCodec() codec[Control] {
 			c = defaultControl(kind)
 			if err := readFields(n, fmt.Sprintf("the %s control", kind), controlFields(&c)); err != nil {
 				return c, err
+			}
+			if c.Timer > 0 && c.MinTimer > 0 {
+				return c, doc.Errorf(n.Place("min_timer"), "a fixed timer has no floor; remove min_timer, or write timer: adaptive")
 			}
 			if c.PMax > 0 && c.PMax < c.PMin {
 				return c, doc.Errorf(n.Place("pmax"), "pmax is below pmin, %s; raise pmax or lower pmin", formatNumber(c.PMin))

@@ -49,11 +49,12 @@ func (s *Scenario) pipes(c *Catalog, table [][]NextHop) []pipe {
 // that a download can fill its path. docs/protocols.md gives the reasons.
 func (s *Scenario) tuneControls() {
 	const (
-		spareDelay   = 10 * time.Millisecond
-		spareFrames  = 18 // 2η((2−β)/β)² of thesis Prop. 5.3.1 at η = 1, β = 1/2
-		leastTimeout = 50 * time.Millisecond
-		leastWindow  = 16
-		largestPMax  = 0.1
+		spareDelay    = 2 * time.Millisecond
+		spareFrames   = 4
+		timeoutFrames = 40
+		leastTimeout  = 50 * time.Millisecond
+		leastWindow   = 16
+		largestPMax   = 0.1
 
 		slowStartFrames = 5 // thesis §7.2
 	)
@@ -64,6 +65,7 @@ func (s *Scenario) tuneControls() {
 	// and one window serve every consumer of the scenario.
 	var budget time.Duration
 	var frames float64
+	var slowest pipe
 	for i, c := range s.Consumers {
 		if byCatalog[c.Catalog] == nil {
 			byCatalog[c.Catalog] = s.pipes(&s.Catalogs[c.Catalog], routes[c.Catalog])
@@ -71,23 +73,25 @@ func (s *Scenario) tuneControls() {
 		for _, n := range c.At {
 			p := byCatalog[c.Catalog][n]
 			own[i] = own[i].widen(p)
-			budget = max(budget, p.roundTrip+spareDelay+spareFrames*p.frameTime)
+			// The pipe stays full if a decrease removes no more than was queued.
+			beta := min(c.Control.Beta, 0.9)
+			budget = max(budget, time.Duration(float64(p.roundTrip)*beta/(1-beta))+spareDelay+spareFrames*p.frameTime)
+			slowest = slowest.widen(p)
 			frames = max(frames, p.frames())
 		}
 	}
 	window := min(math.Ceil(2*frames), 1e6)
 	for i := range s.Consumers {
 		c := &s.Consumers[i].Control
-		timer := min((own[i].roundTrip + budget).Round(100*time.Microsecond), time.Hour/2)
 		if c.MinTimeout == 0 {
-			c.MinTimeout = max(leastTimeout, 2*timer)
+			c.MinTimeout = roundWait(max(leastTimeout, 4*slowest.roundTrip+timeoutFrames*slowest.frameTime))
 		}
 		if c.Kind == RAAQM && c.SlowStartExit == 0 {
 			c.SlowStartExit = min(max(slowStartFrames*own[i].frameTime, 10*time.Microsecond), time.Hour)
 		}
 		switch {
-		case c.Kind == ICP && c.Timer == 0:
-			c.Timer = timer
+		case c.Kind == ICP && c.Timer == 0 && c.MinTimer == 0:
+			c.MinTimer = roundWait(own[i].roundTrip + budget)
 		case c.Kind == Fixed && c.Window == 0:
 			c.Window = max(leastWindow, window)
 		case c.Kind == RAAQM && c.PMax == 0:
@@ -98,6 +102,8 @@ func (s *Scenario) tuneControls() {
 		}
 	}
 }
+
+func roundWait(d time.Duration) time.Duration { return min(d.Round(100*time.Microsecond), time.Hour) }
 
 func twoDigits(v float64) float64 {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 2, 64), 64) // reads its own output

@@ -22,11 +22,14 @@ func Catalog(s *topo.Scenario, id topo.CatalogID) nodes.CatalogConfig {
 func control(c topo.Control) nodes.Control {
 	out := nodes.Control{
 		Kind: string(c.Kind), Window: c.Window, Eta: c.Eta, Beta: c.Beta, History: int(c.History),
-		Timer: max(c.Timer, 0), AdaptiveTimer: c.Timer == topo.Adaptive, Delta: c.Delta,
+		Timer: c.Timer, Delta: c.Delta,
 		PMin: c.PMin, PMax: c.PMax, RouteLabels: c.RouteLabels,
 		Rate: int64(c.Rate), Batch: int(c.Batch),
 		Timeout: max(c.Timeout, 0), TimeoutAtTimer: c.Timeout == topo.AtTimer, MinTimeout: c.MinTimeout,
 		Lifetime: c.Lifetime, GiveUp: c.GiveUp, RandomOrder: c.RandomOrder,
+	}
+	if c.Timer <= 0 {
+		out.AdaptiveTimer, out.Timer = true, c.MinTimer
 	}
 	if c.SlowStart {
 		out.SlowStartExit = c.SlowStartExit

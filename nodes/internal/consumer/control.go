@@ -23,7 +23,7 @@ type Config struct {
 	Eta, Beta float64
 	History   int
 
-	Timer         time.Duration
+	Timer         time.Duration // with AdaptiveTimer, its floor
 	AdaptiveTimer bool
 	Delta         float64
 

@@ -27,7 +27,7 @@ func (c *icp) received(_ time.Duration, a answer) {
 		return
 	}
 	if least, greatest := c.roundTrips.add(a.roundTrip); c.roundTrips.full() {
-		c.tau = least + time.Duration(c.config.Delta*float64(greatest-least)) // eq. 5.1
+		c.tau = max(c.config.Timer, least+time.Duration(c.config.Delta*float64(greatest-least))) // eq. 5.1
 	}
 }
 
