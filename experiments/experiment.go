@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
@@ -74,7 +75,7 @@ func New(s *topo.Scenario, o Options) (*Experiment, error) {
 func (e *Experiment) Close() { e.folder.Close() }
 
 // Run runs the experiment. If the run is cut short, it writes and returns what
-// there is, marked as incomplete, beside the error.
+// there is, marked as incomplete, beside the error. ErrUnmet comes with a whole report.
 func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error) {
 	s := e.s
 	summary := &Summary{
@@ -115,7 +116,24 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 		summary.Fidelity.Reasons = append(summary.Fidelity.Reasons, "the run is not complete; run it again")
 	}
 	report := &Report{Summary: summary, Folder: e.folder.Path(), Groups: append([]Group{}, tables.Groups...), tables: tables}
-	return report, errors.Join(runErr, e.folder.WriteSummary(summary))
+	if err := errors.Join(runErr, e.folder.WriteSummary(summary)); err != nil {
+		return report, err
+	}
+	return report, e.expect(summary)
+}
+
+// expect checks the scenario's expectations against the files, and adds the outcome to them.
+func (e *Experiment) expect(summary *Summary) (err error) {
+	if summary.Expect, err = checkExpectations(e.s, e.folder.Files()); err != nil || len(summary.Expect) == 0 {
+		return err
+	}
+	if err := e.folder.WriteSummary(summary); err != nil {
+		return err
+	}
+	if slices.ContainsFunc(summary.Expect, func(x results.Expectation) bool { return !x.OK }) {
+		return ErrUnmet
+	}
+	return nil
 }
 
 func (e *Experiment) write(t *analysis.Tables) error {

@@ -47,6 +47,13 @@ func (r *Report) Print(w io.Writer) {
 		text.Paragraph(w, "Note:     ", note)
 	}
 	r.printVerdict(w)
+	for _, x := range r.Expect {
+		if x.OK {
+			text.Paragraph(w, "Expect:   ", fmt.Sprintf("ok: %s (%s)", x.What, x.Got))
+		} else {
+			text.Paragraph(w, "Expect:   ", fmt.Sprintf("NOT MET at %s: %s; got %s", x.Place, x.What, x.Got))
+		}
+	}
 	fmt.Fprintf(w, "Files:    %s\n", r.Folder)
 }
 

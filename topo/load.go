@@ -198,6 +198,7 @@ func (b *binding) scenarioFields() []field {
 			whole[uint64](0, math.MaxUint64).field("seed", &s.Run.Seed),
 			number(0.001, 10_000).field("speed", &s.Run.Speed),
 		),
+		listOf(expectationCodec()).field("expect", &s.Expect).when(len(s.Expect) > 0),
 	}
 }
 

@@ -24,6 +24,7 @@ type Scenario struct {
 	Consumers []Consumer
 	Events    []Event
 	Run       Run
+	Expect    []Expectation
 	// Reroute is how long after a failure or a repair routes are recomputed, or Never.
 	Reroute time.Duration
 	// Notes tell what was assumed or looks unintended.

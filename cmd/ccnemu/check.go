@@ -9,7 +9,6 @@ import (
 
 	"github.com/ccnemu/ccnemu/experiments"
 	"github.com/ccnemu/ccnemu/internal/text"
-	"github.com/ccnemu/ccnemu/topo"
 )
 
 func checkCommand() *cobra.Command {
@@ -23,7 +22,7 @@ func checkCommand() *cobra.Command {
 	asYAML := c.Flags().Bool("yaml", false, "print the resolved scenario as a scenario file")
 	c.MarkFlagsMutuallyExclusive("json", "yaml")
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		s, err := topo.Load(args[0], *set...)
+		s, err := experiments.Load(args[0], *set...)
 		if err != nil {
 			return err
 		}

@@ -18,7 +18,7 @@ import (
 	"github.com/ccnemu/ccnemu/topo"
 )
 
-// experimentFlags is what up, run and sim have in common.
+// experimentFlags is what up, run, sim and reproduce have in common.
 type experimentFlags struct {
 	set   *[]string
 	json  *bool
@@ -35,8 +35,11 @@ func newExperimentFlags(c *cobra.Command) *experimentFlags {
 	}
 }
 
-// newFolder returns a path under results/ that does not exist yet.
-func newFolder(name string) string {
+// folder returns --out, or else a path under results/ that does not exist yet.
+func (f *experimentFlags) folder(name string) string {
+	if *f.out != "" {
+		return *f.out
+	}
 	base := filepath.Join("results", lab.Slug(name)+time.Now().Format("-20060102-150405"))
 	for path, n := base, 2; ; path, n = fmt.Sprintf("%s-%d", base, n), n+1 {
 		if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) || n > 1000 {
@@ -47,11 +50,7 @@ func newFolder(name string) string {
 
 // prepare claims the results folder and prints the warnings. cores is zero for the simulator.
 func (f *experimentFlags) prepare(s *topo.Scenario, cores int) (*experiments.Experiment, error) {
-	out := *f.out
-	if out == "" {
-		out = newFolder(s.Name)
-	}
-	e, err := experiments.New(s, experiments.Options{Out: out, Replace: *f.force, Progress: f.bar.update})
+	e, err := experiments.New(s, experiments.Options{Out: f.folder(s.Name), Replace: *f.force, Progress: f.bar.update})
 	if err == nil {
 		warn(e.Warnings(cores))
 	}

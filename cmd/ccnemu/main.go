@@ -24,6 +24,7 @@ const (
 	done     exitStatus = 0
 	failed   exitStatus = 1
 	badInput exitStatus = 2
+	unmet    exitStatus = 3
 )
 
 // usageError is a mistake on the command line.
@@ -65,6 +66,8 @@ func execute() exitStatus {
 		message, status = fmt.Sprintf("%s\nSee `%s --help`.", strings.TrimSpace(message), command.CommandPath()), badInput
 	case errors.Is(err, topo.ErrInput), errors.Is(err, experiments.ErrFolderInUse), errors.As(err, &usageError{}):
 		status = badInput
+	case errors.Is(err, experiments.ErrUnmet):
+		status = unmet
 	case errors.Is(err, lab.ErrNotRoot):
 		message += "; run it as: sudo " + shellWords(os.Args)
 	}
@@ -88,8 +91,8 @@ func rootCommand() *cobra.Command {
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Scenarios:", []*cobra.Command{initCommand(), checkCommand()}},
-		{"Experiments:", []*cobra.Command{upCommand(), runCommand(), simCommand()}},
+		{"Scenarios:", []*cobra.Command{initCommand(), checkCommand(), modelCommand()}},
+		{"Experiments:", []*cobra.Command{upCommand(), runCommand(), simCommand(), reproduceCommand()}},
 		{"Standing labs:", []*cobra.Command{
 			lsCommand(), statusCommand(), topCommand(), execCommand(), linkCommand(), nodeCommand(), captureCommand(), downCommand(),
 		}},

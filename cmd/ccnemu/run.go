@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ccnemu/ccnemu/emu/lab"
+	"github.com/ccnemu/ccnemu/experiments"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -26,7 +27,7 @@ caches and from the links as the file declares them, and leaves the lab standing
 	flags := newExperimentFlags(c)
 	standing := c.Flags().String("lab", "", "run in the standing `LAB`")
 	c.RunE = func(c *cobra.Command, args []string) error {
-		s, err := topo.Load(args[0], *flags.set...)
+		s, err := experiments.Load(args[0], *flags.set...)
 		if err != nil {
 			return err
 		}
@@ -40,7 +41,7 @@ caches and from the links as the file declares them, and leaves the lab standing
 		defer e.Close()
 		run := func(l *lab.Lab) error { return flags.run(c.Context(), e, l) }
 		if !c.Flags().Changed("lab") {
-			return inPrivateLab(c.Context(), s, run)
+			return inPrivateLab(c.Context(), s, buildLab, run)
 		}
 		return inLab(*standing, func(l *lab.Lab) error {
 			if err := l.Fits(s); err != nil {
@@ -52,8 +53,10 @@ caches and from the links as the file declares them, and leaves the lab standing
 	return c
 }
 
-func inPrivateLab(ctx context.Context, s *topo.Scenario, f func(*lab.Lab) error) error {
-	l, err := buildLab(ctx, s, lab.Options{Name: lab.Slug(fmt.Sprintf("%.32s-%d", lab.Slug(s.Name), os.Getpid())), Private: true})
+type builder func(context.Context, *topo.Scenario, lab.Options) (*lab.Lab, error)
+
+func inPrivateLab(ctx context.Context, s *topo.Scenario, build builder, f func(*lab.Lab) error) error {
+	l, err := build(ctx, s, lab.Options{Name: lab.Slug(fmt.Sprintf("%.32s-%d", lab.Slug(s.Name), os.Getpid())), Private: true})
 	if err != nil {
 		return err
 	}

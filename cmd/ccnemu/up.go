@@ -10,7 +10,6 @@ import (
 
 	"github.com/ccnemu/ccnemu/emu/lab"
 	"github.com/ccnemu/ccnemu/experiments"
-	"github.com/ccnemu/ccnemu/topo"
 )
 
 func upCommand() *cobra.Command {
@@ -23,7 +22,7 @@ func upCommand() *cobra.Command {
 	name := c.Flags().String("name", "", "the lab's `NAME` (default: the scenario's)")
 	idle := c.Flags().Bool("idle", false, "build the lab, and run nothing")
 	c.RunE = func(c *cobra.Command, args []string) error {
-		s, err := topo.Load(args[0], *flags.set...)
+		s, err := experiments.Load(args[0], *flags.set...)
 		if err != nil {
 			return err
 		}
@@ -48,14 +47,14 @@ func upCommand() *cobra.Command {
 		}
 		defer l.Close()
 		if e != nil {
-			if err := flags.run(c.Context(), e, l); err != nil {
+			if err = flags.run(c.Context(), e, l); err != nil && !errors.Is(err, experiments.ErrUnmet) {
 				return errors.Join(err, l.Remove())
 			}
 		} else if *flags.json {
 			return printStatus(c.Context(), l, true)
 		}
 		fmt.Fprintf(os.Stderr, "Lab %s is still up. Look at it with `ccnemu status %[1]s`; remove it with `ccnemu down %[1]s`.\n", l)
-		return nil
+		return err
 	}
 	return c
 }

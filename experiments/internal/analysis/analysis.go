@@ -6,10 +6,8 @@ import (
 	"slices"
 
 	"github.com/ccnemu/ccnemu/emu"
-	"github.com/ccnemu/ccnemu/experiments/internal/model"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
 	"github.com/ccnemu/ccnemu/nodes"
-	"github.com/ccnemu/ccnemu/topo"
 )
 
 // Tables is everything that a run's results hold, but for the series.
@@ -25,23 +23,6 @@ type Tables struct {
 	// Groups is Classes summed over the nodes, in ranges of classes, for a short table.
 	Groups []Group
 	Notes  []string
-}
-
-// Prediction is what the models say of a scenario before it runs.
-type Prediction struct {
-	*model.Network
-	s     *topo.Scenario
-	sizes []nodes.Sizes
-}
-
-// Predict solves the models.
-func Predict(s *topo.Scenario) *Prediction {
-	p := &Prediction{s: s}
-	for c := range s.Catalogs {
-		p.sizes = append(p.sizes, emu.Sizes(s, topo.CatalogID(c)))
-	}
-	p.Network = model.NewNetwork(s, p.sizes)
-	return p
 }
 
 type analyst struct {

@@ -47,7 +47,7 @@ func (a *analyst) addSplits(id topo.NodeID, splits []nodes.Split) {
 		p := s.Ports(id)[split.Face]
 		a.tables.Splits = append(a.tables.Splits, results.Split{
 			Node: s.Nodes[id].Name, Prefix: s.Catalogs[split.Catalog].Prefix, Via: s.Nodes[s.To(p)].Name,
-			Interests: split.Measured, Ratio: results.Ratio(split.Measured, totals[split.Catalog]), Optimal: results.Missing(),
+			Interests: split.Measured, Ratio: results.Ratio(split.Measured, totals[split.Catalog]), Optimal: results.Number(a.OptimalShare(topo.CatalogID(split.Catalog), p)),
 		})
 	}
 }

@@ -71,6 +71,9 @@ func (f *Folder) makeAll(path string) error {
 // Path returns the folder's path as it was given.
 func (f *Folder) Path() string { return f.path }
 
+// Files gives read access to the folder.
+func (f *Folder) Files() fs.FS { return f.root.FS() }
+
 // Clear removes the files of earlier results, and no others.
 func (f *Folder) Clear() error {
 	names := []string{SummaryFile, ScenarioFile}

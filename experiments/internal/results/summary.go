@@ -20,8 +20,9 @@ type Summary struct {
 	Speed    Number `json:"speed"`
 	Duration Number `json:"duration_s"` // from the start of the run to its end
 
-	Totals   Totals   `json:"totals"`
-	Fidelity Fidelity `json:"fidelity"`
+	Totals   Totals        `json:"totals"`
+	Fidelity Fidelity      `json:"fidelity"`
+	Expect   []Expectation `json:"expect,omitempty"`
 	// Notes tell in words what a reader of the figures must know.
 	Notes []string `json:"notes"`
 }
@@ -68,4 +69,12 @@ type Check struct {
 	Limit Number `json:"limit"`
 	Where string `json:"where,omitempty"`
 	OK    bool   `json:"ok"`
+}
+
+// Expectation is the outcome of one of the scenario's expectations.
+type Expectation struct {
+	What  string `json:"what"`
+	Got   string `json:"got"`
+	OK    bool   `json:"ok"`
+	Place string `json:"-"` // in the scenario's file
 }

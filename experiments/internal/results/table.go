@@ -85,13 +85,14 @@ func countColumn[R any, N ~int | ~int64 | ~uint32 | ~uint64](name string, get fu
 }
 
 func textColumn[R any](name string, get func(*R) string) column[R] {
-	return column[R]{name, func(r *R) string { return escape(get(r)) }}
+	return column[R]{name, func(r *R) string { return Escape(get(r)) }}
 }
 
 // formulaStarts holds what makes a spreadsheet run a cell, and the apostrophe that prevents it.
 const formulaStarts = "=+-@\t\r'"
 
-func escape(text string) string {
+// Escape keeps a cell text in a spreadsheet.
+func Escape(text string) string {
 	if text != "" && strings.IndexByte(formulaStarts, text[0]) >= 0 {
 		return "'" + text
 	}

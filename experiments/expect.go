@@ -1,0 +1,109 @@
+package experiments
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// ErrUnmet is the error of a run that went well, but did not meet its scenario's expectations.
+var ErrUnmet = errors.New("the scenario's expectations were not met")
+
+// Load is topo.Load, followed by what needs the models or the results' columns:
+// it checks the expectations, and gives strategy weighted the optimal splits.
+func Load(path string, overrides ...string) (*topo.Scenario, error) {
+	s, err := topo.Load(path, overrides...)
+	if err != nil {
+		return nil, err
+	}
+	return s, resolve(s)
+}
+
+func resolve(s *topo.Scenario) error {
+	schema := results.Schema()
+	schema[results.SummaryTable] = results.SummaryPaths()
+	var errs []error
+	for i := range s.Expect {
+		e := &s.Expect[i]
+		columns := schema[e.Table]
+		if columns == nil {
+			errs = append(errs, e.UnknownName("results have no table", e.Table, slices.Sorted(maps.Keys(schema))))
+			continue
+		}
+		for _, f := range append([]topo.Filter{{Column: e.Column}}, e.Where...) {
+			if !slices.Contains(columns, f.Column) {
+				errs = append(errs, e.UnknownName(e.Table+" has no column", f.Column, columns))
+			}
+		}
+	}
+	if len(errs) > 0 {
+		return errors.Join(errs...)
+	}
+	return analysis.Weigh(s)
+}
+
+// checkExpectations evaluates a scenario's expectations on its results.
+func checkExpectations(s *topo.Scenario, folder fs.FS) ([]results.Expectation, error) {
+	var checked []results.Expectation
+	for i := range s.Expect {
+		e := &s.Expect[i]
+		cells, err := results.Select(folder, e.Query)
+		if err != nil {
+			return nil, err
+		}
+		if e.Stat != topo.Each {
+			cells = []string{results.Reduce(e.Stat, cells).String()}
+		}
+		// An expectation about no row at all is a mistake, not a success.
+		c := results.Expectation{What: describe(e), Got: "no row", Place: e.Place()}
+		missed := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return meets(e, cell) })
+		switch c.OK = len(cells) > 0 && len(missed) == 0; {
+		case len(cells) == 1:
+			c.Got = cmp.Or(cells[0], "no value")
+		case c.OK:
+			c.Got = fmt.Sprintf("all %d rows", len(cells))
+		case len(cells) > 1:
+			c.Got = fmt.Sprintf("%d of %d rows differ, the first with %s", len(missed), len(cells), cmp.Or(missed[0], "no value"))
+		}
+		checked = append(checked, c)
+	}
+	return checked, nil
+}
+
+func meets(e *topo.Expectation, cell string) bool {
+	v := results.Parse(cell)
+	if e.Equals != nil {
+		return cell == *e.Equals || v == results.Parse(*e.Equals)
+	}
+	return float64(v) >= e.Min && float64(v) <= e.Max
+}
+
+func describe(e *topo.Expectation) string {
+	words := []string{e.Table + "." + e.Column}
+	if e.Stat != topo.Each {
+		words = slices.Insert(words, 0, string(e.Stat), "of")
+	}
+	for i, f := range e.Where {
+		words = append(words, map[bool]string{true: "where", false: "and"}[i == 0], f.Column+"="+f.Value)
+	}
+	switch least, most := Number(e.Min).String(), Number(e.Max).String(); {
+	case e.Equals != nil:
+		words = append(words, "is", *e.Equals)
+	case math.IsInf(e.Min, 0):
+		words = append(words, "is at most", most)
+	case math.IsInf(e.Max, 0):
+		words = append(words, "is at least", least)
+	default:
+		words = append(words, "is from", least, "to", most)
+	}
+	return strings.Join(words, " ")
+}

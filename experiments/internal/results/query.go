@@ -1,0 +1,140 @@
+package results
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// SummaryTable is the name by which a query reads summary.json.
+const SummaryTable = "summary"
+
+// Select returns the cells that a query picks out of a results folder, before its statistic.
+func Select(folder fs.FS, q topo.Query) ([]string, error) {
+	if q.Table == SummaryTable {
+		data, err := fs.ReadFile(folder, SummaryFile)
+		if value, ok := leaves(data)[q.Column]; ok {
+			return []string{value}, nil
+		}
+		return nil, err
+	}
+	f, err := folder.Open(q.Table + ".csv")
+	if errors.Is(err, fs.ErrNotExist) { // a table without rows may be left out
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	reader := csv.NewReader(f)
+	header, err := reader.Read()
+	if err != nil {
+		return nil, fmt.Errorf("read %s.csv: %w", q.Table, err)
+	}
+	keep, err := matcher(header, q)
+	if err != nil {
+		return nil, err
+	}
+	var cells []string
+	reader.ReuseRecord = true
+	for column := slices.Index(header, q.Column); ; {
+		record, err := reader.Read()
+		if errors.Is(err, io.EOF) {
+			return cells, nil
+		} else if err != nil {
+			return nil, fmt.Errorf("read %s.csv: %w", q.Table, err)
+		}
+		if keep(record) {
+			cells = append(cells, strings.Clone(unescape(record[column])))
+		}
+	}
+}
+
+func unescape(cell string) string { return strings.TrimPrefix(cell, "'") }
+
+func matcher(header []string, q topo.Query) (func(record []string) bool, error) {
+	var tests []func([]string) bool
+	for _, filter := range append([]topo.Filter{{Column: q.Column}}, q.Where...) {
+		column := slices.Index(header, filter.Column)
+		if column < 0 {
+			return nil, fmt.Errorf("%s.csv has no column %q", q.Table, filter.Column)
+		}
+		from, to, isRange := filter.Range()
+		tests = append(tests, func(record []string) bool {
+			if v := Parse(record[column]); isRange && v.Known() {
+				return float64(v) >= from && float64(v) <= to
+			}
+			return unescape(record[column]) == filter.Value
+		})
+	}
+	return func(record []string) bool {
+		return !slices.ContainsFunc(tests[1:], func(test func([]string) bool) bool { return !test(record) })
+	}, nil
+}
+
+// leaves returns the single values of a JSON object by their dotted paths. A null is empty.
+func leaves(data []byte) map[string]string {
+	found := map[string]string{}
+	var object map[string]json.RawMessage
+	_ = json.Unmarshal(data, &object) // anything else has no leaves
+	for key, raw := range object {
+		var text string
+		switch {
+		case raw[0] == '{':
+			for path, value := range leaves(raw) {
+				found[key+"."+path] = value
+			}
+		case raw[0] == '[':
+		case json.Unmarshal(raw, &text) == nil:
+			found[key] = text
+		default:
+			found[key] = string(raw)
+		}
+	}
+	return found
+}
+
+// SummaryPaths returns what a query can ask of the summary.
+func SummaryPaths() []string {
+	data, _ := json.Marshal(&Summary{Host: &Host{}}) // it has no value that cannot be encoded
+	return slices.Sorted(maps.Keys(leaves(data)))
+}
+
+// Parse reads a cell, and is missing for anything but a number.
+func Parse(cell string) Number {
+	v, err := strconv.ParseFloat(cell, 64)
+	if err != nil {
+		return Missing()
+	}
+	return Number(v)
+}
+
+// Reduce applies a statistic other than Each. Count counts all cells; the others go by the numbers among them.
+func Reduce(stat topo.Stat, cells []string) Number {
+	if stat == topo.Count {
+		return Number(len(cells))
+	}
+	var values []Number
+	var sum, squares Number
+	for _, cell := range cells {
+		if v := Parse(cell); v.Known() {
+			values, sum, squares = append(values, v), sum+v, squares+v*v
+		}
+	}
+	n := len(values)
+	if slices.Sort(values); n == 0 {
+		return Missing()
+	}
+	return map[topo.Stat]Number{
+		topo.Sum: sum, topo.Mean: sum / Number(n), topo.Median: (values[n/2] + values[(n-1)/2]) / 2,
+		topo.Min: values[0], topo.Max: values[n-1], topo.Jain: sum * sum / Number(n) / squares,
+	}[stat]
+}

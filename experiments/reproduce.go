@@ -1,0 +1,174 @@
+package experiments
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
+	"github.com/ccnemu/ccnemu/experiments/internal/library"
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/internal/text"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// Reproduction is a published figure or table that can be repeated.
+type Reproduction struct {
+	Name     string   `json:"name"`
+	Title    string   `json:"title"`
+	Variants []string `json:"variants"`
+
+	entry library.Entry
+}
+
+// Reproductions lists the library.
+func Reproductions() []Reproduction {
+	var all []Reproduction
+	for _, e := range library.Entries() {
+		r := Reproduction{Name: e.Name, Title: e.Title, entry: e}
+		for _, v := range e.Variants {
+			r.Variants = append(r.Variants, v.Name)
+		}
+		all = append(all, r)
+	}
+	return all
+}
+
+// Scenario returns the scenario of one of the Variants, with further overrides.
+func (r Reproduction) Scenario(variant string, overrides ...string) (*topo.Scenario, error) {
+	i := slices.Index(r.Variants, variant)
+	if i < 0 {
+		return nil, fmt.Errorf("%s has no variant %q; use one of %s", r.Name, variant, strings.Join(r.Variants, ", "))
+	}
+	name, data := r.entry.Source()
+	s, err := topo.Parse(name, data, slices.Concat([]string{"name=" + r.Name}, r.entry.Variants[i].Overrides, overrides)...)
+	if err != nil {
+		return nil, err
+	}
+	return s, resolve(s)
+}
+
+// Runner runs a variant's scenario on one engine, into a results folder.
+type Runner func(ctx context.Context, s *topo.Scenario, out string) (*Report, error)
+
+// ReproduceOptions says how to repeat a Reproduction.
+type ReproduceOptions struct {
+	Out         string   // gets a results folder VARIANT/ENGINE for each run
+	Variants    []string // all, if empty
+	Overrides   []string
+	Sim, Kernel Runner // either may be nil
+}
+
+// Comparison sets the figures of a Reproduction side by side.
+type Comparison struct {
+	Name   string          `json:"name"`
+	Title  string          `json:"title"`
+	Claim  string          `json:"claim"`
+	Method string          `json:"method"`
+	Rows   []comparisonRow `json:"rows"`
+	// Doubts has the reasons of the kernel runs that failed their verdict.
+	Doubts []string `json:"doubts"`
+	Folder string   `json:"folder"`
+}
+
+type comparisonRow struct {
+	Variant  string `json:"variant"`
+	Figure   string `json:"figure"`
+	Paper    Number `json:"paper"`
+	Model    Number `json:"model"`
+	Sim      Number `json:"sim"`
+	Kernel   Number `json:"kernel"`
+	Faithful *bool  `json:"kernel_fidelity_ok"`
+
+	format func(float64) string
+}
+
+// Run repeats the experiment. Its first failure ends it.
+func (r Reproduction) Run(ctx context.Context, o ReproduceOptions) (*Comparison, error) {
+	c := &Comparison{Name: r.Name, Title: r.Title, Claim: r.entry.Claim, Doubts: []string{}, Folder: o.Out}
+	for _, v := range r.entry.Variants {
+		if len(o.Variants) > 0 && !slices.Contains(o.Variants, v.Name) {
+			continue
+		}
+		s, err := r.Scenario(v.Name, o.Overrides...)
+		if err != nil {
+			return nil, err
+		}
+		if c.Method = s.About; len(o.Overrides) > 0 {
+			c.Method += " Changed here: " + strings.Join(o.Overrides, ", ") + "."
+		}
+		rows, prediction := make([]comparisonRow, len(v.Figures)), analysis.Predict(s)
+		for i, f := range v.Figures {
+			rows[i] = comparisonRow{
+				Variant: v.Name, Figure: f.Label, Paper: Number(f.Paper), Model: Number(f.Model(s, prediction)),
+				Sim: results.Missing(), Kernel: results.Missing(), format: f.Format,
+			}
+		}
+		for _, engine := range []struct {
+			name   string
+			run    Runner
+			record func(*comparisonRow, Number, *Report)
+		}{
+			{"sim", o.Sim, func(row *comparisonRow, v Number, _ *Report) { row.Sim = v }},
+			{"kernel", o.Kernel, func(row *comparisonRow, v Number, r *Report) { row.Kernel, row.Faithful = v, &r.Fidelity.OK }},
+		} {
+			if engine.run == nil {
+				continue
+			}
+			report, err := engine.run(ctx, s, filepath.Join(o.Out, v.Name, engine.name))
+			if err != nil {
+				return nil, fmt.Errorf("%s, %s, %s: %w", r.Name, v.Name, engine.name, err)
+			}
+			for i, f := range v.Figures {
+				value, err := f.Measure(os.DirFS(report.Folder))
+				if err != nil {
+					return nil, err
+				}
+				engine.record(&rows[i], Number(value), report)
+			}
+			for _, reason := range report.Fidelity.Reasons {
+				c.Doubts = append(c.Doubts, v.Name+": "+reason)
+			}
+		}
+		c.Rows = append(c.Rows, rows...)
+	}
+	return c, nil
+}
+
+// Print writes the comparison for a reader.
+func (c *Comparison) Print(w io.Writer) {
+	fmt.Fprintf(w, "%s: %s\n", c.Name, c.Title)
+	text.Paragraph(w, "Paper:    ", c.Claim)
+	text.Paragraph(w, "Method:   ", c.Method)
+	fmt.Fprintln(w)
+	table, last := text.NewTable("<variant", "<figure", "paper", "model", "sim", "kernel"), ""
+	for _, r := range c.Rows {
+		variant, paper, kernel := "", r.format(float64(r.Paper)), r.format(float64(r.Kernel))
+		if r.Variant != last {
+			variant, last = r.Variant, r.Variant
+		}
+		if math.IsInf(float64(r.Paper), 1) {
+			paper = "unstable"
+		}
+		if r.Faithful != nil && !*r.Faithful {
+			kernel = "(!) " + kernel
+		}
+		table.Add(variant, r.Figure, paper, r.format(float64(r.Model)), r.format(float64(r.Sim)), kernel)
+	}
+	table.Print(w, "")
+	fmt.Fprintln(w)
+	if len(c.Doubts) > 0 {
+		fmt.Fprintln(w, "Fidelity: FAILED for the figures marked (!):")
+	} else if slices.ContainsFunc(c.Rows, func(r comparisonRow) bool { return r.Faithful != nil }) {
+		fmt.Fprintln(w, "Fidelity: ok in every kernel run.")
+	}
+	for _, doubt := range c.Doubts {
+		text.Paragraph(w, "        - ", doubt)
+	}
+	fmt.Fprintf(w, "Files:    %s\n", c.Folder)
+}
