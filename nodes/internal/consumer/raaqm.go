@@ -52,7 +52,12 @@ func (c *raaqm) received(_ time.Duration, a answer) {
 	}
 }
 
-func (c *raaqm) lost(time.Duration) { c.slowStart = false }
+// lost shrinks the window too. The thesis does not say so, but on a full
+// buffer round trips no longer vary, and nothing else would.
+func (c *raaqm) lost(time.Duration) {
+	c.slowStart = false
+	c.decrease(c.config.Beta)
+}
 
 func (c *raaqm) history(r route) *history {
 	if !c.config.RouteLabels {

@@ -10,14 +10,14 @@ import (
 //
 // Asking again for Data that is merely queued doubles the load just when the
 // network has least room. So an Interest counts as lost only once it is far
-// older than the usual round trip, and either a later one has been answered or
+// older than any recent round trip, and either a later one has been answered or
 // the download has gone silent.
 type lossDetector struct {
-	floor               time.Duration
-	smoothed, deviation time.Duration // zero before the first sample
-	answeredSentAt      time.Duration // when the latest Interest to be answered left
-	backoff             int
-	backoffAt           time.Duration
+	floor          time.Duration
+	peak           time.Duration // the longest recent round trip; zero before the first
+	answeredSentAt time.Duration // when the latest Interest to be answered left
+	backoff        int
+	backoffAt      time.Duration
 }
 
 const (
@@ -26,22 +26,18 @@ const (
 	maxBackoff   = 3 // doublings
 )
 
-// sample takes a round trip with the gains of RFC 6298.
+// sample takes a round trip. A mean would not do: on several routes, it would condemn the slowest.
 func (l *lossDetector) sample(sentAt, roundTrip time.Duration) {
+	const fade = 128 // samples
 	l.answeredSentAt, l.backoff = max(l.answeredSentAt, sentAt), 0
-	if l.smoothed == 0 {
-		l.smoothed, l.deviation = max(roundTrip, 1), roundTrip/2
-		return
-	}
-	l.deviation += ((roundTrip - l.smoothed).Abs() - l.deviation) / 4
-	l.smoothed += (roundTrip - l.smoothed) / 8
+	l.peak = max(l.peak-l.peak/fade, roundTrip, 1)
 }
 
 func (l *lossDetector) timeout() time.Duration {
-	if l.smoothed == 0 {
+	if l.peak == 0 {
 		return max(l.floor, firstTimeout)
 	}
-	return max(l.floor, 2*l.smoothed, l.smoothed+4*l.deviation)
+	return max(l.floor, 2*l.peak)
 }
 
 // lostAt returns when an Interest counts as lost, given when Data last came.

@@ -1,7 +1,9 @@
 name: fig-7.5
 about: >
   The thesis's drawing is lost; the rates are those of the multipath example that comes with its simulator.
-  RAAQM's parameters, the delays of 1 ms and the buffers of 100 packets are ours. The first 20 s are left out. Four times faster.
+  RAAQM's parameters (the row (0.2, 0.2) of Table 7.1), the delays of 1 ms and the buffers of 100 packets are ours.
+  Lost Interests are detected by ccnemu's estimate, as the thesis's 1 s is less than a full 5 Mbit/s queue takes.
+  The first 20 s are left out. Four times faster.
 defaults:
   link: {rate: 1Gbit, delay: 1ms, queue: {limit: 100}}
   node: {strategy: balance}
@@ -22,5 +24,5 @@ consumers:
     prefix: /video
     downloads: [{item: 1}, {item: 2}, {item: 3}, {item: 4}, {item: 5}, {item: 6}, {item: 7}, {item: 8}, {item: 9}, {item: 10},
       {item: 11}, {item: 12}, {item: 13}, {item: 14}, {item: 15}, {item: 16}, {item: 17}, {item: 18}, {item: 19}, {item: 20}]
-    control: {kind: raaqm, pmax: 0.1, beta: 0.2, window: 1, timeout: 1s, lifetime: 1s}
+    control: {kind: raaqm, pmax: 0.2, beta: 0.2, window: 1}
 run: {duration: 100s, drain: 0s, speed: 4}
