@@ -167,8 +167,8 @@ func warnings(s *topo.Scenario, p *analysis.Prediction, cores int) []string {
 	cores = min(cores, len(s.Nodes))
 	if pace, capacity := p.Pace()*s.Run.Speed, fidelity.Capacity(cores); pace > capacity {
 		warnings = append(warnings, fmt.Sprintf(
-			"This scenario moves about %.0f thousand frames a second, and %d cores handle about %.0f thousand faithfully. Expect a failed verdict, or use larger packets or --set run.speed=%.2g.",
-			pace/1000, cores, capacity/1000, 0.8*s.Run.Speed*capacity/pace))
+			"This scenario moves about %.0f thousand frames a second, and %d cores handle about %.0f thousand faithfully. Expect a failed verdict, or use larger packets or %s.",
+			pace/1000, cores, capacity/1000, fidelity.SpeedFlag(0.8*s.Run.Speed*capacity/pace)))
 	}
 	return warnings
 }

@@ -144,4 +144,5 @@ type Control struct {
 	Lifetime    time.Duration // of Interests; zero follows the timeout
 	GiveUp      time.Duration // silence after which a download fails
 	RandomOrder bool
+	Sliding     bool // the window reaches from the oldest unanswered chunk, instead of counting the unanswered
 }

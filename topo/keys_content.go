@@ -168,6 +168,9 @@ func controlFields(c *Control) []field {
 	case CBR:
 		own = []field{rate().field("rate", &c.Rate).require("5Mbit"), whole[int64](1, 10_000).field("batch", &c.Batch)}
 	}
+	if c.Kind != CBR {
+		own = append(own, boolean().field("sliding", &c.Sliding))
+	}
 	return slices.Concat([]field{controlKind().field("kind", &c.Kind)}, own, []field{
 		timeout.field("timeout", &c.Timeout),
 		orWords(wait, auto).field("min_timeout", &c.MinTimeout),

@@ -172,7 +172,7 @@ func hog(tb testing.TB, perCore int) {
 	}
 }
 
-func BenchmarkAccuracyVerdict(b *testing.B) {
+func BenchmarkVerdict(b *testing.B) {
 	demo := []string{"starter.yaml"}
 	tally := func(name string, runs int, prepare func(*testing.B), args ...string) {
 		measure(b, name, func(b *testing.B) figures {

@@ -237,7 +237,7 @@ func idleLab(tb testing.TB, args []string) string {
 func ping(tb testing.TB, lab, from, to string, count int, interval string) []float64 {
 	tb.Helper()
 	out := try(tb, "exec", "--lab", lab, from, "--", "ping", "-n", "-W", "1", "-c", strconv.Itoa(count), "-i", interval, to)
-	if out.status > failed {
+	if out.status > failed && !strings.Contains(out.stderr, "unreachable") && !strings.Contains(out.stderr, "No route") {
 		tb.Fatalf("ping: %s", out.stderr)
 	}
 	var times []float64

@@ -26,7 +26,7 @@ func control(c topo.Control) nodes.Control {
 		PMin: c.PMin, PMax: c.PMax, RouteLabels: c.RouteLabels,
 		Rate: int64(c.Rate), Batch: int(c.Batch),
 		Timeout: max(c.Timeout, 0), TimeoutAtTimer: c.Timeout == topo.AtTimer, MinTimeout: c.MinTimeout,
-		Lifetime: c.Lifetime, GiveUp: c.GiveUp, RandomOrder: c.RandomOrder,
+		Lifetime: c.Lifetime, GiveUp: c.GiveUp, RandomOrder: c.RandomOrder, Sliding: c.Sliding,
 	}
 	if c.Timer <= 0 {
 		out.AdaptiveTimer, out.Timer = true, c.MinTimer

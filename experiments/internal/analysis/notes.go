@@ -16,10 +16,9 @@ func (p *Prediction) Warnings() []string {
 	const named = 3
 	s := p.s
 	var overloaded []topo.PortID
-	for port, load := range p.Load {
-		// A load of exactly 1 must not pass for stable through rounding.
-		if load >= 1-1e-9 {
-			overloaded = append(overloaded, topo.PortID(port))
+	for port := range s.NumPorts() {
+		if p.Overloaded(port) {
+			overloaded = append(overloaded, port)
 		}
 	}
 	slices.SortStableFunc(overloaded, func(a, b topo.PortID) int { return cmp.Compare(p.Load[b], p.Load[a]) })

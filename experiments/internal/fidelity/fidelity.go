@@ -57,7 +57,7 @@ func (j *judge) check(name, where string, value, limit float64, reason string) {
 
 // slower is the cure for a host that cannot keep up.
 func (j *judge) slower() string {
-	cure := fmt.Sprintf("try --set run.speed=%.2g", j.s.Run.Speed/2)
+	cure := "try " + SpeedFlag(j.s.Run.Speed/2)
 	if others := j.othersCores(); others > 0.5 && j.host.Wall >= shortestJudged {
 		return fmt.Sprintf("other programs used %.1f of the %d cores: run when the host is quiet, or %s", others, j.host.Cores, cure)
 	}

@@ -106,8 +106,11 @@ func ratio(a, b Measure) Measure {
 	return combine(func(v ...float64) float64 { return v[0] / v[1] }, a, b)
 }
 
-func scale(factor float64, m Measure) Measure {
-	return combine(func(v ...float64) float64 { return factor * v[0] }, m)
+func percent2(fraction float64) string {
+	if math.IsNaN(fraction) {
+		return text.Missing
+	}
+	return text.Fixed(100*fraction, 2) + "%"
 }
 
 func decimals(n int) func(float64) string { return func(v float64) string { return text.Fixed(v, n) } }

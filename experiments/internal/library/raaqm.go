@@ -16,7 +16,7 @@ import (
 func raaqm() []Entry {
 	large, small := sensitivityVariants()
 	labels := []Figure{
-		{"Data lost", text.Percent, unpublished, noModel, ratio(query(topo.Sum, "links.drops"), query(topo.Sum, "nodes.produced"))},
+		{"Data lost", percent2, unpublished, noModel, ratio(query(topo.Sum, "links.drops"), query(topo.Sum, "nodes.produced"))},
 		{"mean window", decimals(2), unpublished, noModel, mean("downloads.mean_window")},
 		{"round trip", text.Seconds, unpublished, noModel, mean("downloads.mean_rtt_s")},
 		fourPathRate(unpublished, func(o *model.Optimum) float64 { return o.Given }),
@@ -75,7 +75,7 @@ func sensitivityVariants() (large, small []Variant) {
 		}})
 		small = append(small, Variant{name, append(settings, "links.0.queue.limit=100"), []Figure{
 			{"W", decimals(2), row.smallWindow, noModel, window},
-			{"Data lost, %", decimals(2), 100 * row.loss, noModel, scale(100, mean("links.drop_ratio", "from=repo"))},
+			{"Data lost", percent2, row.loss, noModel, mean("links.drop_ratio", "from=repo")},
 		}})
 	}
 	return large, small

@@ -52,7 +52,7 @@ func shaping() []Entry {
 }
 
 func windowVariants() (variants []Variant) {
-	// The time of a download whose window keeps this share of the link busy.
+	// The time of a download whose window keeps this share of the link busy, without loss.
 	fluidTime := func(s *topo.Scenario, p *analysis.Prediction) float64 {
 		f := p.LongFlows()[0]
 		return float64(s.Catalogs[0].Chunks) / f.Bottleneck.Capacity / float64(f.Utilization)
@@ -63,18 +63,20 @@ func windowVariants() (variants []Variant) {
 	}{{2, 2.42, 2.42, 0}, {10, 1, 1, 0}, {15, 1, 2.08, 0.112}, {20, 1, 1.90, 0.153}, {0, 1, 1, 0}} {
 		name, control := fmt.Sprint("W", row.window), fmt.Sprint("consumers.0.control.window=", row.window)
 		if row.window == 0 {
-			name, control = "icp", "consumers.0.control={kind: icp, timer: 2.5ms, timeout: 10ms, lifetime: 1s, beta: 0.5, window: 1}"
+			name, control = "icp", "consumers.0.control={kind: icp, timer: 2.5ms, timeout: 10ms, beta: 0.5, window: 1}"
 		}
 		figures := func(time, losses float64) []Figure {
 			return []Figure{
 				{"delivery time", text.Seconds, time, fluidTime, mean("downloads.time_s")},
-				{"Data lost", decimals(0), unpublished, noModel, query(topo.Sum, "links.drops")},
-				{"Interests sent again", text.Percent, losses, noModel, ratio(mean("downloads.retransmissions"), mean("downloads.chunks"))},
+				{"Data lost", percent2, losses, noModel, mean("links.drop_ratio", "from=repo")},
 			}
 		}
 		variants = append(variants,
 			Variant{name + "-plain", []string{control}, figures(row.plain, row.losses)},
 			Variant{name + "-shaped", []string{control, "defaults.node.shaper=true"}, figures(row.shaped, 0)})
+		if row.window == 15 {
+			variants = append(variants, Variant{name + "-counting", []string{control, "consumers.0.control.sliding=false"}, figures(row.plain, row.losses)})
+		}
 	}
 	return variants
 }

@@ -55,5 +55,11 @@ func (n *Network) deliveryTime(id topo.NodeID, flow *catalogFlow, g *group, miss
 
 // sojourn is the time that processor sharing gives some bytes on a port: P/(C(1−ρ)).
 func (n *Network) sojourn(p topo.PortID, bytes float64) float64 {
-	return 8 * bytes / (float64(n.dir[p].Rate) * max(0, 1-n.Load[p]))
+	if n.Overloaded(p) {
+		return math.Inf(1)
+	}
+	return 8 * bytes / (float64(n.dir[p].Rate) * (1 - n.Load[p]))
 }
+
+// Overloaded reports whether a port has ρ ≥ 1. A load of exactly 1 does not pass for stable through rounding.
+func (n *Network) Overloaded(p topo.PortID) bool { return n.Load[p] >= 1-1e-6 }

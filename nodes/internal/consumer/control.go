@@ -40,6 +40,7 @@ type Config struct {
 	Lifetime       time.Duration // zero: follows the timeout
 	GiveUp         time.Duration
 	RandomOrder    bool
+	Sliding        bool
 }
 
 // A control is a congestion control. The download tells it what happens, and
@@ -52,7 +53,7 @@ type control interface {
 	received(now time.Duration, a answer)
 	// timer returns how old an unanswered Interest must be for late to be called, or never.
 	timer() time.Duration
-	late(now time.Duration)
+	late(now, sentAt time.Duration)
 	// lost is called when an Interest is about to be sent again.
 	lost(now time.Duration)
 	window() float64
@@ -106,7 +107,7 @@ func (c *windowed) sendAt(outstanding int, repeat bool) time.Duration {
 func (*windowed) sent(time.Duration)             {}
 func (*windowed) received(time.Duration, answer) {}
 func (*windowed) timer() time.Duration           { return never }
-func (*windowed) late(time.Duration)             {}
+func (*windowed) late(_, _ time.Duration)        {}
 func (*windowed) lost(time.Duration)             {}
 func (c *windowed) window() float64              { return c.w }
 

@@ -106,7 +106,7 @@ func (d *Download) Next(now time.Duration, b []byte) ([]byte, bool) {
 		return b, false
 	}
 	for f := &d.flight; d.lateAt() <= now; f.unexpired = f.at(f.unexpired).newer {
-		d.control.late(now)
+		d.control.late(now, f.at(f.unexpired).sentAt)
 	}
 	t := d.flight.oldest
 	switch {
@@ -182,6 +182,9 @@ func (d *Download) repeatAt() time.Duration {
 func (d *Download) newAt() time.Duration {
 	if d.flight.next == turn(d.chunks) {
 		return never
+	}
+	if d.config.Sliding {
+		return d.control.sendAt(int(d.flight.next-d.flight.base), false)
 	}
 	return d.control.sendAt(d.flight.count, false)
 }

@@ -6,14 +6,14 @@ import "time"
 // each Data, and shrinks when an Interest outlives the timer τ.
 type icp struct {
 	windowed
-	config     *Config
-	tau        time.Duration
-	roundTrips history
-	deafUntil  time.Duration // expiries within τ of a decrease belong to the same congestion
+	config      *Config
+	tau         time.Duration
+	roundTrips  history
+	decreasedAt time.Duration
 }
 
 func newICP(s setting) control {
-	c := &icp{windowed: windowed{w: s.Window}, config: s.Config, tau: s.Timer, deafUntil: s.start}
+	c := &icp{windowed: windowed{w: s.Window}, config: s.Config, tau: s.Timer, decreasedAt: s.start - 1}
 	if s.AdaptiveTimer {
 		// No decrease may come before the history is complete.
 		c.tau, c.roundTrips = never, newHistory(s.History)
@@ -33,9 +33,11 @@ func (c *icp) received(_ time.Duration, a answer) {
 
 func (c *icp) timer() time.Duration { return c.tau }
 
-func (c *icp) late(now time.Duration) {
-	if now >= c.deafUntil {
+// late ignores the expiries within τ of a decrease. Telling them by when their
+// Interests left keeps that exact however late the node wakes.
+func (c *icp) late(now, sentAt time.Duration) {
+	if sentAt > c.decreasedAt {
 		c.decrease(c.config.Beta)
-		c.deafUntil = now + c.tau
+		c.decreasedAt = now
 	}
 }

@@ -23,6 +23,9 @@ func Hint(got string, known []string) string {
 	const listed = 20
 	best, bestDistance := "", len([]rune(got))/3+2
 	for _, k := range known {
+		if len(got) > 2 && strings.HasPrefix(k, got+"_") { // it only lacks a unit
+			return fmt.Sprintf("did you mean %q?", k)
+		}
 		if d := distance(strings.ToLower(got), strings.ToLower(k), bestDistance); d < bestDistance && d < max(len(k), len(got)) {
 			best, bestDistance = k, d
 		}

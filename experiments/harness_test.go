@@ -1,0 +1,85 @@
+package experiments
+
+import (
+	"context"
+	"io/fs"
+	"math"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/ccnemu/ccnemu/emu/sim"
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// simulated is a run on the virtual clock.
+type simulated struct {
+	*Report
+	t     *testing.T
+	files fs.FS
+}
+
+func simulate(t *testing.T, text string, overrides ...string) simulated {
+	t.Helper()
+	s, err := topo.Parse("t.yaml", []byte(text), overrides...)
+	if err == nil {
+		err = resolve(s)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	report, err := simRunner(t.Context(), s, t.TempDir())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return simulated{report, t, os.DirFS(report.Folder)}
+}
+
+func simRunner(ctx context.Context, s *topo.Scenario, out string) (*Report, error) {
+	e, err := New(s, Options{Out: out})
+	if err != nil {
+		return nil, err
+	}
+	defer e.Close()
+	return e.Run(ctx, sim.Engine{})
+}
+
+// cells reads TABLE.COLUMN from the rows that match filters written as column=value.
+func (r simulated) cells(of string, filters ...string) []string {
+	r.t.Helper()
+	var q topo.Query
+	q.Table, q.Column, _ = strings.Cut(of, ".")
+	for _, f := range filters {
+		column, value, _ := strings.Cut(f, "=")
+		q.Where = append(q.Where, topo.Filter{Column: column, Value: value})
+	}
+	cells, err := results.Select(r.files, q)
+	if err != nil || len(cells) == 0 {
+		r.t.Fatalf("%s where %v: no rows; %v", of, filters, err)
+	}
+	return cells
+}
+
+func (r simulated) stat(stat topo.Stat, of string, filters ...string) float64 {
+	r.t.Helper()
+	return float64(results.Reduce(stat, r.cells(of, filters...)))
+}
+
+func (r simulated) mean(of string, filters ...string) float64 {
+	r.t.Helper()
+	return r.stat(topo.Mean, of, filters...)
+}
+
+func between[N ~float64](t *testing.T, what string, got, least, most N) {
+	t.Helper()
+	if !(got >= least && got <= most) {
+		t.Errorf("%s is %v, want %v to %v", what, got, least, most)
+	}
+}
+
+func near[N ~float64](t *testing.T, what string, got, want, share N) {
+	t.Helper()
+	margin := N(math.Abs(float64(want * share)))
+	between(t, what, got, want-margin, want+margin)
+}

@@ -1,0 +1,84 @@
+package experiments
+
+import (
+	"strings"
+	"testing"
+)
+
+// reproduce returns the rows of a reproduction in the simulator, by "variant/figure".
+func reproduce(t *testing.T, name string) map[string]comparisonRow {
+	t.Helper()
+	t.Parallel()
+	rows := map[string]comparisonRow{}
+	for _, r := range Reproductions() {
+		if r.Name != name {
+			continue
+		}
+		c, err := r.Run(t.Context(), ReproduceOptions{Out: t.TempDir(), Sim: simRunner})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, row := range c.Rows {
+			if rows[row.Variant+"/"+row.Figure] = row; !row.Sim.Known() || row.Kernel.Known() || c.Method == "" {
+				t.Errorf("%s: %+v", name, row)
+			}
+		}
+	}
+	if len(rows) == 0 {
+		t.Fatalf("%s has no figures", name)
+	}
+	return rows
+}
+
+func TestTable71(t *testing.T) {
+	for key, row := range reproduce(t, "table-7.1") {
+		if margin := map[bool]Number{true: 0.05, false: 0.15}[strings.HasSuffix(key, "W")]; row.Paper.Known() {
+			near(t, key, row.Sim, row.Paper, margin)
+		}
+	}
+}
+
+func TestTable61(t *testing.T) {
+	rows := reproduce(t, "table-6.1")
+	for _, variant := range []string{"W2-plain", "W10-plain", "W10-shaped", "W15-shaped", "W20-shaped", "icp-plain", "icp-shaped"} {
+		near(t, variant, rows[variant+"/delivery time"].Sim, rows[variant+"/delivery time"].Paper, 0.01)
+		between(t, variant+": Data lost", rows[variant+"/Data lost"].Sim, 0, 0)
+	}
+	for _, variant := range []string{"W15-plain", "W20-plain"} {
+		between(t, variant, rows[variant+"/delivery time"].Sim, 1.5, 2.5)
+		between(t, variant+": Data lost", rows[variant+"/Data lost"].Sim, 0.05, 0.4)
+	}
+}
+
+func TestShapingHoldsAGreedyFlowToItsShare(t *testing.T) {
+	rows := reproduce(t, "fig-6.3")
+	near(t, "shaped", rows["shaped/rate of the CBR flow"].Sim, 40e6/3, 0.02)
+	between(t, "plain", rows["plain/rate of the CBR flow"].Sim, 30e6, 40.1e6)
+	between(t, "Data lost", rows["shaped/Data lost"].Sim, 0, 0)
+}
+
+func TestStrategiesOnFourPaths(t *testing.T) {
+	rows := reproduce(t, "fig-7.5")
+	near(t, "random", rows["random/total rate"].Sim, 20e6, 0.05)
+	for _, strategy := range []string{"weighted", "balance"} {
+		near(t, strategy, rows[strategy+"/total rate"].Sim, 60e6, 0.05)
+		for hop, want := range map[string]Number{"access: share to left": 1.0 / 3, "left: share to repo1": 1.0 / 4, "right: share to repo3": 1.0 / 8} {
+			between(t, strategy+": "+hop, rows[strategy+"/"+hop].Sim, want-0.02, want+0.02)
+		}
+	}
+}
+
+// The other entries must at least give every figure, and stay near the replay where they compare with it.
+func TestEveryReproductionRuns(t *testing.T) {
+	for _, r := range Reproductions() {
+		if !strings.Contains("table-7.1 table-6.1 fig-6.3 fig-7.5 ", r.Name+" ") {
+			t.Run(r.Name, func(t *testing.T) {
+				for key, row := range reproduce(t, r.Name) {
+					if strings.HasPrefix(r.Name, "fig-3") && strings.HasSuffix(key, "replay's") {
+						near(t, key, row.Sim, 1, 0.06)
+					}
+				}
+			})
+		}
+	}
+}
