@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/cilium/ebpf"
-	"github.com/cilium/ebpf/rlimit"
+	"golang.org/x/sys/unix"
 )
 
 //go:generate go tool bpf2go -target bpfel -tags linux link link.c -- -I/usr/include/$MULTIARCH -fdebug-prefix-map=$PWD=. -fdebug-compilation-dir=.
@@ -71,9 +71,8 @@ type Links struct{ objects linkObjects }
 
 // Load puts the programs into the kernel. Only with fair can a port have Flows.
 func Load(ports Port, fair bool) (*Links, error) {
-	if err := rlimit.RemoveMemlock(); err != nil {
-		return nil, fmt.Errorf("load eBPF: %w", err)
-	}
+	// Before Linux 5.11, maps count against this limit. If it cannot be lifted, loading says so.
+	_ = unix.Setrlimit(unix.RLIMIT_MEMLOCK, &unix.Rlimit{Cur: unix.RLIM_INFINITY, Max: unix.RLIM_INFINITY})
 	spec, err := loadLink()
 	if err != nil {
 		return nil, err

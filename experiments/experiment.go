@@ -19,12 +19,11 @@ import (
 	"github.com/ccnemu/ccnemu/topo"
 )
 
-// Parts of a Report.
 type (
-	Summary  = results.Summary
-	Number   = results.Number
-	Delivery = results.Delivery
-	Group    = analysis.Group
+	// Summary is the content of summary.json.
+	Summary = results.Summary
+	// Number is a quantity that is NaN where it is missing.
+	Number = results.Number
 )
 
 // ErrFolderInUse matches the error for a results folder that is not empty.
@@ -56,8 +55,8 @@ type Experiment struct {
 // Report is the short form of a run's results.
 type Report struct {
 	*Summary
-	Folder string  `json:"folder"`
-	Groups []Group `json:"classes"`
+	Folder string           `json:"folder"`
+	Groups []analysis.Group `json:"classes"`
 
 	tables *analysis.Tables
 }
@@ -115,7 +114,7 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 		summary.Fidelity.OK = false
 		summary.Fidelity.Reasons = append(summary.Fidelity.Reasons, "the run is not complete; run it again")
 	}
-	report := &Report{Summary: summary, Folder: e.folder.Path(), Groups: append([]Group{}, tables.Groups...), tables: tables}
+	report := &Report{Summary: summary, Folder: e.folder.Path(), Groups: append([]analysis.Group{}, tables.Groups...), tables: tables}
 	if err := errors.Join(runErr, e.folder.WriteSummary(summary)); err != nil {
 		return report, err
 	}

@@ -73,7 +73,7 @@ func (r simulated) mean(of string, filters ...string) float64 {
 
 func between[N ~float64](t *testing.T, what string, got, least, most N) {
 	t.Helper()
-	if !(got >= least && got <= most) {
+	if math.IsNaN(float64(got+least+most)) || got < least || got > most {
 		t.Errorf("%s is %v, want %v to %v", what, got, least, most)
 	}
 }

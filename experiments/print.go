@@ -88,7 +88,7 @@ func (r *Report) printDownloads(w io.Writer) {
 
 func (r *Report) printClasses(w io.Writer) {
 	table := text.NewTable("<popularity class", "downloads", r.measured(), "± 95%", "max-min", "gap", "long run")
-	add := func(name string, d Delivery) {
+	add := func(name string, d results.Delivery) {
 		table.Add(name, strconv.Itoa(d.Count), seconds(d.MeanTime), seconds(d.Margin), seconds(d.ModelTime), gap(d.OverModel), seconds(d.ClosedForm))
 	}
 	const mostGroups = 20

@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"slices"
 	"strings"
 	"testing"
 )
@@ -71,7 +72,7 @@ func TestStrategiesOnFourPaths(t *testing.T) {
 // The other entries must at least give every figure, and stay near the replay where they compare with it.
 func TestEveryReproductionRuns(t *testing.T) {
 	for _, r := range Reproductions() {
-		if !strings.Contains("table-7.1 table-6.1 fig-6.3 fig-7.5 ", r.Name+" ") {
+		if !slices.Contains([]string{"table-7.1", "table-6.1", "fig-6.3", "fig-7.5"}, r.Name) {
 			t.Run(r.Name, func(t *testing.T) {
 				for key, row := range reproduce(t, r.Name) {
 					if strings.HasPrefix(r.Name, "fig-3") && strings.HasSuffix(key, "replay's") {

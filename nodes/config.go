@@ -23,26 +23,45 @@ const Never = time.Duration(math.MaxInt64)
 // EthernetHeader is what a frame adds to its packet.
 const EthernetHeader = wire.EthernetHeader
 
-// Types of the node's parts that a driver meets.
 type (
-	ID            = wire.NodeID
-	Face          = wire.Face
-	Flow          = wire.Flow
-	Chunk         = wire.Chunk
-	Item          = producer.Item
+	// ID is a node's number in its network.
+	ID = wire.NodeID
+	// Face is the position of a link among those of its node.
+	Face = wire.Face
+	// Flow identifies a download.
+	Flow = wire.Flow
+	// Chunk is a chunk's number within its item, or a count of chunks.
+	Chunk = wire.Chunk
+	// Item is an item's number in its catalog, from 1.
+	Item = producer.Item
+
+	// CatalogConfig describes a catalog.
 	CatalogConfig = producer.Config
-	CacheConfig   = cache.Config
-	Control       = consumer.Config
-	Forwarding    = forwarder.Config
-	ShaperConfig  = forwarder.ShaperConfig
-	Route         = forwarder.Route
-	Hop           = forwarder.Hop
-	Requests      = forwarder.Requests
+	// CacheConfig describes a content store.
+	CacheConfig = cache.Config
+	// Control is a transport protocol with its settings.
+	Control = consumer.Config
+	// Forwarding sets up a node's forwarder.
+	Forwarding = forwarder.Config
+	// ShaperConfig sets up Interest shaping.
+	ShaperConfig = forwarder.ShaperConfig
+	// Route says where the Interests for one catalog go.
+	Route = forwarder.Route
+	// Hop is a next hop of a Route.
+	Hop = forwarder.Hop
+
+	// Requests counts what became of a node's Interests.
+	Requests = forwarder.Requests
+	// ClassRequests is Requests for one class.
 	ClassRequests = forwarder.ClassRequests
-	Split         = forwarder.Split
-	Result        = consumer.Result
-	Part          = consumer.Part
-	Status        = consumer.Status
+	// Split counts the Interests for a catalog that left by a face.
+	Split = forwarder.Split
+	// Result is the record of a download that has ended.
+	Result = consumer.Result
+	// Part is the chunks of a download that came by one route.
+	Part = consumer.Part
+	// Status is how a download ended.
+	Status = consumer.Status
 )
 
 // Unmeasured is set in the flows that stay out of the statistics.

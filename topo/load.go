@@ -100,7 +100,8 @@ func Parse(source string, data []byte, overrides ...string) (*Scenario, error) {
 }
 
 func parse(source string, data []byte, overrides []string) (*Scenario, error) {
-	root, err := doc.Parse(source, doc.Decode(data))
+	content, guessed := doc.Decode(data)
+	root, err := doc.Parse(source, content)
 	if err != nil {
 		return nil, err
 	}
@@ -124,6 +125,9 @@ func parse(source string, data []byte, overrides []string) (*Scenario, error) {
 	b.s.indexPorts()
 	if err := b.validate(root); err != nil {
 		return nil, err
+	}
+	if guessed > 0 {
+		b.s.Notes = append(b.s.Notes, fmt.Sprintf("%s:%d: this line is not UTF-8, and was read as Latin-1; if its names look wrong, save the file as UTF-8", source, guessed))
 	}
 	b.s.AddEvents()
 	b.s.fillRun(root.Get("run"))

@@ -115,6 +115,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"stray blanks":     []byte(strings.ReplaceAll(clean, "\n", " \t\n\n")),
 		"no final newline": []byte(strings.TrimSpace(clean)),
 		"letter case":      []byte(strings.NewReplacer("links:", "Links:", "rate:", "RATE:", "lru", "LRU", "raaqm", "RAAQM").Replace(clean)),
+		"a stray byte":     []byte(clean + "# \xe9\n"),
+		"Markdown fence":   []byte("```yaml\n" + clean + "```\n"),
 		"document marks":   []byte("%YAML 1.2\n---\n" + clean + "...\n"),
 	} {
 		if s, err := Parse("t.yaml", data); err != nil || !bytes.Equal(s.YAML(), want) {

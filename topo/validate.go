@@ -63,7 +63,7 @@ func (s *Scenario) checkDirection(d Direction) error {
 		return fmt.Errorf("a jitter of %s around a delay of %s would go below zero; lower the jitter or raise the delay",
 			formatDuration(d.Jitter), formatDuration(d.Delay))
 	}
-	if real := float64(d.Rate) * s.Run.Speed; real < float64(minRate) || real > float64(maxRate) {
+	if sped := float64(d.Rate) * s.Run.Speed; sped < float64(minRate) || sped > float64(maxRate) {
 		return fmt.Errorf("at speed %s the rate %s leaves the range %s to %s; bring run.speed nearer to 1",
 			formatNumber(s.Run.Speed), d.Rate, minRate, maxRate)
 	}

@@ -199,7 +199,7 @@ func jain(rates []float64) float64 {
 
 func between[N ~float64](tb testing.TB, what string, got, least, most N) {
 	tb.Helper()
-	if !(got >= least && got <= most) {
+	if math.IsNaN(float64(got+least+most)) || got < least || got > most {
 		tb.Errorf("%s is %v, want %v to %v", what, got, least, most)
 	}
 }

@@ -225,7 +225,7 @@ func TestWithoutRoot(t *testing.T) {
 		return finish(t, cmd)
 	}
 	out := asUser("up", "starter.yaml", "--set", "about=it's")
-	contains(t, out.stderr, `sudo ./ccnemu up starter.yaml --set 'about=it'\''s'`)
+	contains(t, out.stderr, `sudo ccnemu up starter.yaml --set 'about=it'\''s'`)
 	if _, err := os.Stat(filepath.Join(dir, "results")); err == nil || out.status != failed {
 		t.Errorf("exit status %d; the results folder: %v", out.status, err)
 	}

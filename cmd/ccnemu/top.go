@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -86,7 +87,7 @@ Into a pipe or a file it prints once, unless --count says otherwise. With --json
 					err = frame.print("Lab "+l.String()+speedRemark(now.Scenario), screen)
 				}
 			}
-			if c.Context().Err() != nil {
+			if errors.Is(err, errInterrupted) { // the usual way to stop
 				return nil
 			}
 			return err
@@ -127,8 +128,8 @@ func newTopFrame(last, now *lab.Status) topFrame {
 func (f topFrame) print(title string, screen bool) error {
 	var b bytes.Buffer
 	if screen {
-		const home, clear, framing = "\x1b[H", "\x1b[2J", 8
-		b.WriteString(home + clear)
+		const home, erase, framing = "\x1b[H", "\x1b[2J", 8
+		b.WriteString(home + erase)
 		if _, height, err := term.GetSize(int(os.Stdout.Fd())); err == nil && height > framing+2 {
 			f.Nodes = f.Nodes[:min(len(f.Nodes), (height-framing)/2)]
 			f.Links = f.Links[:min(len(f.Links), height-framing-len(f.Nodes))]

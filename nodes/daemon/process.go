@@ -8,7 +8,9 @@ import (
 	"os"
 	"os/exec"
 	"runtime/debug"
+	"strconv"
 	"syscall"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -75,6 +77,7 @@ func MainIfNode() {
 	_ = os.WriteFile("/proc/self/comm", []byte(processName), 0) // only for ps and top
 	// A collection holds up packets, and the packet path leaves no garbage.
 	debug.SetGCPercent(400)
+	quietMonitor()
 	l := &loop{lifeline: -1, speed: 1}
 	if os.Getenv(lifelineVariable) != "" {
 		l.lifeline = lifelineFD
@@ -84,4 +87,23 @@ func MainIfNode() {
 		os.Exit(1)
 	}
 	os.Exit(0)
+}
+
+// quietMonitor puts the Go runtime's monitor thread to sleep, by giving its timers hours of slack.
+//
+// A node has one goroutine, and no use for preemption. Yet the monitor would
+// wake a hundred times a second while that goroutine seems to run, and sixty
+// times whenever it came back from a wait that the runtime knew of. With many
+// nodes, that is most of the host's load. The monitor is the first thread that
+// the runtime starts. If this fails, the node only costs more.
+func quietMonitor() {
+	const slack = time.Hour
+	tasks, err := os.Open("/proc/self/task")
+	if err != nil {
+		return
+	}
+	defer tasks.Close()
+	if threads, _ := tasks.Readdirnames(2); len(threads) == 2 { // in order of creation
+		_ = os.WriteFile("/proc/"+threads[1]+"/timerslack_ns", strconv.AppendInt(nil, slack.Nanoseconds(), 10), 0)
+	}
 }

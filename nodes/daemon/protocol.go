@@ -13,11 +13,13 @@ import (
 	"github.com/ccnemu/ccnemu/nodes/internal/face"
 )
 
-// Types of the faces that a controller meets.
 type (
-	Instant   = face.Instant
+	// Instant is a reading of CLOCK_MONOTONIC.
+	Instant = face.Instant
+	// Interface is the kernel's side of a face.
 	Interface = face.Interface
-	Tally     = face.Tally
+	// Tally counts one face's packets as its node sees them.
+	Tally = face.Tally
 )
 
 // Now reads the clock that the nodes and the kernel's links share.

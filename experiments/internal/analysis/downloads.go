@@ -42,7 +42,8 @@ func groupOf(k topo.Class) (first, last topo.Class) {
 	case k <= 10:
 		return 4, 10
 	}
-	for last = 100; last < k; last *= 10 {
+	for last = 100; last < k; {
+		last *= 10
 	}
 	return last/10 + 1, last
 }

@@ -27,7 +27,7 @@ func TestEachMeasureCanFailTheVerdictAlone(t *testing.T) {
 	}{
 		{"", "", func(*emu.Outcome, *results.Download) {}},
 		// Lateness that only shortens the wait in a full queue is harmless.
-		{"", "", func(o *emu.Outcome, d *results.Download) { repeat(&o.Host.Nodes[1].Frames, 500*time.Microsecond) }},
+		{"", "", func(o *emu.Outcome, _ *results.Download) { repeat(&o.Host.Nodes[1].Frames, 500*time.Microsecond) }},
 		{"host_share_of_delivery_time", `"b"`, func(o *emu.Outcome, d *results.Download) {
 			repeat(&o.Host.Nodes[1].Frames, 500*time.Microsecond)
 			d.Time = 1.2

@@ -40,7 +40,8 @@ type ICP struct {
 // MinTimer is τ_min of Prop. 5.3.1, above which the queue never empties. N flows
 // that decrease together behave as one with N times the increase.
 func (m ICP) MinTimer() float64 {
-	return m.RoundTrip + 2*m.Flows*m.Eta/m.Capacity*math.Pow((2-m.Beta)/m.Beta, 2)
+	swing := (2 - m.Beta) / m.Beta
+	return m.RoundTrip + 2*m.Flows*m.Eta/m.Capacity*swing*swing
 }
 
 // QueueBounds returns the range of the mean queue in eq. 5.3, for a timer above MinTimer.

@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/ccnemu/ccnemu/internal/sudo"
 )
@@ -91,7 +92,8 @@ func (f *Folder) Clear() error {
 // Close lets go of the folder. If Create made it and nothing was written, it is removed.
 func (f *Folder) Close() {
 	f.root.Close()
-	for i := len(f.made) - 1; i >= 0 && os.Remove(f.made[i]) == nil; i-- {
+	for _, path := range slices.Backward(f.made) {
+		_ = os.Remove(path) // fails unless it is empty
 	}
 }
 

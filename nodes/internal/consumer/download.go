@@ -244,7 +244,7 @@ func (d *Download) part(trace wire.Trace, t turn) *Part {
 	}
 	i, ok := d.parts[trace]
 	if !ok {
-		i, d.result.Parts = len(parts), append(parts, Part{Trace: trace, First: int64(t)})
+		i, d.result.Parts = len(parts), append(d.result.Parts, Part{Trace: trace, First: int64(t)})
 		if i == 1 {
 			d.parts = map[wire.Trace]int{}
 		}

@@ -33,33 +33,20 @@ func calibrate() (at time.Time, reading Instant) {
 // Now returns the present.
 func Now() Instant { return originAt + Instant(time.Since(origin)) }
 
-// busyWait is how long Poll waits without telling the Go scheduler. Telling it
-// wakes its monitor thread, which then competes with the other nodes; not
-// telling it gets the thread interrupted every 10 ms, which an idle node must avoid.
-const busyWait = 100 * time.Millisecond
-
+// A core that has been idle for long is slow to wake, and the kernel may
+// overshoot by a thousandth. So a long wait ends early, and a short one follows.
 const longWait, warmUp = 2 * time.Millisecond, 200 * time.Microsecond
 
-// Poll waits until a descriptor is ready or the deadline has come.
+// Poll waits until a descriptor is ready or the deadline has come. It does not
+// tell the Go scheduler, so no other goroutine runs meanwhile.
 func Poll(fds []unix.PollFd, deadline Instant) error {
-	start := Now()
 	for {
-		now := Now()
-		wait := time.Duration(max(0, deadline-now))
-		// A core that has been idle for long is slow to wake, and the kernel may
-		// overshoot by a thousandth. So a long wait ends early, and a short one follows.
+		wait := time.Duration(max(0, deadline-Now()))
 		if wait > longWait {
 			wait -= warmUp + wait/256
 		}
-		var errno unix.Errno
-		var ready uintptr
-		if time.Duration(now-start) < busyWait {
-			ts := unix.NsecToTimespec(int64(min(wait, busyWait)))
-			ready, _, errno = unix.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&fds[0])), uintptr(len(fds)), uintptr(unsafe.Pointer(&ts)), 0, 0, 0)
-		} else {
-			ts := unix.NsecToTimespec(int64(wait))
-			ready, _, errno = unix.Syscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&fds[0])), uintptr(len(fds)), uintptr(unsafe.Pointer(&ts)), 0, 0, 0)
-		}
+		ts := unix.NsecToTimespec(int64(wait))
+		ready, _, errno := unix.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&fds[0])), uintptr(len(fds)), uintptr(unsafe.Pointer(&ts)), 0, 0, 0)
 		switch {
 		case errno != 0 && errno != unix.EINTR:
 			return errno

@@ -55,7 +55,8 @@ func (n Name) NumberAndChunk() (number uint64, chunk Chunk, ok bool) {
 
 // SegmentEnds appends the offset at which each segment ends, as far as ends has room.
 func (n Name) SegmentEnds(ends []int) []int {
-	for rest, ok := []byte(n), true; len(rest) > 0 && len(ends) < cap(ends); {
+	for rest := []byte(n); len(rest) > 0 && len(ends) < cap(ends); {
+		var ok bool
 		if _, _, rest, ok = nextTLV(rest); !ok {
 			break
 		}

@@ -195,7 +195,8 @@ func nextTLV(b []byte) (t tlvType, value, rest []byte, ok bool) {
 
 // wellFormed reports whether b is a whole number of TLVs.
 func wellFormed(b []byte) bool {
-	for ok := true; len(b) > 0; {
+	for len(b) > 0 {
+		var ok bool
 		if _, _, b, ok = nextTLV(b); !ok {
 			return false
 		}

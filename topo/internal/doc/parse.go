@@ -57,14 +57,14 @@ func Parse(source, text string) (root *Node, err error) {
 	return root, nil
 }
 
-// tidy drops the blanks at the ends of lines and refuses tabs as indentation,
-// whose width the author's editor alone knows.
+// tidy drops the blanks at the ends of lines and the fence of a text copied from
+// Markdown. It refuses tabs as indentation, whose width the author's editor alone knows.
 func tidy(source, text string) (string, error) {
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
 		line = strings.TrimRight(line, " \t")
 		body := strings.TrimLeft(line, " \t")
-		if strings.HasPrefix(body, "#") {
+		if strings.HasPrefix(body, "#") || strings.HasPrefix(line, "```") {
 			line = ""
 		} else if strings.Contains(line[:len(line)-len(body)], "\t") {
 			return "", Errorf(Pos{Source: source, Line: i + 1}, "this line is indented with a tab; YAML needs spaces")

@@ -10,9 +10,8 @@ import (
 
 // Decode returns a file's text as UTF-8 with Unix line ends, however an editor
 // saved it. Bytes that are neither UTF-8 nor UTF-16 are read as Windows-1252,
-// which includes Latin-1.
-func Decode(data []byte) string {
-	var text string
+// which includes Latin-1. That is a guess, so guessed is the first line with one, or zero.
+func Decode(data []byte) (text string, guessed int) {
 	switch {
 	case bytes.HasPrefix(data, []byte{0xFF, 0xFE}), len(data) > 1 && data[0] != 0 && data[1] == 0:
 		text = fromUTF16(data, binary.LittleEndian)
@@ -21,10 +20,10 @@ func Decode(data []byte) string {
 	case utf8.Valid(data):
 		text = string(data)
 	default:
-		text = fromWindows1252(data)
+		text, guessed = fromMixed(data)
 	}
 	text = strings.TrimRight(text, "\x1a")
-	return strings.NewReplacer("\ufeff", "", "\r\n", "\n", "\r", "\n", "\u00a0", " ").Replace(text)
+	return strings.NewReplacer("\ufeff", "", "\r\n", "\n", "\r", "\n", "\u00a0", " ").Replace(text), guessed
 }
 
 func fromUTF16(data []byte, order binary.ByteOrder) string {
@@ -35,15 +34,22 @@ func fromUTF16(data []byte, order binary.ByteOrder) string {
 	return string(utf16.Decode(units))
 }
 
-func fromWindows1252(data []byte) string {
+// fromMixed keeps what is valid UTF-8, as where one line was pasted from elsewhere.
+func fromMixed(data []byte) (text string, firstGuess int) {
 	from0x80 := []rune("€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ")
 	var b strings.Builder
-	for _, c := range data {
-		if c >= 0x80 && c < 0xA0 {
-			b.WriteRune(from0x80[c-0x80])
-		} else {
-			b.WriteRune(rune(c))
+	for at := 0; at < len(data); {
+		c, size := utf8.DecodeRune(data[at:])
+		if c == utf8.RuneError && size == 1 {
+			if c = rune(data[at]); c < 0xA0 {
+				c = from0x80[c-0x80]
+			}
+			if firstGuess == 0 {
+				firstGuess = 1 + bytes.Count(data[:at], []byte{'\n'})
+			}
 		}
+		b.WriteRune(c)
+		at += size
 	}
-	return b.String()
+	return b.String(), firstGuess
 }
