@@ -148,19 +148,19 @@ func TestVerdict(t *testing.T) {
 	}
 }
 
-// A window of 200 stands in a FIFO as 200 packets. These queues must keep it shorter, or share the link regardless.
+// In a FIFO of their size, the two windows would stand without loss. Each of these queues must drop.
 func TestKernelsOwnQueuesTakeTheirParameters(t *testing.T) {
 	needKernel(t, "tc")
 	for queue, shown := range map[string]string{
 		"{kind: fq_codel, limit: 500, target: 7ms, interval: 50ms, flows: 64, quantum: 2kB, ecn: false}": "limit 500p flows 64 quantum 2000 target 14ms interval 100ms",
 		"{kind: codel, limit: 500, target: 7ms}":                                                         "limit 500p target 14ms interval 200ms",
-		"{kind: pie, limit: 500, target: 7ms, alpha: 3, beta: 21}":                                       "limit 500p target 14ms tupdate 30ms alpha 3 beta 21",
-		"{kind: fq_pie, limit: 500, flows: 64, quantum: 2kB, ecn: true}":                                 "limit 500p flows 64 target 30ms tupdate 30ms alpha 2 beta 20 quantum 2Kb",
+		"{kind: pie, limit: 500, target: 7ms, tupdate: 10ms, alpha: 3, beta: 21}":                        "limit 500p target 14ms tupdate 20ms alpha 3 beta 21",
+		"{kind: fq_pie, limit: 500, flows: 64, tupdate: 10ms, quantum: 2kB}":                             "limit 500p flows 64 target 30ms tupdate 20ms alpha 2 beta 20 quantum 2000b",
 		"{kind: fq, limit: 500, flow_limit: 30}":                                                         "limit 500p flow_limit 30p",
 		"{kind: sfq, limit: 120, depth: 30, divisor: 512, quantum: 2kB}":                                 "limit 120p quantum 2000b depth 30 divisor 512",
 		"{kind: red, limit: 400kB, min: 20kB, max: 60kB, probability: 0.2}":                              "limit 400000b min 20000b max 60000b",
 	} {
-		t.Run(strings.Fields(queue)[1], func(t *testing.T) {
+		t.Run(strings.Trim(strings.Fields(queue)[1], ","), func(t *testing.T) {
 			args := scenario("rivals", "links.0.rate=2Mbit", "links.0.queue="+queue, "run.duration=4s", slow)
 			lab := newLabName()
 			if out := try(t, append([]string{"up", "--idle", "--name", lab}, args...)...); out.status != done {
@@ -171,6 +171,7 @@ func TestKernelsOwnQueuesTakeTheirParameters(t *testing.T) {
 			contains(t, ccnemu(t, "exec", "--lab", lab, "b", "--", "tc", "qdisc", "show", "dev", "eth0"), shown)
 			f := experiment(t, "run", append(args, "--lab", lab))
 			between(t, "drops", f.link("b", "a").number("queue_drops"), 1, 1e4)
+			between(t, "mean queue", f.link("b", "a").number("mean_queue_packets"), 2, 110)
 			if books := f.rows("books", "from=b")[0]; books["balanced"] != "true" {
 				t.Error(books)
 			}

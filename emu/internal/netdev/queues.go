@@ -76,7 +76,7 @@ func queueOptions(s Shaping) (kind string, options *nl.RtAttr) {
 	if numbers == nil {
 		return string(q.Kind), nil
 	}
-	options = nl.NewRtAttr(nl.TCA_OPTIONS, nil)
+	options = nl.NewRtAttr(nl.TCA_OPTIONS|unix.NLA_F_NESTED, nil)
 	options.AddRtAttr(numbers["limit"], nl.Uint32Attr(s.packetLimit()))
 	for _, p := range q.Params {
 		if p.Name == "target" || p.Name == "interval" || p.Name == "tupdate" {
