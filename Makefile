@@ -1,7 +1,7 @@
 # Labs need root. Everything is built as the caller, and only run through sudo.
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 comma := ,
-GO_TEST := go test -p 1 $(if $(SUDO),-exec 'sudo --preserve-env=CI$(comma)RAPID_SEED')
+GO_TEST := go test -p 1 $(if $(SUDO),-exec 'sudo --preserve-env=CI$(comma)RAPID_SEED$(comma)CCNEMU_TOPOLOGIES')
 LINT_VERSION := v2.15.0
 FUZZ_TIME := 30s
 
@@ -30,6 +30,9 @@ bin/golangci-lint-$(LINT_VERSION)/golangci-lint:
 fuzz:
 	go test ./topo -run - -fuzz FuzzParse -fuzztime $(FUZZ_TIME)
 	go test ./topo -run - -fuzz FuzzQuantity -fuzztime $(FUZZ_TIME)
+	go test ./topo -run - -fuzz FuzzForeign -fuzztime $(FUZZ_TIME)
+	go test ./topo -run - -fuzz FuzzCCNPLParts -fuzztime $(FUZZ_TIME)
+	go test ./topo -run - -fuzz FuzzTrace -fuzztime $(FUZZ_TIME)
 	go test ./nodes/internal/wire -run - -fuzz FuzzParse -fuzztime $(FUZZ_TIME)
 
 # The figures of docs/accuracy.md. The verdict's rows repeat their runs themselves.

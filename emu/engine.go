@@ -18,9 +18,15 @@ import (
 type Engine interface {
 	// Name is "kernel" or "sim".
 	Name() string
-	// Run starts the jobs, which come in order of start, and reports on each of
-	// them once. If the run is cut short, it returns what it has beside the error.
-	Run(ctx context.Context, s *topo.Scenario, jobs iter.Seq[Job], o Observer) (*Outcome, error)
+	// Run reports on each of the workload's jobs once. If the run is cut short, it returns what it has beside the error.
+	Run(ctx context.Context, s *topo.Scenario, w Workload, o Observer) (*Outcome, error)
+}
+
+// Workload is what a run is given beside its scenario.
+type Workload struct {
+	Jobs iter.Seq[Job] // in order of start
+	// Stock returns what a node's store starts with, oldest first. It may be called concurrently.
+	Stock func(topo.NodeID) []nodes.Stock
 }
 
 // Job is a download to start.

@@ -79,27 +79,27 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 	s := e.s
 	summary := &Summary{
 		Format: results.Format, Name: s.Name, Engine: engine.Name(), Error: "the run has not ended",
-		Versions: results.Versions{Ccnemu: Version(), Go: runtime.Version()},
-		Seed:     s.Run.Seed, Speed: Number(s.Run.Speed), Notes: []string{},
+		Versions:   results.Versions{Ccnemu: Version(), Go: runtime.Version()},
+		CacheModel: string(s.CacheModel), Seed: s.Run.Seed, Speed: Number(s.Run.Speed), Notes: []string{},
 		Fidelity: results.Fidelity{Reasons: []string{"the run is not complete"}},
 	}
 	if err := e.folder.Clear(); err != nil {
 		return nil, err
 	}
-	if err := errors.Join(e.folder.WriteFile(results.ScenarioFile, s.YAML()), e.folder.WriteSummary(summary)); err != nil {
+	if err := errors.Join(e.folder.WriteScenario(s), e.folder.WriteSummary(summary)); err != nil {
 		return nil, err
 	}
 	recorder, err := newRecorder(s, e.folder, e.options.Progress)
 	if err != nil {
 		return nil, err
 	}
-	outcome, runErr := engine.Run(ctx, s, workload.Jobs(s), recorder)
+	outcome, runErr := engine.Run(ctx, s, emu.Workload{Jobs: workload.Jobs(s), Stock: e.prediction.Stock()}, recorder)
 	runErr = errors.Join(runErr, recorder.series.Close())
 	if outcome == nil {
 		return nil, errors.Join(runErr, e.folder.Clear())
 	}
 	s.AddEvents(outcome.ByHand...)
-	tables := e.prediction.Analyze(recorder.close(outcome.End), outcome)
+	tables := e.prediction.Analyze(recorder.close(outcome.End), outcome, recorder.histories)
 	runErr = errors.Join(runErr, e.write(tables))
 
 	summary.Duration, summary.Totals = results.Seconds(outcome.End), tables.Totals
@@ -138,7 +138,7 @@ func (e *Experiment) expect(summary *Summary) (err error) {
 func (e *Experiment) write(t *analysis.Tables) error {
 	f := e.folder
 	err := errors.Join(
-		f.WriteFile(results.ScenarioFile, e.s.YAML()),
+		f.WriteScenario(e.s),
 		results.Downloads.Write(f, t.Downloads), results.Classes.Write(f, t.Classes), results.Caches.Write(f, t.Caches),
 		results.Nodes.Write(f, t.Nodes), results.Links.Write(f, t.Links), results.Splits.Write(f, t.Splits))
 	if len(t.Warmup) > 0 {
@@ -158,7 +158,7 @@ func Warnings(s *topo.Scenario, cores int) []string { return warnings(s, analysi
 func (e *Experiment) Warnings(cores int) []string { return warnings(e.s, e.prediction, cores) }
 
 func warnings(s *topo.Scenario, p *analysis.Prediction, cores int) []string {
-	warnings := append(p.Warnings(), s.Notes...)
+	warnings := p.Warnings()
 	if cores == 0 {
 		return warnings
 	}

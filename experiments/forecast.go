@@ -1,36 +1,48 @@
 package experiments
 
 import (
-	"encoding/csv"
 	"fmt"
-	"io"
 	"math"
 	"slices"
-	"strconv"
-	"time"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
-	"github.com/ccnemu/ccnemu/experiments/internal/results"
-	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
 // Forecast is what the models say of a scenario. Nothing in it is measured.
 type Forecast struct {
-	Name      string               `json:"name"`
-	Delivery  []deliveryForecast   `json:"delivery"`
-	Links     []linkForecast       `json:"links"`
-	Caches    []cacheForecast      `json:"caches"`
-	LongFlows []analysis.LongFlows `json:"long_flows"`
-	Multipath *multipathForecast   `json:"multipath"`
-	Notes     []string             `json:"notes"`
+	Name          string               `json:"name"`
+	CacheModel    topo.CacheModel      `json:"cache_model"`
+	HitRatio      Number               `json:"hit_ratio"`
+	CacheHitRatio Number               `json:"cache_hit_ratio"`
+	PathStretch   Number               `json:"path_stretch"`
+	Walks         []walkForecast       `json:"nearest_copy,omitempty"`
+	Delivery      []deliveryForecast   `json:"delivery"`
+	Links         []linkForecast       `json:"links"`
+	Caches        []cacheForecast      `json:"caches"`
+	LongFlows     []analysis.LongFlows `json:"long_flows"`
+	Multipath     *multipathForecast   `json:"multipath"`
+	Notes         []string             `json:"notes"`
+
+	classes []topo.Class
 }
 
 type deliveryForecast struct {
+	Node              string     `json:"node"`
+	Prefix            string     `json:"prefix"`
+	Mean              Number     `json:"mean_time_s"`
+	Classes           []perClass `json:"classes"`
+	VirtualRoundTrips []perClass `json:"vrtt_s"`
+	QueuingDelay      Number     `json:"queuing_delay_s"`
+}
+
+type walkForecast struct {
 	Node    string     `json:"node"`
 	Prefix  string     `json:"prefix"`
-	Mean    Number     `json:"mean_time_s"`
-	Classes []perClass `json:"classes"`
+	Class   topo.Class `json:"class"`
+	Route   []string   `json:"route"`
+	Nearest []float64  `json:"probability"`
+	Arrives Number     `json:"reaches_first_cache"`
 }
 
 type perClass struct {
@@ -66,10 +78,8 @@ type splitForecast struct {
 	Ratio  Number `json:"optimal_ratio"`
 }
 
-var forecastClasses = []topo.Class{1, 2, 3, 4, 5, 10, 100, 1000}
-
-func byClass(c *topo.Catalog, value func(topo.Class) float64) (classes []perClass) {
-	for _, k := range forecastClasses {
+func (f *Forecast) byClass(c *topo.Catalog, value func(topo.Class) float64) (classes []perClass) {
+	for _, k := range f.classes {
 		if k <= c.Classes {
 			classes = append(classes, perClass{k, Number(value(k))})
 		}
@@ -77,10 +87,17 @@ func byClass(c *topo.Catalog, value func(topo.Class) float64) (classes []perClas
 	return classes
 }
 
-// Predict solves the models for a scenario as it stands before any event.
-func Predict(s *topo.Scenario) *Forecast {
+// Predict solves the models for a scenario as it stands before any event. It
+// details the given classes, or a few if none are given.
+func Predict(s *topo.Scenario, classes ...topo.Class) *Forecast {
+	if classes = slices.Compact(slices.Sorted(slices.Values(classes))); len(classes) == 0 {
+		classes = []topo.Class{1, 2, 3, 4, 5, 10, 100, 1000}
+	}
 	p := analysis.Predict(s)
+	overall := p.Overall()
 	f := &Forecast{
+		classes: classes, CacheModel: s.CacheModel,
+		HitRatio: Number(overall.HitRatio), CacheHitRatio: Number(overall.CacheHitRatio), PathStretch: Number(overall.PathStretch),
 		Name: s.Name, Delivery: []deliveryForecast{}, Links: []linkForecast{}, Caches: []cacheForecast{},
 		LongFlows: append([]analysis.LongFlows{}, p.LongFlows()...), Notes: append([]string{}, p.Warnings()...),
 	}
@@ -90,11 +107,15 @@ func Predict(s *topo.Scenario) *Forecast {
 			c, catalog := topo.CatalogID(j), &s.Catalogs[j]
 			if p.Demand(id, c) > 0 {
 				f.Delivery = append(f.Delivery, deliveryForecast{node.Name, catalog.Prefix, Number(p.MeanDeliveryTime(id, c)),
-					byClass(catalog, func(k topo.Class) float64 { return p.DeliveryTime(id, c, k) })})
+					f.byClass(catalog, func(k topo.Class) float64 { return p.DeliveryTime(id, c, k) }),
+					f.byClass(catalog, func(k topo.Class) float64 { return p.VirtualRoundTrip(id, c, k) }), Number(p.QueuingDelay(id, c))})
+				if s.CacheModel == topo.Tofis {
+					f.addWalks(s, p, id, c)
+				}
 			}
-			if node.Cache.Size != (topo.Amount{}) && !slices.Contains(catalog.At, id) && !math.IsNaN(p.Miss(id, c, 1)) {
+			if node.HasCache() && !slices.Contains(catalog.At, id) && !math.IsNaN(p.Miss(id, c, 1)) {
 				f.Caches = append(f.Caches, cacheForecast{node.Name, catalog.Prefix, Number(p.NodeMiss(id)),
-					byClass(catalog, func(k topo.Class) float64 { return p.Miss(id, c, k) })})
+					f.byClass(catalog, func(k topo.Class) float64 { return p.Miss(id, c, k) })})
 			}
 		}
 	}
@@ -111,6 +132,21 @@ func Predict(s *topo.Scenario) *Forecast {
 		f.Notes = append(f.Notes, "The scenario has no consumers, so there is nothing to predict.")
 	}
 	return f
+}
+
+func (f *Forecast) addWalks(s *topo.Scenario, p *analysis.Prediction, id topo.NodeID, c topo.CatalogID) {
+	for _, k := range f.classes {
+		if k > s.Catalogs[c].Classes {
+			break
+		}
+		if walk := p.Walk(id, c, k); walk != nil && !math.IsNaN(walk.Arrives) {
+			row := walkForecast{Node: s.Nodes[id].Name, Prefix: s.Catalogs[c].Prefix, Class: k, Nearest: walk.Nearest, Arrives: Number(walk.Arrives)}
+			for _, at := range walk.Nodes {
+				row.Route = append(row.Route, s.Nodes[at].Name)
+			}
+			f.Walks = append(f.Walks, row)
+		}
+	}
 }
 
 func (f *Forecast) addMultipath(s *topo.Scenario, p *analysis.Prediction) {
@@ -134,86 +170,4 @@ func (f *Forecast) addMultipath(s *topo.Scenario, p *analysis.Prediction) {
 	if slices.ContainsFunc(f.Delivery, func(d deliveryForecast) bool { return math.IsNaN(float64(d.Mean)) }) {
 		f.Notes = append(f.Notes, "The closed form has no value for downloads whose route splits.")
 	}
-}
-
-// classTable starts a table with a column for each of forecastClasses, and returns a function that adds a row.
-func classTable(format func(Number) string) (*text.Table, func(node, prefix string, all Number, classes []perClass)) {
-	headings := []string{"<node", "<prefix", "all"}
-	for _, k := range forecastClasses {
-		headings = append(headings, fmt.Sprint("class ", k))
-	}
-	table := text.NewTable(headings...)
-	return table, func(node, prefix string, all Number, classes []perClass) {
-		cells := append([]string{node, prefix, format(all)}, slices.Repeat([]string{text.Missing}, len(forecastClasses))...)
-		for i, c := range classes {
-			cells[3+i] = format(c.Value)
-		}
-		table.Add(cells...)
-	}
-}
-
-// Print writes the forecast for a reader.
-func (f *Forecast) Print(w io.Writer) {
-	fmt.Fprintf(w, "%s: predicted by the models; nothing was run\n", f.Name)
-	delivery, add := classTable(seconds)
-	for _, d := range f.Delivery {
-		add(d.Node, d.Prefix, d.Mean, d.Classes)
-	}
-	delivery.Print(w, "Mean delivery time in the long run")
-	caches, add := classTable(percent)
-	for _, c := range f.Caches {
-		add(c.Node, c.Prefix, c.Miss, c.Classes)
-	}
-	caches.Print(w, "Miss ratio")
-	links := text.NewTable("<link", "rate", "load")
-	for _, l := range f.Links {
-		links.Add(l.From+" -> "+l.To, text.Rate(float64(l.Rate)), percent(l.Load))
-	}
-	links.Print(w, "Load of the Poisson arrivals")
-	flows := text.NewTable("<node", "<prefix", "<control", "flows", "max-min rate", "empty rtt", "used", "queue", "window", "least ICP timer")
-	for _, l := range f.LongFlows {
-		flows.Add(l.Node, l.Prefix, string(l.Control), strconv.Itoa(l.Flows), text.Rate(float64(l.Rate)), seconds(l.RoundTrip),
-			percent(l.Utilization), text.Fixed(float64(l.Queue), 1), text.Fixed(float64(l.Window), 1), seconds(l.MinTimer))
-	}
-	flows.Print(w, "The listed downloads as long flows, all at once")
-	if m := f.Multipath; m != nil {
-		splits := text.NewTable("<node", "<prefix", "<via", "share")
-		for _, s := range m.Splits {
-			splits.Add(s.Node, s.Prefix, s.Via, percent(s.Ratio))
-		}
-		splits.Print(w, "Optimal split of Interests")
-		text.Paragraph(w, "  ", fmt.Sprintf("Long flows get %s in all with these splits, and %s if each could be routed by itself. The scenario's own strategies give %s, with balance taken as an even split.",
-			text.Rate(float64(m.Lower)), text.Rate(float64(m.Upper)), text.Rate(float64(m.Given))))
-	}
-	for _, note := range f.Notes {
-		fmt.Fprintln(w)
-		text.Paragraph(w, "Note: ", note)
-	}
-}
-
-// WriteFluid writes the fluid models of the long flows over some time, as CSV.
-func (f *Forecast) WriteFluid(w io.Writer, span time.Duration) error {
-	const points = 2000
-	out := csv.NewWriter(w)
-	_ = out.Write([]string{"time_s", "node", "prefix", "control", "window", "rate_pps", "queue_packets"})
-	for _, l := range f.LongFlows {
-		if l.Trajectory == nil {
-			continue
-		}
-		next := 0.0
-		for s := range l.Trajectory {
-			if s.Time > span.Seconds() {
-				break
-			}
-			if s.Time >= next {
-				next += span.Seconds() / points
-				_ = out.Write([]string{
-					Number(s.Time).String(), results.Escape(l.Node), l.Prefix, string(l.Control),
-					Number(l.Bottleneck.Window(s)).String(), Number(s.Rate).String(), Number(s.Queue).String(),
-				})
-			}
-		}
-	}
-	out.Flush()
-	return out.Error()
 }

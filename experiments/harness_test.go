@@ -71,10 +71,10 @@ func (r simulated) mean(of string, filters ...string) float64 {
 	return r.stat(topo.Mean, of, filters...)
 }
 
-func between[N ~float64](t *testing.T, what string, got, least, most N) {
-	t.Helper()
+func between[N ~float64](tb testing.TB, what string, got, least, most N) {
+	tb.Helper()
 	if math.IsNaN(float64(got+least+most)) || got < least || got > most {
-		t.Errorf("%s is %v, want %v to %v", what, got, least, most)
+		tb.Errorf("%s is %v, want %v to %v", what, got, least, most)
 	}
 }
 

@@ -124,7 +124,9 @@ func (r *Report) printCaches(w io.Writer) {
 	for _, n := range caches[:min(len(caches), shownCaches)] {
 		table.Add(n.Name, strconv.FormatUint(n.Total(), 10), percent(results.Ratio(n.Hits, n.Total())), percent(1-n.ModelMiss))
 	}
-	table.Print(w, "Busiest caches")
+	if table.Print(w, "Busiest caches"); len(caches) > 0 && r.Totals.PathStretch.Known() {
+		text.Paragraph(w, "  ", fmt.Sprintf("Caches answered %s of the chunks, which came %s of the way from their repository.", percent(r.Totals.HitRatio), percent(r.Totals.PathStretch)))
+	}
 }
 
 func (r *Report) printSplits(w io.Writer) {

@@ -16,8 +16,9 @@ type recorder struct {
 	series   *results.Writer[results.Point]
 	progress func(Progress)
 
-	open     map[nodes.Flow]*openJob
-	finished []emu.Download
+	open      map[nodes.Flow]*openJob
+	finished  []emu.Download
+	histories []analysis.History // by node
 
 	portsAt    time.Duration
 	ports      []emu.Traffic
@@ -44,14 +45,17 @@ func newRecorder(s *topo.Scenario, folder *results.Folder, progress func(Progres
 		return nil, err
 	}
 	r := &recorder{
-		s: s, series: series, progress: progress, open: map[nodes.Flow]*openJob{},
+		s: s, series: series, progress: progress, open: map[nodes.Flow]*openJob{}, histories: make([]analysis.History, len(s.Nodes)),
 		ports: make([]emu.Traffic, s.NumPorts()), wasActive: make([]bool, s.NumPorts()), splits: map[splitKey]uint64{},
 	}
 	for _, c := range s.Consumers {
 		sizes := emu.Sizes(s, c.Catalog)
+		_, frame := sizes.Frames(1, 0)
 		for _, d := range c.Downloads {
-			_, frame := sizes.Frames(nodes.Item(d.Item), 0)
 			r.listed += float64(len(c.At)) * float64(sizes.Chunks(nodes.Item(d.Item))) * float64(frame)
+		}
+		for _, d := range c.Trace {
+			r.listed += float64(sizes.Chunks(nodes.Item(d.Item))) * float64(frame)
 		}
 	}
 	return r, nil
@@ -110,6 +114,11 @@ func (r *recorder) NodeSampled(id topo.NodeID, sample nodes.Sample) {
 		}
 		job.sampledAt, job.bytes = sample.At, job.bytes+d.FrameBytes
 		r.bytesSoFar += float64(d.FrameBytes)
+	}
+	if store := sample.Store; store != nil {
+		r.histories[id].Add(s.Run, sample.At, store)
+		r.add(at, results.MissRatio, results.Ratio(store.Misses, store.Total()))
+		r.add(at, results.Stored, Number(store.Stored))
 	}
 	totals := map[int]uint64{}
 	for _, split := range sample.Splits {

@@ -3,8 +3,6 @@ package experiments
 import (
 	"context"
 	"fmt"
-	"io"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,7 +11,6 @@ import (
 	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
 	"github.com/ccnemu/ccnemu/experiments/internal/library"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
-	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -23,7 +20,8 @@ type Reproduction struct {
 	Title    string   `json:"title"`
 	Variants []string `json:"variants"`
 
-	entry library.Entry
+	entry    library.Entry
+	topology []string // overrides that replace the entry's own
 }
 
 // Reproductions lists the library.
@@ -46,11 +44,25 @@ func (r Reproduction) Scenario(variant string, overrides ...string) (*topo.Scena
 		return nil, fmt.Errorf("%s has no variant %q; use one of %s", r.Name, variant, strings.Join(r.Variants, ", "))
 	}
 	name, data := r.entry.Source()
-	s, err := topo.Parse(name, data, slices.Concat([]string{"name=" + r.Name}, r.entry.Variants[i].Overrides, overrides)...)
+	own := slices.Concat([]string{"name=" + r.Name}, r.topology, r.entry.Variants[i].Overrides)
+	s, err := topo.Parse(name, data, slices.Concat(own, overrides)...)
+	if err == nil && r.entry.Fit != nil {
+		s, err = topo.Parse(name, data, slices.Concat(own, r.entry.Fit(s), overrides)...)
+	}
 	if err != nil {
 		return nil, err
 	}
 	return s, resolve(s)
+}
+
+// On returns the reproduction on the largest island of a topology file, or an error if its topology is fixed.
+func (r Reproduction) On(path string) (Reproduction, error) {
+	if r.entry.Fit == nil {
+		return r, fmt.Errorf("%s has a topology of its own; macs and rossi take any", r.Name)
+	}
+	r.topology = []string{fmt.Sprintf("topology={file: %q, largest: true, users: all, user_link: {delay: 20ms}}", path)}
+	r.Title += fmt.Sprintf(" (here on %s instead)", path)
+	return r, nil
 }
 
 // Runner runs a variant's scenario on one engine, into a results folder.
@@ -66,24 +78,27 @@ type ReproduceOptions struct {
 
 // Comparison sets the figures of a Reproduction side by side.
 type Comparison struct {
-	Name   string          `json:"name"`
-	Title  string          `json:"title"`
-	Claim  string          `json:"claim"`
-	Method string          `json:"method"`
-	Rows   []comparisonRow `json:"rows"`
+	Name   string `json:"name"`
+	Title  string `json:"title"`
+	Claim  string `json:"claim"`
+	Method string `json:"method"`
+	// Models names the cache model of the rows' model, and then those of their other_models.
+	Models []topo.CacheModel `json:"cache_models"`
+	Rows   []comparisonRow   `json:"rows"`
 	// Doubts has the reasons of the kernel runs that failed their verdict.
 	Doubts []string `json:"doubts"`
 	Folder string   `json:"folder"`
 }
 
 type comparisonRow struct {
-	Variant  string `json:"variant"`
-	Figure   string `json:"figure"`
-	Paper    Number `json:"paper"`
-	Model    Number `json:"model"`
-	Sim      Number `json:"sim"`
-	Kernel   Number `json:"kernel"`
-	Faithful *bool  `json:"kernel_fidelity_ok"`
+	Variant  string   `json:"variant"`
+	Figure   string   `json:"figure"`
+	Paper    Number   `json:"paper"`
+	Model    Number   `json:"model"`
+	Others   []Number `json:"other_models,omitempty"`
+	Sim      Number   `json:"sim"`
+	Kernel   Number   `json:"kernel"`
+	Faithful *bool    `json:"kernel_fidelity_ok"`
 
 	format func(float64) string
 }
@@ -102,11 +117,21 @@ func (r Reproduction) Run(ctx context.Context, o ReproduceOptions) (*Comparison,
 		if c.Method = s.About; len(o.Overrides) > 0 {
 			c.Method += " Changed here: " + strings.Join(o.Overrides, ", ") + "."
 		}
-		rows, prediction := make([]comparisonRow, len(v.Figures)), analysis.Predict(s)
+		prediction := analysis.Predict(s)
+		if c.Models = append([]topo.CacheModel{s.CacheModel}, r.entry.Models...); r.entry.More != nil {
+			v.Figures = append(r.entry.More(s, prediction), v.Figures...)
+		}
+		rows := make([]comparisonRow, len(v.Figures))
 		for i, f := range v.Figures {
 			rows[i] = comparisonRow{
 				Variant: v.Name, Figure: f.Label, Paper: Number(f.Paper), Model: Number(f.Model(s, prediction)),
 				Sim: results.Missing(), Kernel: results.Missing(), format: f.Format,
+			}
+		}
+		for _, name := range r.entry.Models {
+			other := analysis.PredictWith(s, name)
+			for i, f := range v.Figures {
+				rows[i].Others = append(rows[i].Others, Number(f.Model(s, other)))
 			}
 		}
 		for _, engine := range []struct {
@@ -138,37 +163,4 @@ func (r Reproduction) Run(ctx context.Context, o ReproduceOptions) (*Comparison,
 		c.Rows = append(c.Rows, rows...)
 	}
 	return c, nil
-}
-
-// Print writes the comparison for a reader.
-func (c *Comparison) Print(w io.Writer) {
-	fmt.Fprintf(w, "%s: %s\n", c.Name, c.Title)
-	text.Paragraph(w, "Paper:    ", c.Claim)
-	text.Paragraph(w, "Method:   ", c.Method)
-	fmt.Fprintln(w)
-	table, last := text.NewTable("<variant", "<figure", "paper", "model", "sim", "kernel"), ""
-	for _, r := range c.Rows {
-		variant, paper, kernel := "", r.format(float64(r.Paper)), r.format(float64(r.Kernel))
-		if r.Variant != last {
-			variant, last = r.Variant, r.Variant
-		}
-		if math.IsInf(float64(r.Paper), 1) {
-			paper = "unstable"
-		}
-		if r.Faithful != nil && !*r.Faithful {
-			kernel = "(!) " + kernel
-		}
-		table.Add(variant, r.Figure, paper, r.format(float64(r.Model)), r.format(float64(r.Sim)), kernel)
-	}
-	table.Print(w, "")
-	fmt.Fprintln(w)
-	if len(c.Doubts) > 0 {
-		fmt.Fprintln(w, "Fidelity: FAILED for the figures marked (!):")
-	} else if slices.ContainsFunc(c.Rows, func(r comparisonRow) bool { return r.Faithful != nil }) {
-		fmt.Fprintln(w, "Fidelity: ok in every kernel run.")
-	}
-	for _, doubt := range c.Doubts {
-		text.Paragraph(w, "        - ", doubt)
-	}
-	fmt.Fprintf(w, "Files:    %s\n", c.Folder)
 }

@@ -69,10 +69,16 @@ func TestStrategiesOnFourPaths(t *testing.T) {
 	}
 }
 
+func TestRandomEvictionAgainstLRU(t *testing.T) {
+	rows := reproduce(t, "fig-2.11")
+	between(t, "LRU", rows["lru/miss ratio over all"].Sim, 0.105, 0.111)
+	between(t, "random", rows["random/miss ratio over all"].Sim, 0.144, 0.150)
+}
+
 // The other entries must at least give every figure, and stay near the replay where they compare with it.
 func TestEveryReproductionRuns(t *testing.T) {
 	for _, r := range Reproductions() {
-		if !slices.Contains([]string{"table-7.1", "table-6.1", "fig-6.3", "fig-7.5"}, r.Name) {
+		if !slices.Contains([]string{"table-7.1", "table-6.1", "fig-6.3", "fig-7.5", "fig-2.11"}, r.Name) {
 			t.Run(r.Name, func(t *testing.T) {
 				for key, row := range reproduce(t, r.Name) {
 					if strings.HasPrefix(r.Name, "fig-3") && strings.HasSuffix(key, "replay's") {

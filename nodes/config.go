@@ -98,12 +98,27 @@ type Job struct {
 	Item    Item
 }
 
+// Stock is some chunks of an item that a store starts with.
+type Stock struct {
+	Catalog     int
+	Item        Item
+	From, Until Chunk
+	Age         time.Duration // at the start of the run
+}
+
 // Sample is the state of a node at a multiple of Config.Sample.
 type Sample struct {
 	At        time.Duration
 	Downloads []DownloadSample `json:",omitempty"`
 	Splits    []Split          `json:",omitempty"`
+	Store     *StoreSample     `json:",omitempty"`
 	Shaped    []int            `json:",omitempty"` // by face: Interests in its shaper
+}
+
+// StoreSample describes a store since its last sample. An idle store is not sampled.
+type StoreSample struct {
+	Requests
+	Stored int
 }
 
 // DownloadSample describes a download since its last sample.

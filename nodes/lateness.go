@@ -51,6 +51,8 @@ func (l *Lateness) Quantile(q float64) time.Duration {
 type Health struct {
 	Frames Lateness // from a frame's delivery by its link to its handling
 	Timers Lateness
+	// Handling sums, over those frames, the time from then until what they caused had been sent.
+	Handling time.Duration
 	// Behind is how long some work was overdue by more than Grace.
 	Behind time.Duration
 	CPU    time.Duration

@@ -36,6 +36,7 @@ type Node struct {
 
 	nextSample time.Duration
 	sampled    []*download
+	requests   Requests // as of the last sample
 }
 
 type download struct {
@@ -86,6 +87,13 @@ func (n *Node) Set(now time.Duration, s Setting) {
 		n.forwarder.Forget()
 	}
 	n.stopped = s.Stopped
+}
+
+// Stock fills the store before a run, with the oldest first.
+func (n *Node) Stock(stock []Stock) {
+	for _, s := range stock {
+		n.forwarder.Stock(-s.Age, n.catalogs[s.Catalog], s.Item, s.From, s.Until)
+	}
 }
 
 // Schedule adds jobs, which start no earlier than those added before.
@@ -194,7 +202,10 @@ func (n *Node) sample(now time.Duration) {
 		d.frameBytes, d.roundTrips, d.roundTripSum = d.FrameBytes(), r.RoundTrips, r.RoundTripSum
 		s.Downloads = append(s.Downloads, ds)
 	}
-	if len(s.Downloads)+len(s.Splits)+len(s.Shaped) > 0 {
+	if c, size := n.forwarder.Counters(), n.config.Forwarding.Cache; c.Seen != n.requests && size.Chunks+size.Bytes > 0 {
+		s.Store, n.requests = &StoreSample{Requests: c.Seen.Since(n.requests), Stored: c.Stored}, c.Seen
+	}
+	if len(s.Downloads)+len(s.Splits)+len(s.Shaped) > 0 || s.Store != nil {
 		n.driver.Sampled(s)
 	}
 }

@@ -1,6 +1,7 @@
 package topo
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -40,25 +41,38 @@ func orWords[T comparable](c codec[T], words ...word[T]) codec[T] {
 			}
 			return c.write(v)
 		},
+		shape: func() *doc.Node {
+			var texts []string
+			for _, w := range words {
+				texts = append(texts, w.text)
+			}
+			return anyShape(enumShape(texts...), c.shape)()
+		},
 	}
 }
 
 func choice[T ~string](options ...T) codec[T] {
-	return scalar(func(s string) (T, error) {
-		names := make([]string, len(options))
-		for i, o := range options {
-			if names[i] = string(o); strings.EqualFold(s, names[i]) {
-				return o, nil
-			}
+	names := func() (names []string) {
+		for _, o := range options {
+			names = append(names, string(o))
 		}
-		return "", fmt.Errorf("%q is not supported; %s", s, doc.Hint(s, names))
+		return names
+	}
+	c := scalar(func(s string) (T, error) {
+		if i := slices.IndexFunc(options, func(o T) bool { return strings.EqualFold(s, string(o)) }); i >= 0 {
+			return options[i], nil
+		}
+		return "", fmt.Errorf("%q is not supported; %s", s, doc.Hint(s, names()))
 	}, func(v T) string { return string(v) })
+	c.shape = func() *doc.Node { return enumShape(names()...)() }
+	return c
 }
 
 // either is a choice between two words, the second of which means true.
 func either(no, yes string) codec[bool] {
 	words := choice(no, yes)
 	return codec[bool]{
+		shape: words.shape,
 		read: func(n *doc.Node) (bool, error) {
 			got, err := words.read(n)
 			return got == yes, err
@@ -76,7 +90,7 @@ func boolean() codec[bool] {
 			return false, nil
 		}
 		return false, fmt.Errorf("%q is neither true nor false; write one of the two", s)
-	}, strconv.FormatBool).literal()
+	}, strconv.FormatBool).literal().shaped("true or false", "boolean", "string")
 }
 
 func whole[T ~int64 | ~uint64](least, most T) codec[T] {
@@ -93,13 +107,11 @@ func whole[T ~int64 | ~uint64](least, most T) codec[T] {
 			return 0, fmt.Errorf("%q is not allowed; write a whole number from %d to %d", s, least, most)
 		}
 		return T(v), nil
-	}, func(v T) string { return strconv.FormatUint(uint64(v), 10) }).literal()
+	}, func(v T) string { return strconv.FormatUint(uint64(v), 10) }).literal().shaped("a whole number", "number", "string")
 }
 
 func number(least, most float64) codec[float64] {
-	return scalar(parseNumber, formatNumber).literal().check(
-		func(v float64) bool { return v >= least && v <= most },
-		fmt.Sprintf("use %s to %s", formatNumber(least), formatNumber(most)))
+	return within(scalar(parseNumber, formatNumber).literal().shaped("a number", "number", "string"), least, most, formatNumber)
 }
 
 func text() codec[string] {
@@ -107,15 +119,15 @@ func text() codec[string] {
 }
 
 func rate() codec[Rate] {
-	return scalar(parseRate, Rate.String).measured(func(r Rate) (float64, string) { return float64(r), "_bps" })
+	return scalar(parseRate, Rate.String).shaped("a rate, such as 100Mbit", "string").measured(func(r Rate) (float64, string) { return float64(r), "_bps" })
 }
 
 func size() codec[Bytes] {
-	return scalar(parseBytes, Bytes.String).measured(func(b Bytes) (float64, string) { return float64(b), "_bytes" })
+	return scalar(parseBytes, Bytes.String).shaped("a size, such as 10kB", "string").measured(func(b Bytes) (float64, string) { return float64(b), "_bytes" })
 }
 
 func amount() codec[Amount] {
-	return scalar(parseAmount, Amount.String).measured(func(a Amount) (float64, string) {
+	return scalar(parseAmount, Amount.String).shaped("packets, or a size such as 64kB", "number", "string").measured(func(a Amount) (float64, string) {
 		if a.Bytes > 0 {
 			return float64(a.Bytes), "_bytes"
 		}
@@ -124,14 +136,25 @@ func amount() codec[Amount] {
 }
 
 func percent() codec[float64] {
-	return scalar(parsePercent, formatPercent).measured(func(p float64) (float64, string) { return p, "" })
+	return scalar(parsePercent, formatPercent).shaped("a percentage, such as 0.1%", "string", "number").measured(func(p float64) (float64, string) { return p, "" })
 }
 
 func duration() codec[time.Duration] {
-	return scalar(parseDuration, formatDuration).measured(func(d time.Duration) (float64, string) { return float64(d) / float64(time.Second), "_s" })
+	return scalar(parseDuration, formatDuration).shaped("a time, such as 1.5ms", "string", "number").measured(func(d time.Duration) (float64, string) { return float64(d) / float64(time.Second), "_s" })
 }
 
 func durationWithin(least, most time.Duration) codec[time.Duration] {
-	return duration().check(func(d time.Duration) bool { return d >= least && d <= most },
-		fmt.Sprintf("use %s to %s", formatDuration(least), formatDuration(most)))
+	return within(duration(), least, most, formatDuration)
+}
+
+func within[T cmp.Ordered](c codec[T], least, most T, format func(T) string) codec[T] {
+	read := c.read
+	c.read = func(n *doc.Node) (T, error) {
+		v, err := read(n)
+		if err == nil && (v < least || v > most) {
+			err = fmt.Errorf("%s is out of range; use %s to %s", n.Text, format(least), format(most))
+		}
+		return v, err
+	}
+	return c
 }

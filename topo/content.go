@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/bits"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -16,13 +17,18 @@ type Class uint64
 
 // Catalog is a set of items under one prefix.
 type Catalog struct {
-	Prefix    string
-	At        []NodeID
-	Items     Item
-	Classes   Class
-	Zipf      float64
-	Chunks    int64 // per item; the mean if Geometric
-	Geometric bool
+	Prefix  string
+	At      []NodeID
+	Items   Item
+	Classes Class
+	// Class k is asked for in proportion to (k+Plateau)^-Zipf, or to Popularity[k-1] if that is given.
+	Zipf, Plateau float64
+	Popularity    []float64
+	Chunks        int64 // per item; the mean if Geometric
+	Geometric     bool
+	// By item, or nil: its chunks, of which Chunks is then the mean; and what results and traces call it.
+	Sizes []int64
+	Names []string
 	// Exactly one of PacketSize, the whole Data frame, and ChunkSize, its payload, is set.
 	PacketSize, ChunkSize Bytes
 }
@@ -43,6 +49,14 @@ func (c *Catalog) ClassOf(i Item) Class {
 	hi, lo := bits.Mul64(uint64(i-1), uint64(c.Classes))
 	q, _ := bits.Div64(hi, lo, uint64(c.Items))
 	return Class(q + 1)
+}
+
+// ItemName returns an item's name in the results.
+func (c *Catalog) ItemName(i Item) string {
+	if c.Names != nil {
+		return strings.TrimSuffix(c.Prefix, "/") + "/" + c.Names[i-1]
+	}
+	return strings.TrimSuffix(c.Prefix, "/") + "/" + strconv.FormatUint(uint64(i), 10)
 }
 
 // segments returns the parts of a prefix between its slashes.
@@ -89,7 +103,10 @@ type Consumer struct {
 	Catalog   CatalogID
 	Poisson   float64 // downloads a second at each node; may be zero
 	Downloads []Download
+	Trace     []Request // in order of start
 	Control   Control
+
+	tracePath string
 }
 
 // Download is a listed download.

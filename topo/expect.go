@@ -95,7 +95,7 @@ func expectationCodec() codec[Expectation] {
 	return record("an expectation", start, func(e *Expectation) []field {
 		return []field{
 			field{
-				key: "of",
+				key: "of", shape: text().shape,
 				read: func(n *doc.Node) error {
 					var dotted bool
 					if e.Table, e.Column, dotted = strings.Cut(strings.ToLower(n.Text), "."); !dotted {
@@ -140,6 +140,7 @@ func finishExpectation(e *Expectation, n *doc.Node) error {
 
 func filtersCodec() codec[[]Filter] {
 	return codec[[]Filter]{
+		shape: mapShape(text().shape),
 		read: func(n *doc.Node) (filters []Filter, err error) {
 			if n.Kind != doc.Map {
 				return nil, fmt.Errorf("this takes columns and their values; write it as {node: user, class: 1..10}")

@@ -16,7 +16,8 @@ type field struct {
 	key      string
 	read     func(*doc.Node) error
 	write    func() *doc.Node // nil, or a nil result, leaves the key out
-	required string           // an example, if the key must be given
+	shape    shape
+	required string // an example, if the key must be given
 }
 
 func (f field) require(example string) field {
@@ -36,11 +37,12 @@ func (f field) when(wanted bool) field {
 type codec[T any] struct {
 	read  func(*doc.Node) (T, error)
 	write func(T) *doc.Node
+	shape shape
 }
 
 func (c codec[T]) field(key string, v *T) field {
 	return field{
-		key: key,
+		key: key, shape: c.shape,
 		read: func(n *doc.Node) error {
 			got, err := c.read(n)
 			if err == nil {
@@ -55,7 +57,7 @@ func (c codec[T]) field(key string, v *T) field {
 // optional is a field that stays nil unless it is given.
 func (c codec[T]) optional(key string, v **T) field {
 	return field{
-		key: key,
+		key: key, shape: c.shape,
 		read: func(n *doc.Node) error {
 			got, err := c.read(n)
 			*v = &got
@@ -67,7 +69,7 @@ func (c codec[T]) optional(key string, v **T) field {
 
 // check adds a condition on the values read.
 func (c codec[T]) check(ok func(T) bool, cure string) codec[T] {
-	return codec[T]{write: c.write, read: func(n *doc.Node) (T, error) {
+	return codec[T]{write: c.write, shape: c.shape, read: func(n *doc.Node) (T, error) {
 		v, err := c.read(n)
 		if err == nil && !ok(v) {
 			err = fmt.Errorf("%s is out of range; %s", n.Text, cure)
@@ -78,7 +80,7 @@ func (c codec[T]) check(ok func(T) bool, cure string) codec[T] {
 
 // measured gives JSON a value as a number, under a key that ends in its unit.
 func (c codec[T]) measured(value func(T) (v float64, unit string)) codec[T] {
-	return codec[T]{read: c.read, write: func(v T) *doc.Node {
+	return codec[T]{read: c.read, shape: c.shape, write: func(v T) *doc.Node {
 		n := c.write(v)
 		number, unit := value(v)
 		n.Literal, n.Unit = strconv.FormatFloat(number, 'f', -1, 64), unit
@@ -88,7 +90,7 @@ func (c codec[T]) measured(value func(T) (v float64, unit string)) codec[T] {
 
 // literal gives JSON a value as it is written, without quotes.
 func (c codec[T]) literal() codec[T] {
-	return codec[T]{read: c.read, write: func(v T) *doc.Node {
+	return codec[T]{read: c.read, shape: c.shape, write: func(v T) *doc.Node {
 		n := c.write(v)
 		n.Literal = n.Text
 		return n
@@ -107,12 +109,13 @@ func scalar[T any](parse func(string) (T, error), format func(T) string) codec[T
 			return parse(n.Text)
 		},
 		write: func(v T) *doc.Node { return doc.Text(format(v)) },
-	}
+	}.shaped("", "string", "number", "boolean")
 }
 
 // listOf reads a list. A single value counts as a list of one.
 func listOf[T any](c codec[T]) codec[[]T] {
 	return codec[[]T]{
+		shape: anyShape(arrayShape(c.shape), c.shape),
 		read: func(n *doc.Node) ([]T, error) {
 			items := n.Items
 			if n.Kind != doc.List && n.Kind != doc.Null {
@@ -140,7 +143,7 @@ func listOf[T any](c codec[T]) codec[[]T] {
 
 // placed gives an error a place, unless a deeper reader has.
 func placed(pos doc.Pos, key string, err error) error {
-	if p := (*doc.Problem)(nil); errors.As(err, &p) {
+	if p := (*doc.Problem)(nil); errors.As(err, &p) || errors.Is(err, errFollows) {
 		return err
 	}
 	if key != "" {
@@ -207,7 +210,7 @@ func writeFields(fields []field) *doc.Node {
 // leaves out keep their defaults.
 func section(key, what string, fields ...field) field {
 	return field{
-		key:   key,
+		key: key, shape: fieldsShape(fields),
 		read:  func(n *doc.Node) error { return readFields(n, what, fields) },
 		write: func() *doc.Node { return writeFields(fields) },
 	}
@@ -226,6 +229,7 @@ func record[T any](what string, start func() T, fields func(*T) []field, finish 
 			return v, err
 		},
 		write: func(v T) *doc.Node { return writeFields(fields(&v)) },
+		shape: func() *doc.Node { return objectSchema(fields(new(start()))) },
 	}
 }
 

@@ -1,10 +1,11 @@
 package topo
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
-	"time"
 	"unicode"
 
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
@@ -42,9 +43,13 @@ func (b *binding) catalogCodec() codec[Catalog] {
 			b.nodeSet().field("at", &c.At).require("[repo]"),
 			whole(1, maxItems).field("items", &c.Items),
 			whole(1, Class(maxItems)).field("classes", &c.Classes),
-			number(0, 100).field("zipf", &c.Zipf),
-			whole(1, maxChunks).field("chunks", &c.Chunks),
-			either("fixed", "geometric").field("size_law", &c.Geometric),
+			number(0, 100).field("zipf", &c.Zipf).when(c.Popularity == nil),
+			number(0, 1e9).field("plateau", &c.Plateau).when(c.Plateau > 0),
+			listOf(number(0, 1e30)).field("popularity", &c.Popularity).when(c.Popularity != nil),
+			whole(1, maxChunks).field("chunks", &c.Chunks).when(c.Sizes == nil),
+			either("fixed", "geometric").field("size_law", &c.Geometric).when(c.Sizes == nil),
+			listOf(whole(1, maxChunks)).field("sizes", &c.Sizes).when(c.Sizes != nil),
+			listOf(text()).field("names", &c.Names).when(c.Names != nil),
 			size().field("packet_size", &c.PacketSize).when(c.PacketSize > 0),
 			size().field("chunk_size", &c.ChunkSize).when(c.ChunkSize > 0),
 		}
@@ -52,6 +57,9 @@ func (b *binding) catalogCodec() codec[Catalog] {
 }
 
 func finishCatalog(c *Catalog, n *doc.Node) error {
+	if err := cmp.Or(finishPopularity(c, n), finishLists(c, n)); err != nil {
+		return err
+	}
 	if c.Classes == 0 {
 		c.Classes = Class(c.Items)
 	}
@@ -74,8 +82,55 @@ func finishCatalog(c *Catalog, n *doc.Node) error {
 	return nil
 }
 
+// finishLists checks the keys that have an entry for each item.
+func finishLists(c *Catalog, n *doc.Node) error {
+	if n.Get("items") == nil && len(c.Sizes)+len(c.Names) > 0 {
+		c.Items = Item(max(len(c.Sizes), len(c.Names)))
+	}
+	for key, length := range map[string]int{"sizes": len(c.Sizes), "names": len(c.Names)} {
+		if n.Get(key) != nil && Item(length) != c.Items {
+			return doc.Errorf(n.Place(key), "there are %d %s for %d items; give one for each", length, key, c.Items)
+		}
+	}
+	if c.Sizes == nil {
+		return nil
+	}
+	if n.Get("chunks") != nil || n.Get("size_law") != nil {
+		return doc.Errorf(n.Place("sizes"), "sizes takes the place of chunks and size_law; remove one or the other")
+	}
+	var total int64
+	for _, size := range c.Sizes {
+		total += size
+	}
+	c.Chunks = (total + int64(c.Items)/2) / int64(c.Items)
+	return nil
+}
+
+func finishPopularity(c *Catalog, n *doc.Node) error {
+	classes := Class(len(c.Popularity))
+	switch pos := n.Place("popularity"); {
+	case c.Popularity == nil:
+		// Beyond this, the weights are too small for a float.
+		if c.Zipf*math.Log10(1+c.Plateau) > 250 {
+			return doc.Errorf(n.Place("plateau"), "this law is too steep for so wide a plateau; lower zipf or plateau")
+		}
+		return nil
+	case n.Get("zipf") != nil || n.Get("plateau") != nil:
+		return doc.Errorf(pos, "popularity takes the place of zipf and plateau; remove one or the other")
+	case classes == 0 || slices.Max(c.Popularity) == 0:
+		return doc.Errorf(pos, "nothing is ever asked for; give a weight above zero for each class, as in [5, 3, 1]")
+	case c.Classes != 0 && c.Classes != classes:
+		return doc.Errorf(pos, "there are %d weights for %d classes; give one for each, or remove classes", classes, c.Classes)
+	case n.Get("items") == nil:
+		c.Items = Item(classes)
+	}
+	c.Classes, c.Zipf = classes, 0
+	return nil
+}
+
 func (b *binding) catalogRef() codec[CatalogID] {
 	return codec[CatalogID]{
+		shape: prefix().shape,
 		read: func(n *doc.Node) (CatalogID, error) {
 			p, err := prefix().read(n)
 			if err != nil {
@@ -103,113 +158,22 @@ func (b *binding) consumerCodec() codec[Consumer] {
 	start := func() Consumer { return Consumer{Control: defaultControl(ICP)} }
 	return record("a consumer", start, func(c *Consumer) []field {
 		return []field{
-			b.nodeSet().field("at", &c.At).require("[user]"),
+			b.nodeSet().field("at", &c.At),
 			b.catalogRef().field("prefix", &c.Catalog).require("/video"),
 			section("arrivals", "arrivals", number(1e-9, 1e7).field("poisson", &c.Poisson).require("1")).when(c.Poisson > 0),
 			listOf(download).field("downloads", &c.Downloads).when(len(c.Downloads) > 0),
+			b.path().field("trace", &c.tracePath).when(c.tracePath != ""),
 			controlCodec().field("control", &c.Control),
 		}
 	}, func(c *Consumer, n *doc.Node) error {
-		if c.Poisson == 0 && len(c.Downloads) == 0 {
-			return doc.Errorf(n.Pos, "this consumer asks for nothing; add arrivals: {poisson: 1} or downloads: [{item: 1}]")
+		switch own := c.Poisson > 0 || len(c.Downloads) > 0; {
+		case len(c.At) == 0 && (own || c.tracePath == ""):
+			return doc.Errorf(n.Pos, `a consumer needs "at"; add it, as in at: [user]`)
+		case c.tracePath != "":
+			return b.readTrace(c)
+		case !own:
+			return doc.Errorf(n.Pos, "this consumer asks for nothing; add arrivals: {poisson: 1}, downloads: [{item: 1}] or trace: FILE.csv")
 		}
 		return nil
 	})
-}
-
-// defaultControl leaves at zero what tuneControls derives from the network.
-func defaultControl(kind ControlKind) Control {
-	// From the thesis's window of 1, a newcomer is still catching up when a short download ends.
-	const firstWindow = 10
-	c := Control{Kind: kind, GiveUp: 30 * time.Second}
-	switch kind {
-	case ICP:
-		c.Window, c.Eta, c.Beta, c.History, c.Delta = firstWindow, 1, 0.2, 30, 0.8
-	case RAAQM:
-		c.Window, c.Eta, c.Beta, c.History, c.PMin, c.RouteLabels = firstWindow, 1, 0.1, 30, 1e-5, true
-	case CBR:
-		c.Batch = 1
-	case Fixed:
-	}
-	return c
-}
-
-func controlFields(c *Control) []field {
-	const maxWindow = 1e6
-	type timeWord = word[time.Duration]
-	auto := timeWord{"auto", 0}
-	wait := durationWithin(10*time.Microsecond, time.Hour)
-	timeout := orWords(wait, auto)
-	aimd := []field{
-		number(1, maxWindow).field("window", &c.Window),
-		number(1e-6, 1000).field("eta", &c.Eta),
-		number(1e-6, 1).field("beta", &c.Beta),
-		whole[int64](2, 10_000).field("history", &c.History),
-	}
-	var own []field
-	switch c.Kind {
-	case ICP:
-		timeout = orWords(wait, auto, timeWord{"timer", AtTimer})
-		own = slices.Concat([]field{
-			orWords(wait, auto, timeWord{"adaptive", Adaptive}).field("timer", &c.Timer),
-			orWords(wait, auto).field("min_timer", &c.MinTimer).when(c.MinTimer > 0),
-			number(0, 100).field("delta", &c.Delta),
-		}, aimd)
-	case RAAQM:
-		own = slices.Concat([]field{
-			orWords(number(1e-12, 1), word[float64]{"auto", 0}).field("pmax", &c.PMax),
-			number(0, 1).field("pmin", &c.PMin),
-			boolean().field("slow_start", &c.SlowStart),
-			orWords(wait, auto).field("slow_start_exit", &c.SlowStartExit),
-			boolean().field("route_labels", &c.RouteLabels),
-		}, aimd)
-	case Fixed:
-		own = []field{orWords(number(1, maxWindow), word[float64]{"auto", 0}).field("window", &c.Window)}
-	case CBR:
-		own = []field{rate().field("rate", &c.Rate).require("5Mbit"), whole[int64](1, 10_000).field("batch", &c.Batch)}
-	}
-	if c.Kind != CBR {
-		own = append(own, boolean().field("sliding", &c.Sliding))
-	}
-	return slices.Concat([]field{controlKind().field("kind", &c.Kind)}, own, []field{
-		timeout.field("timeout", &c.Timeout),
-		orWords(wait, auto).field("min_timeout", &c.MinTimeout),
-		orWords(durationWithin(time.Millisecond, time.Minute), auto).field("lifetime", &c.Lifetime),
-		durationWithin(time.Millisecond, maxDuration).field("give_up", &c.GiveUp),
-		either("sequential", "random").field("order", &c.RandomOrder),
-	})
-}
-
-func controlKind() codec[ControlKind] { return choice(ICP, RAAQM, Fixed, CBR) }
-
-// controlCodec reads the kind first, because the other keys and their defaults
-// depend on it. A bare word is a kind with its defaults.
-func controlCodec() codec[Control] {
-	return codec[Control]{
-		read: func(n *doc.Node) (c Control, err error) {
-			if n.Kind == doc.Scalar {
-				word := n
-				n = &doc.Node{Pos: word.Pos}
-				n.Add("kind", word)
-			}
-			kind := ICP
-			if given := n.Get("kind"); given != nil {
-				if kind, err = controlKind().read(given); err != nil {
-					return c, placed(given.Pos, "kind", err)
-				}
-			}
-			c = defaultControl(kind)
-			if err := readFields(n, fmt.Sprintf("the %s control", kind), controlFields(&c)); err != nil {
-				return c, err
-			}
-			if c.Timer > 0 && c.MinTimer > 0 {
-				return c, doc.Errorf(n.Place("min_timer"), "a fixed timer has no floor; remove min_timer, or write timer: adaptive")
-			}
-			if c.PMax > 0 && c.PMax < c.PMin {
-				return c, doc.Errorf(n.Place("pmax"), "pmax is below pmin, %s; raise pmax or lower pmin", formatNumber(c.PMin))
-			}
-			return c, nil
-		},
-		write: func(c Control) *doc.Node { return writeFields(controlFields(&c)) },
-	}
 }

@@ -19,6 +19,7 @@ type paramSpec struct {
 // viaFloat adapts a codec to the float64 of a QueueParam.
 func viaFloat[T any](c codec[T], to func(T) float64, from func(float64) T) codec[float64] {
 	return codec[float64]{
+		shape: c.shape,
 		read: func(n *doc.Node) (float64, error) {
 			v, err := c.read(n)
 			return to(v), err
@@ -30,6 +31,13 @@ func viaFloat[T any](c codec[T], to func(T) float64, from func(float64) T) codec
 // queueParams lists the parameters of a kind of queue. Times have explicit
 // defaults, the kernel's own, so that run.speed can scale them.
 func queueParams(kind QueueKind) []paramSpec {
+	if kind == FIFO { // the usual case, for every link of a large file
+		return nil
+	}
+	return allQueueParams()[kind]
+}
+
+func allQueueParams() map[QueueKind][]paramSpec {
 	countUpTo := func(most int64) codec[float64] {
 		return viaFloat(whole(1, most), func(v int64) float64 { return float64(v) }, func(v float64) int64 { return int64(v) })
 	}
@@ -51,7 +59,7 @@ func queueParams(kind QueueKind) []paramSpec {
 		"fq":       {{"flow_limit", count, 0}, {"quantum", bytes, 0}},
 		"sfq":      slices.Concat([]paramSpec{{"perturb", seconds, 0}, {"divisor", countUpTo(65536), 0}, {"depth", countUpTo(127), 0}}, perFlow),
 		"red":      {{"min", bytes, 0}, {"max", bytes, 0}, {"avpkt", bytes, 0}, {"burst", count, 0}, {"probability", number(1e-6, 1), 0.02}, {"ecn", flag, 0}},
-	}[kind]
+	}
 }
 
 const (
@@ -81,7 +89,7 @@ func queueFields(q *Queue) []field {
 	for _, spec := range queueParams(q.Kind) {
 		value, given := q.Param(spec.name)
 		fields = append(fields, field{
-			key: spec.name,
+			key: spec.name, shape: spec.codec.shape,
 			read: func(n *doc.Node) error {
 				v, err := spec.codec.read(n)
 				q.setParam(spec.name, v)
@@ -103,7 +111,7 @@ func (q *Queue) setParam(name string, value float64) {
 // queueField reads the kind first, because the other keys depend on it.
 func queueField(q *Queue) field {
 	return field{
-		key: "queue",
+		key: "queue", shape: func() *doc.Node { return queueShape()() },
 		read: func(n *doc.Node) error {
 			if given := n.Get("kind"); given != nil {
 				if kind, err := queueKind().read(given); err == nil && kind != q.Kind {

@@ -4,24 +4,24 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
+	"github.com/ccnemu/ccnemu/topo/internal/formats"
+	"github.com/ccnemu/ccnemu/topo/internal/graph"
 )
 
 const (
-	formatVersion       = 1
-	maxFileSize   Bytes = 8e6
-	maxNodes            = 20_000
-	maxLinks            = 100_000
-	maxProblems         = 50 // reported at once
+	formatVersion        = 1
+	maxFileSize    Bytes = 8e6
+	maxForeignSize Bytes = 40e6
+	maxNodes             = formats.MaxNodes
+	maxLinks             = formats.MaxLinks
+	maxProblems          = 50 // reported at once
 )
 
 // ErrInput matches, with errors.Is, every error that a mistake in a scenario causes.
@@ -61,77 +61,93 @@ func newInputError(err error) error {
 	return lines
 }
 
-// Load reads a scenario file and applies overrides written as path=value.
+// Load reads a scenario file and applies overrides written as path=value. The
+// file may also be another tool's, which is read as Import would write it.
 func Load(path string, overrides ...string) (*Scenario, error) {
-	data, err := readFile(path)
+	data, err := readFile(path, maxForeignSize, "take a part of it")
 	if err != nil {
 		return nil, newInputError(err)
 	}
 	return Parse(path, data, overrides...)
 }
 
-func readFile(path string) ([]byte, error) {
-	pos := doc.Pos{Source: path}
-	f, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, doc.Errorf(pos, "there is no such file; check the name, or write a starter scenario with `ccnemu init`")
-	}
-	var data []byte
-	if err == nil {
-		defer f.Close()
-		data, err = io.ReadAll(io.LimitReader(f, int64(maxFileSize)+1))
-	}
-	if err != nil {
-		return nil, doc.Errorf(pos, "cannot be read (%v); name a file that you may read", errors.Unwrap(err))
-	}
-	if len(data) > int(maxFileSize) {
-		return nil, doc.Errorf(pos, "the file is larger than %s; use `defaults` for what repeats", maxFileSize)
-	}
-	return data, nil
-}
-
 // Parse is Load for a file already in memory. Errors name it as source.
 func Parse(source string, data []byte, overrides ...string) (*Scenario, error) {
-	s, err := parse(source, data, overrides)
+	b := startBinding(source)
+	s, err := b.parse(source, b.decode(source, data), overrides)
 	if err != nil {
 		return nil, newInputError(err)
 	}
 	return s, nil
 }
 
-func parse(source string, data []byte, overrides []string) (*Scenario, error) {
-	content, guessed := doc.Decode(data)
-	root, err := doc.Parse(source, content)
+func startBinding(source string) *binding {
+	b := newBinding(&Scenario{
+		Name:    strings.TrimSuffix(filepath.Base(source), filepath.Ext(source)),
+		Run:     Run{Seed: 1, Speed: 1},
+		Reroute: Never, CacheModel: Che,
+		routing: routing{mode: shortest},
+	})
+	b.folder = filepath.Dir(source)
+	return b
+}
+
+func (b *binding) parse(source, text string, overrides []string) (*Scenario, error) {
+	if network, err := formats.Read(source, text, b.open); err != nil {
+		return nil, err
+	} else if network != nil {
+		b.foreign = true
+		return b.resolve(b.foreignScenario(network, source, false, 0), overrides)
+	}
+	if len(text) > int(maxFileSize) {
+		return nil, doc.Errorf(doc.Pos{Source: source}, "the file is larger than %s; use `defaults`, a topology or a trace for what repeats", maxFileSize)
+	}
+	for key, most := range map[string]int{"nodes": maxNodes, "links": maxLinks} {
+		if entries, line := doc.CountEntries(text, key); entries > most {
+			return nil, doc.Errorf(doc.Pos{Source: source, Line: line}, "a scenario has at most %d %s; take a part of this network", most, key)
+		}
+	}
+	root, err := doc.Parse(source, text)
 	if err != nil {
 		return nil, err
 	}
 	if root.Kind != doc.Map {
-		return nil, doc.Errorf(root.Pos, "this is not a scenario, which has keys such as nodes and links; `ccnemu init` writes one to start from")
+		return nil, doc.Errorf(root.Pos, "this is neither a scenario, which has keys such as nodes and links, nor a topology in a known format; `ccnemu init` writes a scenario to start from")
 	}
+	return b.resolve(root, overrides)
+}
+
+// resolve reads a scenario's keys, after the overrides.
+func (b *binding) resolve(root *doc.Node, overrides []string) (*Scenario, error) {
 	for _, o := range overrides {
-		if err := doc.Set(root, o, "nodes"); err != nil {
+		var closed []string
+		if root.Get("topology") == nil {
+			closed = []string{"nodes"}
+		}
+		if err := doc.Set(root, o, closed...); err != nil {
 			return nil, err
 		}
 	}
-	b := newBinding(&Scenario{
-		Name:    strings.TrimSuffix(filepath.Base(source), filepath.Ext(source)),
-		Run:     Run{Seed: 1, Speed: 1},
-		Reroute: Never,
-		routing: routing{mode: shortest},
-	})
 	if err := readFields(root, "a scenario", b.scenarioFields()); err != nil {
 		return nil, err
 	}
+	if len(b.s.Nodes) == 0 {
+		return nil, doc.Errorf(root.Pos, "a scenario needs nodes or a topology; add nodes: {a: {}, b: {}}, or topology: {kind: line, nodes: 3}")
+	}
 	b.s.indexPorts()
+	if b.foreign {
+		b.s.cutDownloads(root.Pos.Source)
+	}
 	if err := b.validate(root); err != nil {
 		return nil, err
 	}
-	if guessed > 0 {
-		b.s.Notes = append(b.s.Notes, fmt.Sprintf("%s:%d: this line is not UTF-8, and was read as Latin-1; if its names look wrong, save the file as UTF-8", source, guessed))
-	}
+	b.s.cutTraces()
 	b.s.AddEvents()
 	b.s.fillRun(root.Get("run"))
 	b.s.tuneControls()
+	b.s.Notes = slices.Compact(b.s.Notes)
+	// A consumer whose downloads all lay beyond the run could not be written back.
+	b.s.Consumers = slices.DeleteFunc(b.s.Consumers, func(c Consumer) bool { return c.Poisson == 0 && len(c.Downloads)+len(c.Trace) == 0 })
 	return b.s, nil
 }
 
@@ -156,17 +172,29 @@ func (s *Scenario) JSON() []byte {
 
 // A binding ties the keys of a file to one Scenario.
 type binding struct {
-	s    *Scenario
-	ids  map[string]NodeID
-	node Node // defaults
-	link Direction
+	s       *Scenario
+	ids     map[string]NodeID
+	node    Node // defaults
+	link    Direction
+	foreign bool   // the file is another tool's
+	depth   int    // how many scenarios have named this one as their topology
+	folder  string // that paths in the file start from
+
+	core         *graph.Graph        // of the key topology, if there is one
+	generated    map[[2]NodeID][]int // its links, by their ends in order
+	broken       bool                // it could not be read, so that no name can be checked
+	topologySeed uint64
+	draws        uint64
+	added        map[NodeID]doc.Pos // nodes beside the topology's
+	unsized      map[NodeID]doc.Pos // caches with settings but no size of their own
 }
 
 func newBinding(s *Scenario) *binding {
 	b := &binding{
-		s:    s,
+		s:            s,
+		topologySeed: 1, added: map[NodeID]doc.Pos{}, unsized: map[NodeID]doc.Pos{},
 		ids:  make(map[string]NodeID, len(s.Nodes)),
-		node: Node{Cache: Cache{Policy: LRU}, Aggregate: true, Strategy: Best},
+		node: Node{Cache: Cache{Policy: LRU, Renew: true, Placement: Everywhere, Probability: 0.5}, Aggregate: true, Strategy: Best},
 		link: Direction{Rate: 100e6, Queue: Queue{Kind: FIFO, Limit: Amount{Packets: 1000}}},
 	}
 	for i, n := range s.Nodes {
@@ -187,8 +215,11 @@ func (b *binding) scenarioFields() []field {
 			section("link", "defaults.link", directionFields(&b.link)...),
 			section("node", "defaults.node", nodeFields(&b.node)...),
 		).when(false),
-		field{key: "nodes", read: b.readNodes, write: b.writeNodes}.require("{a: {}, b: {}}"),
-		listOf(b.linkCodec()).field("links", &s.Links),
+		{key: "topology", read: b.readTopology, shape: b.topologyShape()},
+		{key: "nodes", read: b.readNodes, write: b.writeNodes, shape: nodesShape()},
+		b.linksField(),
+		b.budgetField(),
+		choice(CacheModels()...).field("cache_model", &s.CacheModel),
 		listOf(b.catalogCodec()).field("catalogs", &s.Catalogs).when(len(s.Catalogs) > 0),
 		listOf(b.consumerCodec()).field("consumers", &s.Consumers).when(len(s.Consumers) > 0),
 		b.routingCodec().field("routes", &s.routing),

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
+	"maps"
 	"os"
 	"strings"
 	"testing"
@@ -97,28 +98,35 @@ func TestJSONHasBaseUnits(t *testing.T) {
 	}
 }
 
-func TestFilesAsPeopleSaveThem(t *testing.T) {
-	clean := everyKey(t)
+// savedForms returns a text as editors and spreadsheets save it.
+func savedForms(clean string) map[string][]byte {
 	wide := func(order binary.AppendByteOrder, text string) (b []byte) {
 		for _, unit := range utf16.Encode([]rune(text)) {
 			b = order.AppendUint16(b, unit)
 		}
 		return b
 	}
-	want := mustParse(t, clean).YAML()
-	for name, data := range map[string][]byte{
+	return map[string][]byte{
 		"byte-order mark":  []byte("\ufeff" + clean),
 		"CRLF":             []byte(strings.ReplaceAll(clean, "\n", "\r\n")),
 		"UTF-16":           wide(binary.LittleEndian, "\ufeff"+clean),
 		"UTF-16 unmarked":  wide(binary.BigEndian, clean),
-		"Latin-1":          []byte(strings.ReplaceAll(clean, "ã", "\xe3")),
+		"Latin-1":          []byte(strings.NewReplacer("ã", "\xe3", "é", "\xe9").Replace(clean)),
 		"stray blanks":     []byte(strings.ReplaceAll(clean, "\n", " \t\n\n")),
 		"no final newline": []byte(strings.TrimSpace(clean)),
-		"letter case":      []byte(strings.NewReplacer("links:", "Links:", "rate:", "RATE:", "lru", "LRU", "raaqm", "RAAQM").Replace(clean)),
-		"a stray byte":     []byte(clean + "# \xe9\n"),
-		"Markdown fence":   []byte("```yaml\n" + clean + "```\n"),
-		"document marks":   []byte("%YAML 1.2\n---\n" + clean + "...\n"),
-	} {
+	}
+}
+
+func TestFilesAsPeopleSaveThem(t *testing.T) {
+	clean := everyKey(t)
+	want, forms := mustParse(t, clean).YAML(), savedForms(clean)
+	maps.Copy(forms, map[string][]byte{
+		"letter case":    []byte(strings.NewReplacer("links:", "Links:", "rate:", "RATE:", "lru", "LRU", "raaqm", "RAAQM").Replace(clean)),
+		"a stray byte":   []byte(clean + "# \xe9\n"),
+		"Markdown fence": []byte("```yaml\n" + clean + "```\n"),
+		"document marks": []byte("%YAML 1.2\n---\n" + clean + "...\n"),
+	})
+	for name, data := range forms {
 		if s, err := Parse("t.yaml", data); err != nil || !bytes.Equal(s.YAML(), want) {
 			t.Errorf("%s: %v", name, err)
 		}

@@ -16,15 +16,16 @@ const Never = time.Duration(math.MaxInt64)
 // Scenario is a checked scenario with every default filled in. Its rates and
 // times are those of the file, whatever Run.Speed is.
 type Scenario struct {
-	Name      string
-	About     string
-	Nodes     []Node
-	Links     []Link
-	Catalogs  []Catalog
-	Consumers []Consumer
-	Events    []Event
-	Run       Run
-	Expect    []Expectation
+	Name       string
+	About      string
+	Nodes      []Node
+	Links      []Link
+	Catalogs   []Catalog
+	Consumers  []Consumer
+	Events     []Event
+	Run        Run
+	Expect     []Expectation
+	CacheModel CacheModel
 	// Reroute is how long after a failure or a repair routes are recomputed, or Never.
 	Reroute time.Duration
 	// Notes tell what was assumed or looks unintended.
@@ -65,13 +66,56 @@ type Node struct {
 type Cache struct {
 	Size   Amount // bytes count whole Data frames
 	Policy Policy
+	TTL    time.Duration // under policy TTL
+	Renew  bool          // a hit starts the TTL again
+
+	Placement   Placement
+	Probability float64 // under placement Probabilistic
+	Warm        bool    // it starts with contents drawn from the model's steady state
 }
 
 // Policy is a cache replacement policy.
 type Policy string
 
-// LRU evicts the chunk that was used longest ago.
-const LRU Policy = "lru"
+// The replacement policies.
+const (
+	LRU            Policy = "lru"
+	RandomEviction Policy = "random"
+	FirstIn        Policy = "fifo"
+	LFU            Policy = "lfu"
+	TTL            Policy = "ttl"
+)
+
+// Placement is a rule for which of the Data that passes a cache it keeps.
+type Placement string
+
+// The placements.
+const (
+	Everywhere    Placement = "everywhere"
+	Down          Placement = "down" // only the first cache below the node that answered
+	Probabilistic Placement = "probabilistic"
+)
+
+// CacheModel is a way to predict miss ratios.
+type CacheModel string
+
+// The cache models. docs/models.md describes each.
+const (
+	Che           CacheModel = "che"
+	Asymptote     CacheModel = "asymptote"
+	RandomExact   CacheModel = "rnd-exact"
+	Psaras        CacheModel = "psaras"
+	PsarasRefined CacheModel = "psaras-refined"
+	PsarasExact   CacheModel = "psaras-exact"
+	MACS          CacheModel = "macs"
+	MACSPrinted   CacheModel = "macs-printed"
+	Tofis         CacheModel = "tofis"
+)
+
+// CacheModels lists the cache models, the default first.
+func CacheModels() []CacheModel {
+	return []CacheModel{Che, Asymptote, RandomExact, Psaras, PsarasRefined, PsarasExact, MACS, MACSPrinted, Tofis}
+}
 
 // Strategy is a rule for choosing among a prefix's next hops.
 type Strategy string
@@ -148,6 +192,9 @@ type Run struct {
 	Seed     uint64
 	Speed    float64
 }
+
+// HasCache reports whether a node has a content store.
+func (n *Node) HasCache() bool { return n.Cache.Size != Amount{} }
 
 // NumPorts returns twice the number of links.
 func (s *Scenario) NumPorts() PortID { return PortID(2 * len(s.Links)) }

@@ -16,7 +16,7 @@ const maxHops = 255
 // validate checks what no single key shows.
 func (b *binding) validate(root *doc.Node) error {
 	s := b.s
-	if err := errors.Join(s.checkLinks(root), s.checkCatalogs(root), s.checkRouteList(root), s.checkRun(root)); err != nil {
+	if err := errors.Join(b.checkNodes(), s.checkLinks(root), s.checkCatalogs(root), s.checkRouteList(root), s.checkRun(root)); err != nil {
 		return err
 	}
 	return errors.Join(s.checkConsumers(root), s.checkEvents(root))
@@ -39,7 +39,6 @@ func (s *Scenario) checkLinks(root *doc.Node) error {
 	frame := s.DataFrame()
 	var errs []error
 	for i, l := range s.Links {
-		s.places = append(s.places, entry(root, "links", i).Pos)
 		for _, d := range l.Dir {
 			err := s.checkDirection(d)
 			if limit := d.Queue.Limit.Bytes; limit > 0 && limit < frame {

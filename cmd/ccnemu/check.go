@@ -22,7 +22,7 @@ func checkCommand() *cobra.Command {
 	asYAML := c.Flags().Bool("yaml", false, "print the resolved scenario as a scenario file")
 	c.MarkFlagsMutuallyExclusive("json", "yaml")
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		s, err := experiments.Load(args[0], *set...)
+		s, err := load(args[0], *set)
 		if err != nil {
 			return err
 		}

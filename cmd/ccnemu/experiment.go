@@ -61,12 +61,8 @@ func (f *experimentFlags) prepare(s *topo.Scenario, cores int) (*experiments.Exp
 func (f *experimentFlags) run(ctx context.Context, e *experiments.Experiment, engine emu.Engine) error {
 	report, err := e.Run(ctx, engine)
 	f.bar.clear()
-	switch {
-	case report == nil:
-	case *f.json:
-		err = errors.Join(err, printJSON(report))
-	default:
-		report.Print(os.Stdout)
+	if report != nil {
+		err = errors.Join(err, show(report, *f.json))
 	}
 	return err
 }

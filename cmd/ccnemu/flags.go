@@ -3,12 +3,15 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ccnemu/ccnemu/emu/lab"
+	"github.com/ccnemu/ccnemu/experiments"
 	"github.com/ccnemu/ccnemu/internal/text"
+	"github.com/ccnemu/ccnemu/topo"
 )
 
 func jsonFlag(c *cobra.Command) *bool {
@@ -46,6 +49,30 @@ func printJSON[T any](v T) error {
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(v)
+}
+
+// show prints something as text, or as JSON.
+func show(v interface{ Print(io.Writer) }, asJSON bool) error {
+	if asJSON {
+		return printJSON(v)
+	}
+	v.Print(os.Stdout)
+	return nil
+}
+
+// load reads a scenario, and tells what was assumed on the way.
+func load(path string, overrides []string) (*topo.Scenario, error) {
+	s, err := experiments.Load(path, overrides...)
+	if err == nil {
+		tell(s.Notes)
+	}
+	return s, err
+}
+
+func tell(notes []string) {
+	for _, note := range notes {
+		fmt.Fprintln(os.Stderr, "Note:", note)
+	}
 }
 
 func warn(warnings []string) {

@@ -64,7 +64,7 @@ func execute() exitStatus {
 	switch {
 	case !started:
 		message, status = fmt.Sprintf("%s\nSee `%s --help`.", strings.TrimSpace(message), command.CommandPath()), badInput
-	case errors.Is(err, topo.ErrInput), errors.Is(err, experiments.ErrFolderInUse), errors.As(err, &usageError{}):
+	case errors.Is(err, topo.ErrInput), errors.Is(err, experiments.ErrFolderInUse), errors.Is(err, experiments.ErrNotResults), errors.As(err, &usageError{}):
 		status = badInput
 	case errors.Is(err, experiments.ErrUnmet):
 		status = unmet
@@ -91,8 +91,8 @@ func rootCommand() *cobra.Command {
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Scenarios:", []*cobra.Command{initCommand(), checkCommand(), modelCommand()}},
-		{"Experiments:", []*cobra.Command{upCommand(), runCommand(), simCommand(), reproduceCommand()}},
+		{"Scenarios:", []*cobra.Command{initCommand(), importCommand(), checkCommand(), modelCommand(), schemaCommand()}},
+		{"Experiments:", []*cobra.Command{upCommand(), runCommand(), simCommand(), reproduceCommand(), reportCommand()}},
 		{"Standing labs:", []*cobra.Command{
 			lsCommand(), statusCommand(), topCommand(), execCommand(), linkCommand(), nodeCommand(), captureCommand(), downCommand(),
 		}},

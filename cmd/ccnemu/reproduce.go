@@ -23,10 +23,12 @@ func reproduceCommand() *cobra.Command {
 		Use:   "reproduce [NAME|all]",
 		Short: "Repeat a published figure or table, beside the model, the simulator and the kernel",
 		Long: `Repeat a figure or table of M. Gallo's thesis, "Traffic and resource management in content-centric
-networks", and print the paper's value beside the model's, the simulator's and the kernel's.
+networks", or of four papers on caching, and print the paper's value beside the model's, the
+simulator's and the kernel's.
 
 Without a name, list them. Without root, leave the kernel out.`,
 		Example: `  sudo ccnemu reproduce table-6.1
+  ccnemu reproduce rossi --topology geant.gml
   ccnemu reproduce table-6.1 --variant W15-shaped --show > mine.yaml`,
 		Args: arguments(0, 1),
 	}
@@ -35,6 +37,7 @@ Without a name, list them. Without root, leave the kernel out.`,
 	engine := c.Flags().String("engine", "", "use only this `ENGINE`: sim or kernel")
 	variants := c.Flags().StringSlice("variant", nil, "run only the variant of this `NAME`")
 	show := c.Flags().Bool("show", false, "print a variant's scenario file instead of running it")
+	topology := c.Flags().String("topology", "", "run macs or rossi on the network in this `FILE`")
 	c.RunE = func(c *cobra.Command, args []string) error {
 		name := optional(args)
 		if *all {
@@ -46,6 +49,16 @@ Without a name, list them. Without root, leave the kernel out.`,
 		chosen, err := chooseReproductions(name, *variants)
 		if err != nil {
 			return err
+		}
+		for i := 0; i < len(chosen) && *topology != ""; i++ {
+			if chosen[i], err = chosen[i].On(*topology); err != nil {
+				return usageError{err}
+			}
+			s, err := chosen[i].Scenario(chosen[i].Variants[0])
+			if err != nil {
+				return err
+			}
+			warn(s.Notes)
 		}
 		if *show {
 			s, err := chosen[0].Scenario(append(*variants, chosen[0].Variants...)[0], *flags.set...)

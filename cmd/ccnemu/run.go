@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ccnemu/ccnemu/emu/lab"
-	"github.com/ccnemu/ccnemu/experiments"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -27,7 +26,7 @@ caches and from the links as the file declares them, and leaves the lab standing
 	flags := newExperimentFlags(c)
 	standing := c.Flags().String("lab", "", "run in the standing `LAB`")
 	c.RunE = func(c *cobra.Command, args []string) error {
-		s, err := experiments.Load(args[0], *flags.set...)
+		s, err := load(args[0], *flags.set)
 		if err != nil {
 			return err
 		}

@@ -4,7 +4,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ccnemu/ccnemu/emu/sim"
-	"github.com/ccnemu/ccnemu/experiments"
 )
 
 func simCommand() *cobra.Command {
@@ -15,7 +14,7 @@ func simCommand() *cobra.Command {
 	}
 	flags := newExperimentFlags(c)
 	c.RunE = func(c *cobra.Command, args []string) error {
-		s, err := experiments.Load(args[0], *flags.set...)
+		s, err := load(args[0], *flags.set)
 		if err != nil {
 			return err
 		}

@@ -103,7 +103,7 @@ func printStatus(ctx context.Context, l *lab.Lab, asJSON bool) error {
 		row := statusNode{s.Nodes[id].Name, nodeState(&n), n.Namespace, n.Address, n.PID, n.Stats.Active, n.Stats.Pending, n.Stats.Stored, n.Stats.Seen.Total(), n.Stats.Seen.Hits}
 		out.Nodes = append(out.Nodes, row)
 		hits := text.Missing
-		if s.Nodes[id].Cache.Size != (topo.Amount{}) {
+		if s.Nodes[id].HasCache() {
 			hits = text.Percent(float64(row.Hits) / float64(row.Requests))
 		}
 		nodes.Add(row.Name, row.State, row.Namespace, row.Address.String(), strconv.Itoa(row.PID), strconv.Itoa(row.Downloads), strconv.Itoa(row.Pending), strconv.Itoa(row.Stored), hits)

@@ -115,7 +115,7 @@ func newTopFrame(last, now *lab.Status) topFrame {
 			Name: s.Nodes[id].Name, State: nodeState(&n), RequestRate: float64(seen.Total()) / seconds, HitRatio: experiments.Number(math.NaN()),
 			Downloads: n.Stats.Active, Pending: n.Stats.Pending, Stored: n.Stats.Stored,
 		}
-		if s.Nodes[id].Cache.Size != (topo.Amount{}) {
+		if s.Nodes[id].HasCache() {
 			row.HitRatio = experiments.Number(float64(seen.Hits) / float64(seen.Total()))
 		}
 		frame.Nodes = append(frame.Nodes, row)

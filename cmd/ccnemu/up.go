@@ -22,7 +22,7 @@ func upCommand() *cobra.Command {
 	name := c.Flags().String("name", "", "the lab's `NAME` (default: the scenario's)")
 	idle := c.Flags().Bool("idle", false, "build the lab, and run nothing")
 	c.RunE = func(c *cobra.Command, args []string) error {
-		s, err := experiments.Load(args[0], *flags.set...)
+		s, err := load(args[0], *flags.set)
 		if err != nil {
 			return err
 		}

@@ -45,8 +45,15 @@ type handEvent struct {
 // restartJournal makes s the lab's scenario, with nothing changed yet.
 func (l *Lab) restartJournal(s *topo.Scenario) error {
 	l.journal = journal{run: rand.Text()}
+	// Other commands need the network, and would only be slowed by its workload.
+	network := *s
+	network.Consumers, network.Expect = slices.Clone(s.Consumers), nil
+	for i := range network.Consumers {
+		c := &network.Consumers[i]
+		*c = topo.Consumer{At: c.At, Catalog: c.Catalog, Control: c.Control, Downloads: []topo.Download{{Item: 1}}}
+	}
 	// The journal is locked, so it is rewritten in place.
-	return errors.Join(l.folder.write(scenarioFile, s.YAML()), os.WriteFile(l.folder.file(journalFile), []byte(l.journal.run+"\n"), 0))
+	return errors.Join(l.folder.write(scenarioFile, network.YAML()), os.WriteFile(l.folder.file(journalFile), []byte(l.journal.run+"\n"), 0))
 }
 
 // withJournal calls f with the journal locked and l.network up to date.

@@ -55,7 +55,7 @@ func (*Lab) Name() string { return "kernel" }
 
 // Run implements emu.Engine. It resets the lab's links and nodes to the
 // scenario, whose network must be the one that the lab was built for.
-func (l *Lab) Run(ctx context.Context, s *topo.Scenario, jobs iter.Seq[emu.Job], o emu.Observer) (*emu.Outcome, error) {
+func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.Observer) (*emu.Outcome, error) {
 	if l.occupancy == nil {
 		var err error
 		if l.occupancy, err = l.folder.occupy(); errors.Is(err, errBusy) {
@@ -67,13 +67,16 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, jobs iter.Seq[emu.Job],
 	if err := l.reset(ctx, s); err != nil {
 		return nil, err
 	}
+	if err := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error { return c.Stock(ctx, w.Stock(id)) }); err != nil {
+		return nil, err
+	}
 	before, err := l.audit(ctx)
 	if err != nil {
 		return nil, err
 	}
 	r := &run{lab: l, s: s, network: l.network, start: before.reading, observer: o, idle: make(chan struct{})}
 	var stop func()
-	r.nextJob, stop = iter.Pull(jobs)
+	r.nextJob, stop = iter.Pull(w.Jobs)
 	defer stop()
 	r.job, r.hasJob = r.nextJob()
 

@@ -60,7 +60,7 @@ type node struct {
 func (Engine) Name() string { return "sim" }
 
 // Run implements emu.Engine.
-func (Engine) Run(ctx context.Context, s *topo.Scenario, jobs iter.Seq[emu.Job], o emu.Observer) (*emu.Outcome, error) {
+func (Engine) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.Observer) (*emu.Outcome, error) {
 	if err := Check(s); err != nil {
 		return nil, err
 	}
@@ -75,12 +75,13 @@ func (Engine) Run(ctx context.Context, s *topo.Scenario, jobs iter.Seq[emu.Job],
 		if n.Node, err = nodes.New(m.network.Config(n.id), n); err != nil {
 			return nil, fmt.Errorf("node %s: %w", s.Nodes[id].Name, err)
 		}
+		n.Stock(w.Stock(n.id))
 		n.Begin()
 		m.nodes = append(m.nodes, n)
 		m.settle(n)
 	}
 	var stop func()
-	m.nextJob, stop = iter.Pull(jobs)
+	m.nextJob, stop = iter.Pull(w.Jobs)
 	defer stop()
 	m.agenda.push(entry{at: s.Run.Warmup, what: warmupEnds})
 	for _, step := range m.steps {

@@ -151,6 +151,26 @@ func (c *Client) Configure(ctx context.Context, node nodes.Config, speed float64
 	return c.do(ctx, request{Configure: &configuration{Node: node, Speed: speed}})
 }
 
+// Stock fills the node's store, a little at a time so that the node is never long in answering.
+func (c *Client) Stock(ctx context.Context, stock []nodes.Stock) error {
+	const chunksAtOnce = 4096
+	var part []nodes.Stock
+	room := nodes.Chunk(chunksAtOnce)
+	for i, s := range stock {
+		for until := s.Until; s.From < until; s.From = s.Until {
+			s.Until = min(until, s.From+room)
+			if part, room = append(part, s), room-(s.Until-s.From); room > 0 && (i < len(stock)-1 || s.Until < until) {
+				continue
+			}
+			if err := c.do(ctx, request{Stock: part}); err != nil {
+				return err
+			}
+			part, room = part[:0], chunksAtOnce
+		}
+	}
+	return nil
+}
+
 // Begin starts a run whose time zero is epoch.
 func (c *Client) Begin(ctx context.Context, epoch Instant, news News) error {
 	c.waitMu.Lock()

@@ -112,7 +112,8 @@ func (l *loop) deadline() Instant {
 func (l *loop) turn() {
 	now := face.Now()
 	at := l.scenarioTime(now)
-	for n := 0; n < framesPerTurn && l.line.Next()-early <= now; n++ {
+	frames := 0
+	for ; frames < framesPerTurn && l.line.Next()-early <= now; frames++ {
 		frame := l.line.Pop()
 		l.record(&l.health.Frames, frame.Due, now)
 		if frame.Face == face.ViaTap {
@@ -126,7 +127,10 @@ func (l *loop) turn() {
 		l.record(&l.health.Timers, l.timer, now)
 	}
 	l.node.Advance(at)
-	l.socket.Flush()
+	if l.socket.Flush(); frames > 0 {
+		// On average, a frame's answer leaves halfway through the turn.
+		l.health.Handling += time.Duration(frames) * time.Duration(face.Now()-now) / 2
+	}
 }
 
 func (l *loop) record(into *nodes.Lateness, due, now Instant) {

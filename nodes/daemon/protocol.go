@@ -45,6 +45,7 @@ type request struct {
 	Wire      *Wiring        `json:",omitempty"`
 	Tap       string         `json:",omitempty"`
 	Configure *configuration `json:",omitempty"`
+	Stock     []nodes.Stock  `json:",omitempty"`
 	Begin     *Instant       `json:",omitempty"`
 	Jobs      []nodes.Job    `json:",omitempty"`
 	Set       *nodes.Setting `json:",omitempty"`

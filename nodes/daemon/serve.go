@@ -70,6 +70,8 @@ func (l *loop) handle(c *connection, line []byte) {
 		err = l.configure(r.Configure)
 	case l.node == nil:
 		err = errors.New("the node is not configured yet")
+	case r.Stock != nil:
+		l.node.Stock(r.Stock)
 	case r.Begin != nil:
 		l.runner, l.epoch = c, *r.Begin
 		l.health, l.healthBase = nodes.Health{}, l.usage()

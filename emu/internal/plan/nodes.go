@@ -14,7 +14,7 @@ import (
 func Catalog(s *topo.Scenario, id topo.CatalogID) nodes.CatalogConfig {
 	c := &s.Catalogs[id]
 	return nodes.CatalogConfig{
-		Prefix: c.Prefix, Items: nodes.Item(c.Items), Classes: uint64(c.Classes), Chunks: c.Chunks, Geometric: c.Geometric,
+		Prefix: c.Prefix, Items: nodes.Item(c.Items), Classes: uint64(c.Classes), Chunks: c.Chunks, Geometric: c.Geometric, Sizes: c.Sizes,
 		PacketSize: int(c.PacketSize), ChunkSize: int(c.ChunkSize), Seed: s.Run.Seed,
 	}
 }
@@ -44,11 +44,17 @@ func (n *Network) Config(id topo.NodeID) nodes.Config {
 	c := nodes.Config{
 		Forwarding: nodes.Forwarding{
 			ID: nodes.ID(id), Faces: len(s.Ports(id)),
-			Cache:     nodes.CacheConfig{Chunks: node.Cache.Size.Packets, Bytes: int64(node.Cache.Size.Bytes), Policy: string(node.Cache.Policy)},
+			Cache: nodes.CacheConfig{
+				Chunks: node.Cache.Size.Packets, Bytes: int64(node.Cache.Size.Bytes), Policy: string(node.Cache.Policy),
+				Placement: string(node.Cache.Placement), Probability: node.Cache.Probability,
+			},
 			Aggregate: node.Aggregate, AbsorbRepeats: node.AbsorbRepeats, Strategy: string(node.Strategy), Seed: s.Run.Seed,
 		},
 		Sample:  s.Run.Sample,
 		Setting: n.Setting(id),
+	}
+	if node.Cache.Policy == topo.TTL {
+		c.Forwarding.Cache.TTL, c.Forwarding.Cache.Renew = node.Cache.TTL, node.Cache.Renew
 	}
 	if sh := node.Shaper; sh != nil {
 		c.Forwarding.Shaper = &nodes.ShaperConfig{Burst: int64(sh.Burst), Window: sh.Window, Limit: int(sh.Limit)}

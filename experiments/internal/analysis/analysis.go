@@ -27,16 +27,17 @@ type Tables struct {
 
 type analyst struct {
 	*Prediction
-	outcome *emu.Outcome
-	tables  Tables
+	outcome   *emu.Outcome
+	histories []History // by node
+	tables    Tables
 }
 
 // Analyze puts the downloads in order of start, and works out every table.
-func (p *Prediction) Analyze(downloads []emu.Download, outcome *emu.Outcome) *Tables {
+func (p *Prediction) Analyze(downloads []emu.Download, outcome *emu.Outcome, histories []History) *Tables {
 	slices.SortFunc(downloads, func(a, b emu.Download) int {
 		return cmp.Compare(a.Job.Flow&^nodes.Unmeasured, b.Job.Flow&^nodes.Unmeasured)
 	})
-	a := &analyst{Prediction: p, outcome: outcome}
+	a := &analyst{Prediction: p, outcome: outcome, histories: histories}
 	a.addDownloads(downloads, a.replay(downloads))
 	a.addNodes()
 	a.addLinks()

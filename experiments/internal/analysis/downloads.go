@@ -5,8 +5,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
@@ -16,8 +14,7 @@ import (
 
 // ItemName returns the name of a job's item.
 func ItemName(s *topo.Scenario, job emu.Job) string {
-	prefix := s.Catalogs[s.Consumers[job.Consumer].Catalog].Prefix
-	return strings.TrimSuffix(prefix, "/") + "/" + strconv.FormatUint(uint64(job.Item), 10)
+	return s.Catalogs[s.Consumers[job.Consumer].Catalog].ItemName(job.Item)
 }
 
 type classKey struct {
@@ -53,7 +50,8 @@ func (a *analyst) addDownloads(downloads []emu.Download, modelTimes []float64) {
 	t.Totals.Failures = map[string]int{}
 	var all sample
 	byClass, byGroup := map[classKey]*sample{}, map[classKey]*sample{}
-	var chunks, cached int64
+	var chunks, cached, remote int64
+	var stretch results.Number
 	for i := range downloads {
 		d := &downloads[i]
 		row := a.downloadRow(d, modelTimes[i])
@@ -73,6 +71,9 @@ func (a *analyst) addDownloads(downloads []emu.Download, modelTimes []float64) {
 				cached += int64(part.Chunks)
 			}
 		}
+		if row.Stretch.Known() {
+			remote, stretch = remote+int64(row.Chunks), stretch+row.Stretch*results.Number(row.Chunks)
+		}
 		key := classKey{d.Job.Node, consumer.Catalog, row.Class}
 		class := sampleAt(byClass, key)
 		if class.count+class.failed == 0 {
@@ -84,9 +85,11 @@ func (a *analyst) addDownloads(downloads []emu.Download, modelTimes []float64) {
 		}
 	}
 	t.Totals.Downloads, t.Totals.Delivery, t.Totals.HitRatio = len(t.Downloads), all.delivery(), results.Ratio(cached, chunks)
+	t.Totals.PathStretch = results.Ratio(stretch, remote)
 	for _, key := range sortedKeys(byClass) {
 		row := results.Class{Node: s.Nodes[key.node].Name, Prefix: s.Catalogs[key.catalog].Prefix, Class: key.class, Delivery: byClass[key].delivery()}
-		row.ClosedForm = results.Number(byClass[key].formula)
+		row.ClosedForm, row.VirtualRoundTrip = results.Number(byClass[key].formula), results.Number(a.VirtualRoundTrip(key.node, key.catalog, key.class))
+		row.MeanRoundTrip = results.Ratio(byClass[key].roundTrips, byClass[key].chunks)
 		t.Classes = append(t.Classes, row)
 	}
 	for _, key := range sortedKeys(byGroup) {
@@ -157,6 +160,8 @@ func (a *analyst) downloadRow(d *emu.Download, modelTime float64) results.Downlo
 		}
 	}
 	row.MeanHops, row.Routes = results.Ratio(hops, r.Chunks), len(routes)
+	row.MeanDelay = results.Ratio(r.DelaySum.Seconds(), r.Chunks)
+	row.Stretch = results.Ratio(row.MeanHops, a.distances[consumer.Catalog][d.Job.Node])
 	row.EffectiveRoutes = results.Ratio(float64(r.Chunks)*float64(r.Chunks), squares) // thesis §7.5
 	return row
 }

@@ -11,10 +11,11 @@ import (
 
 func (a *analyst) addNodes() {
 	t, s := &a.tables, a.s
+	var asked, hits uint64
 	for i, stats := range a.outcome.Nodes {
 		id, name := topo.NodeID(i), s.Nodes[i].Name
 		missing := results.Missing()
-		row := results.Node{Name: name, Stats: stats, ModelMiss: results.Number(a.NodeMiss(id)), CPU: missing, Behind: missing, MeanLateness: missing, P99Lateness: missing}
+		row := results.Node{Name: name, Distance: a.Distance(id), Stats: stats, ModelMiss: results.Number(a.NodeMiss(id)), CPU: missing, Behind: missing, MeanLateness: missing, P99Lateness: missing}
 		if host := a.outcome.Host; host != nil {
 			h := &host.Nodes[id]
 			row.CPU, row.Behind = results.Ratio(h.CPU, host.Wall), results.Ratio(h.Behind, host.Wall)
@@ -22,6 +23,14 @@ func (a *analyst) addNodes() {
 				row.MeanLateness, row.P99Lateness = results.Ratio(h.Frames.Sum.Seconds(), h.Frames.Count), results.Seconds(h.Frames.Quantile(0.99))
 			}
 		}
+		if s.Nodes[id].HasCache() {
+			asked, hits = asked+stats.Total(), hits+stats.Hits
+			if row.ModelMiss.Known() && stats.Total() > 0 { // it has a steady state, and was used
+				row.Steady = new(a.histories[id].steady(s, id, stats.Stored))
+				t.Totals.Steady = new(*row.Steady && (t.Totals.Steady == nil || *t.Totals.Steady))
+			}
+		}
+		row.Cache = s.Nodes[id].Cache.Size
 		t.Nodes = append(t.Nodes, row)
 
 		slices.SortFunc(stats.Classes, func(a, b nodes.ClassRequests) int {
@@ -35,6 +44,7 @@ func (a *analyst) addNodes() {
 		}
 		a.addSplits(id, stats.Splits)
 	}
+	t.Totals.CacheHitRatio = results.Ratio(hits, asked)
 }
 
 func (a *analyst) addSplits(id topo.NodeID, splits []nodes.Split) {

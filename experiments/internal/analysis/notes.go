@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -30,6 +31,12 @@ func (p *Prediction) Warnings() []string {
 	}
 	if more := len(overloaded) - named; more > 0 {
 		warnings = append(warnings, fmt.Sprintf("%d more links are overloaded too.", more))
+	}
+	if objections := p.Objections(); len(objections) > 0 {
+		warnings = append(warnings, fmt.Sprintf("The scenario is outside the assumptions of the cache model %s: %s.", p.name, strings.Join(objections, "; ")))
+	}
+	if !hasPoisson(s) && slices.ContainsFunc(s.Nodes, func(n topo.Node) bool { return n.HasCache() && n.Cache.Warm }) {
+		warnings = append(warnings, "A warm cache is drawn from the steady state of Poisson arrivals. There are none, so the caches start empty.")
 	}
 	return warnings
 }
@@ -58,12 +65,21 @@ func (a *analyst) notes() []string {
 	if unmodelled > 0 {
 		notes = append(notes, fmt.Sprintf("%d finished downloads have no model time, because their route was down or cannot be traced. The comparison with the replay leaves them out.", unmodelled))
 	}
-	poisson := slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Poisson > 0 })
-	switch {
+	var unsettled []string
+	for _, n := range t.Nodes {
+		if n.Steady != nil && !*n.Steady {
+			unsettled = append(unsettled, n.Name)
+		}
+	}
+	if len(unsettled) > 0 {
+		notes = append(notes, fmt.Sprintf("%s had not reached a steady state, %q among them, so the long-run models do not apply yet. Raise run.warmup, or give the caches warm: true.",
+			text.Count(len(unsettled), "cache"), unsettled[0]))
+	}
+	switch poisson := hasPoisson(s); {
 	case poisson && len(s.Events) > 0:
 		notes = append(notes, "The closed form is left out: it describes a network that no event changes.")
-	case poisson && slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return len(c.Downloads) > 0 }):
-		notes = append(notes, "The closed form and the model's miss ratios count the Poisson arrivals alone, not the listed downloads.")
+	case poisson && slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return len(c.Downloads)+len(c.Trace) > 0 }):
+		notes = append(notes, "The closed form and the model's miss ratios count the Poisson arrivals alone, not the listed or traced downloads.")
 	}
 	if len(s.Consumers) > 0 && t.Totals.Downloads == 0 {
 		notes = append(notes, "No download started after the warm-up. Raise run.duration or the arrival rate, or shorten run.warmup.")
@@ -75,4 +91,8 @@ func (a *analyst) notes() []string {
 		notes = append(notes, fmt.Sprintf("The run ended at %.3f s, before %d of its events.", a.outcome.End.Seconds(), len(s.Events)-i))
 	}
 	return notes
+}
+
+func hasPoisson(s *topo.Scenario) bool {
+	return slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Poisson > 0 })
 }

@@ -3,6 +3,7 @@ package analysis
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"sync"
 
@@ -20,15 +21,28 @@ type Prediction struct {
 
 	s     *topo.Scenario
 	sizes []nodes.Sizes
+	name  topo.CacheModel
+	// distances holds the hops of the best route to a repository, by catalog and node.
+	distances [][]int
 }
 
 // Predict solves the models.
-func Predict(s *topo.Scenario) *Prediction {
-	p := &Prediction{s: s}
-	for c := range s.Catalogs {
+func Predict(s *topo.Scenario) *Prediction { return PredictWith(s, s.CacheModel) }
+
+// PredictWith is Predict with another cache model than the scenario's.
+func PredictWith(s *topo.Scenario, name topo.CacheModel) *Prediction {
+	p := &Prediction{s: s, name: name}
+	for c, table := range s.Routes(s.InitialState()) {
+		hops := make([]int, len(table))
+		for _, id := range s.UpstreamFirst(table) {
+			if len(table[id]) > 0 {
+				hops[id] = hops[s.To(table[id][0].Port)] + 1
+			}
+		}
+		p.distances = append(p.distances, hops)
 		p.sizes = append(p.sizes, emu.Sizes(s, topo.CatalogID(c)))
 	}
-	p.Network = model.NewNetwork(s, p.sizes)
+	p.Network = model.NewNetwork(s, p.sizes, name)
 	p.Optimum = sync.OnceValues(func() (*model.Optimum, error) {
 		if !model.Splits(s.Routes(s.InitialState())) {
 			return nil, nil
@@ -36,6 +50,40 @@ func Predict(s *topo.Scenario) *Prediction {
 		return p.Network.Optimum()
 	})
 	return p
+}
+
+// CacheModel returns the model that the caches were solved with.
+func (p *Prediction) CacheModel() topo.CacheModel { return p.name }
+
+// Overall sums up the caches.
+func (p *Prediction) Overall() model.Overall { return p.Network.Overall(p.distances) }
+
+// Distance returns the hops from a node to the nearest repository of any catalog, or -1 if it has no route.
+func (p *Prediction) Distance(id topo.NodeID) int {
+	nearest := -1
+	for c, hops := range p.distances {
+		if (hops[id] > 0 || slices.Contains(p.s.Catalogs[c].At, id)) && (nearest < 0 || hops[id] < nearest) {
+			nearest = hops[id]
+		}
+	}
+	return nearest
+}
+
+// Stock returns what each node's store starts with. It goes by Che's approximation, which covers every policy.
+func (p *Prediction) Stock() func(topo.NodeID) []nodes.Stock {
+	che := sync.OnceValue(func() *model.Network {
+		if p.name == topo.Che {
+			return p.Network
+		}
+		return model.NewNetwork(p.s, p.sizes, topo.Che)
+	})
+	return func(id topo.NodeID) []nodes.Stock {
+		const stockStream = 1 << 44
+		if node := &p.s.Nodes[id]; !node.HasCache() || !node.Cache.Warm {
+			return nil
+		}
+		return che().Stock(id, rand.New(rand.NewPCG(p.s.Run.Seed, stockStream|uint64(id))))
+	}
 }
 
 // OptimalShare returns the share of a node's Interests for a catalog that should leave by a port, or NaN.

@@ -11,11 +11,12 @@ import (
 
 // sample gathers downloads in order of start.
 type sample struct {
-	count, failed int
-	times         []float64
-	hops          float64
-	formula       float64 // for a single class: its closed form
-	formulaSum    float64
+	count, failed      int
+	times              []float64
+	hops               float64
+	chunks, roundTrips float64 // the second is summed over the first
+	formula            float64 // for a single class: its closed form
+	formulaSum         float64
 	// Of the downloads that have a model time.
 	modelled              int
 	modelSum, measuredSum float64
@@ -30,6 +31,9 @@ func (s *sample) add(row *results.Download, formula float64) {
 	s.times = append(s.times, float64(row.Time))
 	s.hops += float64(row.MeanHops)
 	s.formulaSum += formula
+	if row.MeanRoundTrip.Known() {
+		s.chunks, s.roundTrips = s.chunks+float64(row.Chunks), s.roundTrips+float64(row.Chunks)*float64(row.MeanRoundTrip)
+	}
 	if row.ModelTime.Known() {
 		s.modelled++
 		s.modelSum += float64(row.ModelTime)

@@ -148,6 +148,7 @@ func (j *judge) checkDeliveryTimes(downloads []results.Download) {
 	var frames nodes.Lateness
 	for i := range j.host.Nodes {
 		frames.Merge(&j.host.Nodes[i].Frames)
+		frames.Sum += j.host.Nodes[i].Handling
 	}
 	if frames.Count == 0 {
 		return
@@ -171,7 +172,7 @@ func (j *judge) checkDeliveryTimes(downloads []results.Download) {
 	}
 	node, _ := j.worstNode(func(h *nodes.Health) float64 { return h.Frames.Sum.Seconds() })
 	j.check("host_share_of_delivery_time", node, effect/total, maxHostEffect,
-		fmt.Sprintf("frames waited %.0f µs a hop for their node, most of all for %q, and round trips are so short that this can be %.1f%% of the delivery times (limit %.0f%%); %s",
+		fmt.Sprintf("frames spent %.0f µs a hop on their node, most of all on %q, and round trips are so short that this can be %.1f%% of the delivery times (limit %.0f%%); %s",
 			1e6*perFrame/j.s.Run.Speed, node, 100*effect/total, 100*maxHostEffect, j.slower()))
 }
 

@@ -1,7 +1,8 @@
 // Package library holds the published experiments that `ccnemu reproduce` repeats:
 // an ordinary scenario file for each, its variants, and the figures to compare.
 //
-// The paper is M. Gallo's thesis, "Traffic and resource management in content-centric networks".
+// Figures and tables by number are those of M. Gallo's thesis, "Traffic and
+// resource management in content-centric networks".
 package library
 
 import (
@@ -30,6 +31,12 @@ type Entry struct {
 	Claim    string // what the paper finds
 	File     string // in scenarios, without its ending; the Name if empty
 	Variants []Variant
+	// Models are cache models to show beside the scenario's own.
+	Models []topo.CacheModel
+	// Fit, in an entry that takes any topology, returns the overrides that suit the scenario to it.
+	Fit func(*topo.Scenario) []string
+	// More returns figures of every variant that depend on the topology. It may be nil.
+	More func(*topo.Scenario, *analysis.Prediction) []Figure
 }
 
 // Variant is one run of an entry.
@@ -55,7 +62,9 @@ type Model func(*topo.Scenario, *analysis.Prediction) float64
 type Measure func(fs.FS) (float64, error)
 
 // Entries returns the library, in the paper's order.
-func Entries() []Entry { return slices.Concat(sharing(), icp(), shaping(), raaqm()) }
+func Entries() []Entry {
+	return slices.Concat(lruCaches(), randomCaches(), sharing(), icp(), shaping(), raaqm(), psaras(), []Entry{macs(), rossi(), tofis()})
+}
 
 // Source returns the name and the text of an entry's scenario file.
 func (e Entry) Source() (name string, data []byte) {
@@ -100,6 +109,25 @@ func combine(f func(values ...float64) float64, parts ...Measure) Measure {
 		}
 		return f(values...), nil
 	}
+}
+
+func sum(parts ...Measure) Measure {
+	return combine(func(values ...float64) (total float64) {
+		for _, v := range values {
+			total += v
+		}
+		return total
+	}, parts...)
+}
+
+// orZero is for a count that has no row where nothing was counted.
+func orZero(m Measure) Measure {
+	return combine(func(v ...float64) float64 {
+		if math.IsNaN(v[0]) {
+			return 0
+		}
+		return v[0]
+	}, m)
 }
 
 func ratio(a, b Measure) Measure {

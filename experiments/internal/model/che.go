@@ -1,64 +1,68 @@
 package model
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/ccnemu/ccnemu/topo"
 )
 
-// A stream is the requests that some equally popular items get at a cache.
-type stream struct {
-	rate float64 // a second, for each item
-	size float64 // of all the items together, in the cache's unit
-}
-
-// che is Che's approximation: a cache keeps an item for a characteristic time
-// after its last request, and that time is what fills the cache on average.
-type che struct{ time float64 }
-
-func (c che) miss(rate float64) float64 {
-	if rate == 0 {
-		return 1
+// solveChe is Che's approximation: a cache keeps an item for a characteristic
+// time, and that time is what fills it on average. LRU counts it from the last
+// request, FIFO from the insertion, and random eviction has it as its mean.
+// A TTL is such a time itself, unless the cache fills first.
+func solveChe(s *site) []float64 {
+	if s.cache.Policy == topo.LFU {
+		return mostPopular(s)
 	}
-	return math.Exp(-rate * c.time)
+	renews := s.cache.Policy == topo.LRU || s.cache.Policy == topo.TTL && s.cache.Renew
+	time := characteristicTime(s, renews)
+	if s.cache.Policy == topo.TTL {
+		time = min(time, s.cache.TTL.Seconds())
+	}
+	return s.each(func(st *stream) float64 { return 1 / (1 + odds(st, time, renews)) })
 }
 
-func solveChe(streams []stream, capacity float64) che {
-	asked := 0.0
-	for _, s := range streams {
-		if s.rate > 0 {
-			asked += s.size
+// odds is the time that an item spends in the cache, over the time that it waits outside.
+func odds(st *stream, time float64, renews bool) float64 {
+	const certain = 700 // keeps the result finite
+	if renews {
+		return st.admit * math.Expm1(min(st.rate*time, certain))
+	}
+	return st.admit * min(st.rate*time, math.MaxFloat64)
+}
+
+func characteristicTime(s *site, renews bool) float64 {
+	if s.holdsAll() {
+		return math.Inf(1)
+	}
+	return increasingRoot(func(time float64) float64 {
+		return s.sum(func(st *stream) float64 {
+			held := odds(st, time, renews)
+			return st.size * (held / (1 + held))
+		}) - s.capacity
+	})
+}
+
+// mostPopular is where LFU tends: it holds what is asked for most.
+func mostPopular(s *site) []float64 {
+	order := make([]int, len(s.streams))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(s.streams[b].rate, s.streams[a].rate) })
+	misses, room := make([]float64, len(order)), s.capacity
+	for len(order) > 0 {
+		// Equally popular streams share what room is left.
+		n, size := 0, 0.0
+		for ; n < len(order) && s.streams[order[n]].rate >= s.streams[order[0]].rate*(1-1e-9); n++ {
+			size += s.streams[order[n]].items * s.streams[order[n]].size
 		}
-	}
-	if asked <= capacity {
-		return che{math.Inf(1)}
-	}
-	return che{increasingRoot(func(time float64) float64 {
-		held := 0.0
-		for _, s := range streams {
-			held -= s.size * math.Expm1(-s.rate*time)
+		for _, i := range order[:n] {
+			misses[i] = max(0, 1-room/size)
 		}
-		return held - capacity
-	})}
-}
-
-// increasingRoot bisects the logarithm of the positive root of an increasing function.
-func increasingRoot(f func(float64) float64) float64 {
-	low, high := -700.0, 700.0
-	for high-low > 1e-11 {
-		if middle := (low + high) / 2; f(math.Exp(middle)) < 0 {
-			low = middle
-		} else {
-			high = middle
-		}
+		room, order = max(0, room-size), order[n:]
 	}
-	return math.Exp(high)
-}
-
-// cacheUnits returns a store's capacity, and what one chunk takes of it.
-func cacheUnits(size topo.Amount, g *group) (capacity, chunk float64) {
-	if size.Bytes > 0 {
-		return float64(size.Bytes), g.frames.Data
-	}
-	return float64(size.Packets), 1
+	return misses
 }

@@ -12,8 +12,8 @@ import (
 // It is +Inf if the download may cross a port with ρ ≥ 1. It is NaN where the
 // formula does not apply: without Poisson arrivals at the node, or on a route that splits.
 func (n *Network) DeliveryTime(id topo.NodeID, c topo.CatalogID, k topo.Class) float64 {
-	class := n.class(c, k)
-	return n.deliveryTime(id, &n.catalogs[c], &class.group, func(at topo.NodeID) float64 { return class.miss[at] })
+	flow := &n.catalogs[c]
+	return n.deliveryTime(id, flow, flow.groupOf(k), new(flow.group(k, k)))
 }
 
 // MeanDeliveryTime is DeliveryTime averaged over the classes by their popularity.
@@ -21,27 +21,30 @@ func (n *Network) MeanDeliveryTime(id topo.NodeID, c topo.CatalogID) float64 {
 	flow, mean := &n.catalogs[c], 0.0
 	for i := range flow.groups {
 		if g := &flow.groups[i]; g.probability > 0 {
-			mean += g.probability * g.items * n.deliveryTime(id, flow, g, func(at topo.NodeID) float64 { return n.miss(flow, at, flow.arrivals[at][i]) })
+			mean += g.probability * g.items * n.deliveryTime(id, flow, i, g)
 		}
 	}
 	return mean
 }
 
 // Demand returns the Poisson downloads a second of a catalog at a node.
-func (n *Network) Demand(id topo.NodeID, c topo.CatalogID) float64 { return n.catalogs[c].demand[id] }
+func (n *Network) Demand(id topo.NodeID, c topo.CatalogID) float64 {
+	return n.catalogs[c].at[id].demand
+}
 
-func (n *Network) deliveryTime(id topo.NodeID, flow *catalogFlow, g *group, miss func(topo.NodeID) float64) float64 {
-	if flow.demand[id] == 0 {
+func (n *Network) deliveryTime(id topo.NodeID, flow *catalogFlow, index int, g *group) float64 {
+	if flow.at[id].demand == 0 {
 		return math.NaN()
 	}
 	var path []topo.PortID
 	// reach is the probability that a request gets this far, and perChunk is P/γ on the route so far (eq. 3.9).
 	mean, reach, perChunk := 0.0, 1.0, 0.0
 	for {
-		if served := reach * (1 - miss(id)); served > 0 {
+		miss := flow.at[id].miss[index]
+		if served := reach * (1 - miss); served != 0 {
 			mean += served * (g.chunks*perChunk + Latency(n.dir, path, g.frames))
 		}
-		if reach *= miss(id); reach == 0 {
+		if reach *= miss; reach == 0 {
 			return mean
 		}
 		if len(flow.shares[id]) != 1 {

@@ -10,12 +10,16 @@ import (
 
 // Network is the steady state of a scenario's Poisson arrivals, before any event.
 //
-// Each cache is solved as if the misses that reach it were independent requests.
+// Each cache is solved by one of the cacheModels, as if the misses that reach it
+// were independent requests.
 type Network struct {
 	s        *topo.Scenario
 	dir      []topo.Direction
+	name     topo.CacheModel
+	model    cacheModel
 	catalogs []catalogFlow
-	caches   []che // by node
+
+	tooLarge, unsettled bool
 
 	// Load is ρ by port (eq. 3.5): the offered bit rate of Data and Interests over the port's rate.
 	Load []float64
@@ -26,221 +30,245 @@ type Network struct {
 // catalogFlow is how one catalog's requests travel.
 type catalogFlow struct {
 	*content
-	order    []topo.NodeID    // each node before its next hops
-	shares   [][]topo.NextHop // by node: the weights sum to one
-	serves   []bool
-	demand   []float64   // by node: downloads a second
-	arrivals [][]float64 // by node and group: requests a second for each item; nil where none come
-	classes  map[topo.Class]*classFlow
+	order  []topo.NodeID    // each node before its next hops
+	shares [][]topo.NextHop // by node: the weights sum to one
+	at     []flowAt         // by node
 }
 
-// NewNetwork solves a scenario. sizes is by catalog.
-func NewNetwork(s *topo.Scenario, sizes []nodes.Sizes) *Network {
+// flowAt is one catalog at one node. Its slices are by group, and nil where no request comes.
+type flowAt struct {
+	serves bool
+	demand float64       // downloads a second that start here
+	reach  float64       // downloads a second that would come here without caches
+	inlets []topo.PortID // by which requests come
+
+	arrivals []float64 // requests a second for each item
+	miss     []float64
+	filtered []float64 // the share of the misses that the PIT holds back
+	residual []float64 // seconds from a request here to its Data, on empty links
+	answers  []float64 // the probability that this node, or the first cache above it, answers
+}
+
+// NewNetwork solves a scenario with a cache model. sizes is by catalog.
+func NewNetwork(s *topo.Scenario, sizes []nodes.Sizes, name topo.CacheModel) *Network {
 	st := s.InitialState()
-	n := &Network{s: s, dir: st.Dir, caches: make([]che, len(s.Nodes))}
+	n := &Network{s: s, dir: st.Dir, name: name, model: cacheModels[name]}
 	for c, table := range s.Routes(st) {
-		flow := catalogFlow{
-			content: newContent(&s.Catalogs[c], sizes[c]), order: s.UpstreamFirst(table), shares: Shares(s, table),
-			serves: make([]bool, len(s.Nodes)), demand: make([]float64, len(s.Nodes)),
-			arrivals: make([][]float64, len(s.Nodes)), classes: map[topo.Class]*classFlow{},
-		}
+		flow := catalogFlow{content: newContent(&s.Catalogs[c], sizes[c]), order: s.UpstreamFirst(table), shares: Shares(s, table), at: make([]flowAt, len(s.Nodes))}
 		slices.Reverse(flow.order)
 		for _, id := range flow.At {
-			flow.serves[id] = true
+			flow.at[id].serves = true
 		}
 		n.catalogs = append(n.catalogs, flow)
 	}
 	for _, consumer := range s.Consumers {
 		for _, id := range consumer.At {
-			n.catalogs[consumer.Catalog].demand[id] += consumer.Poisson
+			n.catalogs[consumer.Catalog].at[id].demand += consumer.Poisson
 		}
 	}
-	// One catalog is solved in one pass. Where routes cross, each cache depends on the others.
-	const maxPasses = 200
-	for range maxPasses {
-		if settled := n.pass(); settled || len(n.catalogs) == 1 {
-			break
-		}
+	for c := range n.catalogs {
+		n.catalogs[c].spread(s)
 	}
+	n.solve()
 	return n
 }
 
-// Shares returns the share of a node's Interests that each next hop gets. For
-// `balance`, which has no fixed shares, it goes by the routes' weights.
-func Shares(s *topo.Scenario, table [][]topo.NextHop) [][]topo.NextHop {
-	shares := make([][]topo.NextHop, len(table))
-	for id, hops := range table {
-		hops, total := slices.Clone(hops), 0.0
-		for i := range hops {
-			if s.Nodes[id].Strategy == topo.Random {
-				hops[i].Weight = 1
-			}
-			total += hops[i].Weight
+// spread finds the nodes that requests reach, and starts them off as missing everything.
+func (f *catalogFlow) spread(s *topo.Scenario) {
+	for _, id := range f.order {
+		at := &f.at[id]
+		if at.reach += at.demand; at.reach == 0 {
+			continue
 		}
-		if len(hops) > 0 && (s.Nodes[id].Strategy == topo.Best || total == 0) {
-			hops, total = hops[:1], 1
-			hops[0].Weight = 1
+		for _, h := range f.shares[id] {
+			next := &f.at[s.To(h.Port)]
+			next.reach, next.inlets = next.reach+h.Weight*at.reach, append(next.inlets, h.Port)
 		}
-		for _, h := range hops {
-			if h.Weight > 0 {
-				shares[id] = append(shares[id], topo.NextHop{Port: h.Port, Weight: h.Weight / total})
+		for _, table := range []*[]float64{&at.arrivals, &at.miss, &at.filtered, &at.residual, &at.answers} {
+			*table = make([]float64, len(f.groups))
+		}
+		for g := range f.groups {
+			if at.answers[g] = 1; !at.serves {
+				at.miss[g] = 1
 			}
 		}
 	}
-	return shares
 }
 
-func (n *Network) hasCache(id topo.NodeID) bool { return n.s.Nodes[id].Cache.Size != topo.Amount{} }
+// solve sweeps over the nodes until nothing changes. One sweep is enough unless a
+// cache depends on what lies above it: where routes cross, under copy-down, or with aggregation.
+func (n *Network) solve() {
+	const maxSweeps, dampFrom, settled = 300, 5, 1e-6
+	order, circular := n.sweepOrder()
+	circular = circular || n.name == topo.Asymptote || n.model.placement && slices.ContainsFunc(n.s.Nodes, func(n topo.Node) bool { return n.Cache.Placement == topo.Down })
+	for sweep := 0; ; sweep++ {
+		change, step := 0.0, 1.0
+		if sweep >= dampFrom {
+			step = 0.5
+		}
+		for _, id := range order {
+			change = max(change, n.solveNode(id, step))
+		}
+		for c := range n.catalogs {
+			n.lookUpstream(&n.catalogs[c])
+		}
+		if n.unsettled = sweep == maxSweeps; !circular || sweep > 0 && !(change > settled) || n.unsettled {
+			break
+		}
+	}
+	n.chargeLinks()
+}
 
-// pass sends every catalog's requests upstream once, solving each cache on the
-// way, and reports whether no cache has changed.
-func (n *Network) pass() (settled bool) {
-	settled = true
+// sweepOrder puts each node before its next hops for every catalog, and tells if that cannot be done.
+func (n *Network) sweepOrder() (order []topo.NodeID, circular bool) {
+	all := make([][]topo.NextHop, len(n.s.Nodes))
+	for c := range n.catalogs {
+		for id, at := range n.catalogs[c].at {
+			if at.reach > 0 {
+				all[id] = append(all[id], n.catalogs[c].shares[id]...)
+			}
+		}
+	}
+	order = n.s.UpstreamFirst(all)
+	passed := make([]bool, len(all))
+	for _, id := range order {
+		circular = circular || slices.ContainsFunc(all[id], func(h topo.NextHop) bool { return !passed[n.s.To(h.Port)] })
+		passed[id] = true
+	}
+	slices.Reverse(order)
+	return order, circular
+}
+
+// passed returns the rate of a group's requests that leave a node.
+func (at *flowAt) passed(g int) float64 { return at.arrivals[g] * at.miss[g] * (1 - at.filtered[g]) }
+
+func (f *catalogFlow) share(s *topo.Scenario, p topo.PortID) float64 {
+	hops := f.shares[s.From(p)]
+	return hops[slices.IndexFunc(hops, func(h topo.NextHop) bool { return h.Port == p })].Weight
+}
+
+// solveNode gathers a node's requests and moves its miss ratios some way to the model's. It returns the largest change.
+func (n *Network) solveNode(id topo.NodeID, step float64) (change float64) {
+	for c := range n.catalogs {
+		flow := &n.catalogs[c]
+		at := &flow.at[id]
+		for g := range at.arrivals {
+			at.arrivals[g] = at.demand * flow.groups[g].probability
+		}
+		for _, p := range at.inlets {
+			below, share := &flow.at[n.s.From(p)], flow.share(n.s, p)
+			for g := range at.arrivals {
+				at.arrivals[g] += share * below.passed(g)
+			}
+		}
+		if n.name == topo.Asymptote && n.filters(flow, id) {
+			change = max(change, n.filter(flow, id))
+		}
+	}
+	if !n.s.Nodes[id].HasCache() {
+		return change
+	}
+	if s := n.site(id); len(s.streams) > 0 {
+		for i, miss := range n.model.solve(s) {
+			old := &s.streams[i].flow.at[id].miss[s.streams[i].group]
+			change = max(change, math.Abs(miss-*old))
+			*old += step * (miss - *old)
+		}
+	}
+	return change
+}
+
+func (n *Network) site(id topo.NodeID) *site {
+	cache := n.s.Nodes[id].Cache
+	s := &site{network: n, node: id, cache: cache, capacity: float64(cache.Size.Packets) + float64(cache.Size.Bytes)}
+	for c := range n.catalogs {
+		flow := &n.catalogs[c]
+		for i, rate := range flow.at[id].arrivals {
+			if rate == 0 || flow.at[id].serves {
+				continue
+			}
+			g := &flow.groups[i]
+			st := stream{flow: flow, group: i, rate: rate, items: g.items, size: g.chunks, admit: 1}
+			if cache.Size.Bytes > 0 {
+				st.size *= g.frames.Data
+			}
+			switch cache.Placement {
+			case topo.Probabilistic:
+				st.admit = cache.Probability
+			case topo.Down:
+				st.admit = flow.above(n.s, id, func(_ topo.PortID, next *flowAt) float64 { return next.answers[i] })
+			case topo.Everywhere:
+			}
+			s.streams = append(s.streams, st)
+		}
+	}
+	return s
+}
+
+// above averages a value over a node's next hops.
+func (f *catalogFlow) above(s *topo.Scenario, id topo.NodeID, value func(topo.PortID, *flowAt) float64) (mean float64) {
+	for _, h := range f.shares[id] {
+		mean += h.Weight * value(h.Port, &f.at[s.To(h.Port)])
+	}
+	return mean
+}
+
+// lookUpstream works out what depends on the nodes above: who answers, and how soon (eqs. 2.1 and 2.10).
+func (n *Network) lookUpstream(flow *catalogFlow) {
+	for _, id := range slices.Backward(flow.order) {
+		at := &flow.at[id]
+		for g := range at.arrivals {
+			at.residual[g] = at.miss[g] * flow.above(n.s, id, func(p topo.PortID, next *flowAt) float64 {
+				return RoundTrip(n.dir, []topo.PortID{p}, flow.groups[g].frames) + next.residual[g]
+			})
+			if at.answers[g] = 1 - at.miss[g]; !at.serves && !n.s.Nodes[id].HasCache() {
+				at.answers[g] = flow.above(n.s, id, func(_ topo.PortID, next *flowAt) float64 { return next.answers[g] })
+			}
+		}
+	}
+}
+
+// filters reports whether a node's PIT has anything to hold back: it aggregates,
+// and its requests are not just those that one PIT below has let through (§2.3.5).
+func (n *Network) filters(flow *catalogFlow, id topo.NodeID) bool {
+	if !n.s.Nodes[id].Aggregate || flow.at[id].serves {
+		return false
+	}
+	for at := &flow.at[id]; at.demand == 0 && len(at.inlets) == 1; {
+		below := n.s.From(at.inlets[0])
+		if at = &flow.at[below]; n.s.Nodes[below].Aggregate {
+			return false
+		}
+	}
+	return true
+}
+
+// filter takes a chunk as pending for the residual round trip of eq. 2.10, which includes the link below.
+func (n *Network) filter(flow *catalogFlow, id topo.NodeID) (change float64) {
+	at := &flow.at[id]
+	for g, rate := range at.arrivals {
+		share := filtered(flow.Catalog, rate, at.residual[g]+RoundTrip(n.dir, at.inlets[:min(1, len(at.inlets))], flow.groups[g].frames))
+		at.filtered[g], change = share, max(change, math.Abs(share-at.filtered[g]))
+	}
+	return change
+}
+
+func (n *Network) chargeLinks() {
 	n.Load, n.FrameRate = make([]float64, len(n.dir)), make([]float64, len(n.dir))
 	for c := range n.catalogs {
 		flow := &n.catalogs[c]
-		clear(flow.arrivals)
-		for _, id := range flow.order {
-			if flow.demand[id] > 0 {
-				arrivals := flow.arrivalsAt(id)
-				for g := range arrivals {
-					arrivals[g] += flow.demand[id] * flow.groups[g].probability
+		for id := range flow.at {
+			for _, h := range flow.shares[id] {
+				there, back := h.Port, h.Port.Reverse()
+				for i := range flow.at[id].arrivals {
+					g := &flow.groups[i]
+					chunks := h.Weight * flow.at[id].passed(i) * g.items * g.chunks
+					n.FrameRate[there] += chunks
+					n.FrameRate[back] += chunks
+					n.Load[there] += chunks * 8 * g.frames.Interest / float64(n.dir[there].Rate)
+					n.Load[back] += chunks * 8 * g.frames.Data / float64(n.dir[back].Rate)
 				}
 			}
-			if flow.arrivals[id] == nil || flow.serves[id] {
-				continue
-			}
-			if n.hasCache(id) {
-				old := n.caches[id]
-				n.caches[id] = n.solveCache(id)
-				settled = settled && (old == n.caches[id] || math.Abs(old.time/n.caches[id].time-1) < 1e-7)
-			}
-			n.forward(flow, id)
 		}
 	}
-	return settled
-}
-
-func (f *catalogFlow) arrivalsAt(id topo.NodeID) []float64 {
-	if f.arrivals[id] == nil {
-		f.arrivals[id] = make([]float64, len(f.groups))
-	}
-	return f.arrivals[id]
-}
-
-func (n *Network) solveCache(id topo.NodeID) che {
-	var streams []stream
-	var capacity float64
-	for c := range n.catalogs {
-		flow := &n.catalogs[c]
-		if flow.serves[id] {
-			continue
-		}
-		for i, rate := range flow.arrivals[id] {
-			g := &flow.groups[i]
-			var chunk float64
-			capacity, chunk = cacheUnits(n.s.Nodes[id].Cache.Size, g)
-			streams = append(streams, stream{rate: rate, size: g.items * g.chunks * chunk})
-		}
-	}
-	return solveChe(streams, capacity)
-}
-
-// miss returns the probability that a node passes on a request for an item that it sees at this rate.
-func (n *Network) miss(flow *catalogFlow, id topo.NodeID, rate float64) float64 {
-	switch {
-	case flow.serves[id]:
-		return 0
-	case n.hasCache(id):
-		return n.caches[id].miss(rate)
-	}
-	return 1
-}
-
-// forward passes a node's misses to its next hops, and charges the links.
-func (n *Network) forward(flow *catalogFlow, id topo.NodeID) {
-	for _, h := range flow.shares[id] {
-		there, back := h.Port, h.Port.Reverse()
-		upstream := flow.arrivalsAt(n.s.To(there))
-		for i, rate := range flow.arrivals[id] {
-			g := &flow.groups[i]
-			missed := h.Weight * rate * n.miss(flow, id, rate)
-			upstream[i] += missed
-			chunks := missed * g.items * g.chunks
-			n.FrameRate[there] += chunks
-			n.FrameRate[back] += chunks
-			n.Load[there] += chunks * 8 * g.frames.Interest / float64(n.dir[there].Rate)
-			n.Load[back] += chunks * 8 * g.frames.Data / float64(n.dir[back].Rate)
-		}
-	}
-}
-
-// classFlow is one class on its way through the solved network.
-type classFlow struct {
-	group
-	miss []float64 // by node; NaN where no request comes
-}
-
-func (n *Network) class(c topo.CatalogID, k topo.Class) *classFlow {
-	flow := &n.catalogs[c]
-	if known := flow.classes[k]; known != nil {
-		return known
-	}
-	const remembered = 1 << 24 // miss ratios
-	if len(flow.classes)*len(n.s.Nodes) > remembered {
-		clear(flow.classes)
-	}
-	class := &classFlow{group: flow.group(k, k), miss: make([]float64, len(n.s.Nodes))}
-	rates := make([]float64, len(n.s.Nodes))
-	for _, id := range flow.order {
-		rates[id] += flow.demand[id] * class.probability
-		if class.miss[id] = n.miss(flow, id, rates[id]); flow.arrivals[id] == nil {
-			class.miss[id] = math.NaN()
-		}
-		for _, h := range flow.shares[id] {
-			if rates[id] > 0 {
-				rates[n.s.To(h.Port)] += h.Weight * rates[id] * class.miss[id]
-			}
-		}
-	}
-	flow.classes[k] = class
-	return class
-}
-
-// Miss returns the miss ratio of a class at a node, or NaN if no Poisson arrivals lead there.
-func (n *Network) Miss(id topo.NodeID, c topo.CatalogID, k topo.Class) float64 {
-	return n.class(c, k).miss[id]
-}
-
-// NodeMiss returns a node's miss ratio over all chunks that it does not serve itself, or NaN.
-func (n *Network) NodeMiss(id topo.NodeID) float64 {
-	asked, missed := 0.0, 0.0
-	for c := range n.catalogs {
-		flow := &n.catalogs[c]
-		if flow.serves[id] {
-			continue
-		}
-		for i, rate := range flow.arrivals[id] {
-			chunks := rate * flow.groups[i].items * flow.groups[i].chunks
-			asked += chunks
-			missed += chunks * n.miss(flow, id, rate)
-		}
-	}
-	return missed / asked
-}
-
-// DataUses returns the share of a consumer's Data that each port carries if no
-// cache answers. order lists the nodes upstream first.
-func DataUses(s *topo.Scenario, shares [][]topo.NextHop, order []topo.NodeID, consumer topo.NodeID) []Use {
-	var uses []Use
-	reach := map[topo.NodeID]float64{consumer: 1}
-	for _, id := range slices.Backward(order) {
-		for _, h := range shares[id] {
-			if share := reach[id] * h.Weight; share > 0 {
-				reach[s.To(h.Port)] += share
-				uses = append(uses, Use{Port: h.Port.Reverse(), Share: share})
-			}
-		}
-	}
-	return uses
 }

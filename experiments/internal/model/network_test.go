@@ -19,7 +19,7 @@ func solve(t *testing.T, text string, overrides ...string) *Network {
 	for c := range s.Catalogs {
 		sizes = append(sizes, emu.Sizes(s, topo.CatalogID(c)))
 	}
-	return NewNetwork(s, sizes)
+	return NewNetwork(s, sizes, s.CacheModel)
 }
 
 const line = `nodes: {user: {}, a: {cache: {size: 5000}}, b: {cache: {size: 5000}}, repo: {}}
@@ -51,7 +51,7 @@ func TestZipfWeightMatchesTheSum(t *testing.T) {
 		for k := 1e6; k >= 1; k-- {
 			sum += math.Pow(k, -alpha)
 		}
-		within(t, "weights", []float64{zipfWeight(alpha, 1, 1e6) / sum}, []float64{1}, 1e-7)
+		within(t, "weights", []float64{zipfWeight(alpha, 0, 1, 1e6) / sum}, []float64{1}, 1e-7)
 	}
 }
 

@@ -115,9 +115,9 @@ func (n *Network) drawHolders(flow *catalogFlow, random *rand.Rand) []topo.NodeI
 		}
 	}
 	var holders []topo.NodeID
-	for i, arrivals := range flow.arrivals {
-		if id := topo.NodeID(i); flow.serves[id] || arrivals != nil && random.Float64() >= n.miss(flow, id, arrivals[g]) {
-			holders = append(holders, id)
+	for id, at := range flow.at {
+		if at.serves || at.arrivals != nil && random.Float64() >= at.miss[g] {
+			holders = append(holders, topo.NodeID(id))
 		}
 	}
 	return holders

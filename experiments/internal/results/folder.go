@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/ccnemu/ccnemu/internal/sudo"
+	"github.com/ccnemu/ccnemu/topo"
 )
 
 // The files of a folder that are not tables.
@@ -77,7 +78,8 @@ func (f *Folder) Files() fs.FS { return f.root.FS() }
 
 // Clear removes the files of earlier results, and no others.
 func (f *Folder) Clear() error {
-	names := []string{SummaryFile, ScenarioFile}
+	names, _ := fs.Glob(f.Files(), "trace-[0-9]*.csv") // the pattern is valid
+	names = append(names, SummaryFile, ScenarioFile)
 	for table := range Schema() {
 		names = append(names, table+".csv")
 	}
@@ -126,6 +128,14 @@ func (f *Folder) WriteFile(name string, data []byte) error {
 		err = f.root.Rename(temporary, name)
 	}
 	return f.writeError(err)
+}
+
+// WriteScenario writes scenario.yaml, and the traces that it needs.
+func (f *Folder) WriteScenario(s *topo.Scenario) (err error) {
+	for name, data := range s.Files(ScenarioFile) {
+		err = errors.Join(err, f.WriteFile(name, data))
+	}
+	return err
 }
 
 // WriteSummary writes summary.json.

@@ -1,11 +1,7 @@
 package results
 
 import (
-	"encoding/csv"
 	"encoding/json"
-	"errors"
-	"fmt"
-	"io"
 	"io/fs"
 	"maps"
 	"slices"
@@ -27,57 +23,33 @@ func Select(folder fs.FS, q topo.Query) ([]string, error) {
 		}
 		return nil, err
 	}
-	f, err := folder.Open(q.Table + ".csv")
-	if errors.Is(err, fs.ErrNotExist) { // a table without rows may be left out
-		return nil, nil
-	} else if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	reader := csv.NewReader(f)
-	header, err := reader.Read()
-	if err != nil {
-		return nil, fmt.Errorf("read %s.csv: %w", q.Table, err)
-	}
-	keep, err := matcher(header, q)
-	if err != nil {
-		return nil, err
-	}
 	var cells []string
-	reader.ReuseRecord = true
-	for column := slices.Index(header, q.Column); ; {
-		record, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			return cells, nil
-		} else if err != nil {
-			return nil, fmt.Errorf("read %s.csv: %w", q.Table, err)
+	keep := matcher(q.Where)
+	for row, err := range Read(folder, q.Table) {
+		if err != nil {
+			return nil, err
 		}
-		if keep(record) {
-			cells = append(cells, strings.Clone(unescape(record[column])))
+		if keep(row) {
+			cells = append(cells, strings.Clone(row.Text(q.Column)))
 		}
 	}
+	return cells, nil
 }
 
-func unescape(cell string) string { return strings.TrimPrefix(cell, "'") }
-
-func matcher(header []string, q topo.Query) (func(record []string) bool, error) {
-	var tests []func([]string) bool
-	for _, filter := range append([]topo.Filter{{Column: q.Column}}, q.Where...) {
-		column := slices.Index(header, filter.Column)
-		if column < 0 {
-			return nil, fmt.Errorf("%s.csv has no column %q", q.Table, filter.Column)
-		}
+func matcher(filters []topo.Filter) func(Row) bool {
+	var tests []func(Row) bool
+	for _, filter := range filters {
 		from, to, isRange := filter.Range()
-		tests = append(tests, func(record []string) bool {
-			if v := Parse(record[column]); isRange && v.Known() {
+		tests = append(tests, func(row Row) bool {
+			if v := row.Number(filter.Column); isRange && v.Known() {
 				return float64(v) >= from && float64(v) <= to
 			}
-			return unescape(record[column]) == filter.Value
+			return row.Text(filter.Column) == filter.Value
 		})
 	}
-	return func(record []string) bool {
-		return !slices.ContainsFunc(tests[1:], func(test func([]string) bool) bool { return !test(record) })
-	}, nil
+	return func(row Row) bool {
+		return !slices.ContainsFunc(tests, func(test func(Row) bool) bool { return !test(row) })
+	}
 }
 
 // leaves returns the single values of a JSON object by their dotted paths. A null is empty.

@@ -10,23 +10,24 @@ import (
 
 // Download is a row of downloads.csv or warmup.csv.
 type Download struct {
-	ID              nodes.Flow
-	Node, Name      string
-	Class           topo.Class
-	Control         topo.ControlKind
-	Status          nodes.Status
-	Start, Time     Number
-	ModelTime       Number
-	Bytes           int64
-	WireBytes       int64
-	Chunks          nodes.Chunk
-	Retransmissions int64
-	MeanWindow      Number
-	MeanHops        Number
-	MeanRoundTrip   Number
-	Routes          int
-	EffectiveRoutes Number
-	Server          string // of most chunks
+	ID                 nodes.Flow
+	Node, Name         string
+	Class              topo.Class
+	Control            topo.ControlKind
+	Status             nodes.Status
+	Start, Time        Number
+	ModelTime          Number
+	Bytes              int64
+	WireBytes          int64
+	Chunks             nodes.Chunk
+	Retransmissions    int64
+	MeanWindow         Number
+	MeanHops           Number
+	MeanRoundTrip      Number
+	Routes             int
+	EffectiveRoutes    Number
+	Stretch, MeanDelay Number
+	Server             string // of most chunks
 }
 
 // Downloads has a row for each download that started after the warm-up.
@@ -51,6 +52,8 @@ var Downloads = Table[Download]{"downloads", []column[Download]{
 	textColumn("server", func(r *Download) string { return r.Server }),
 	countColumn("routes", func(r *Download) int { return r.Routes }),
 	numberColumn("effective_routes", func(r *Download) Number { return r.EffectiveRoutes }),
+	numberColumn("stretch", func(r *Download) Number { return r.Stretch }),
+	numberColumn("mean_delay_s", func(r *Download) Number { return r.MeanDelay }),
 }}
 
 // Warmup has the downloads that every statistic leaves out.
@@ -76,6 +79,7 @@ type Class struct {
 	Prefix string     `json:"prefix"`
 	Class  topo.Class `json:"class"`
 	Delivery
+	MeanRoundTrip, VirtualRoundTrip Number
 }
 
 // Classes has a row for each class that a node downloaded.
@@ -90,6 +94,8 @@ var Classes = Table[Class]{"classes", []column[Class]{
 	textColumn("prefix", func(r *Class) string { return r.Prefix }),
 	countColumn("failed", func(r *Class) int { return r.Failed }),
 	numberColumn("mean_hops", func(r *Class) Number { return r.MeanHops }),
+	numberColumn("mean_rtt_s", func(r *Class) Number { return r.MeanRoundTrip }),
+	numberColumn("model_vrtt_s", func(r *Class) Number { return r.VirtualRoundTrip }),
 }}
 
 // Cache is a row of caches.csv.
@@ -118,6 +124,9 @@ type Node struct {
 	Name string
 	nodes.Stats
 	ModelMiss Number
+	Cache     topo.Amount
+	Steady    *bool
+	Distance  int // hops to a repository, or -1
 	// Of its process, in wall time.
 	CPU, Behind, MeanLateness, P99Lateness Number
 }
@@ -131,6 +140,15 @@ var Nodes = Table[Node]{"nodes", []column[Node]{
 	countColumn("misses", func(r *Node) uint64 { return r.Misses }),
 	numberColumn("miss_ratio", func(r *Node) Number { return Ratio(r.Misses, r.Total()) }),
 	numberColumn("model_miss", func(r *Node) Number { return r.ModelMiss }),
+	textColumn("steady", func(r *Node) string {
+		if r.Steady == nil {
+			return ""
+		}
+		return strconv.FormatBool(*r.Steady)
+	}),
+	countColumn("cache_chunks", func(r *Node) int64 { return r.Cache.Packets }),
+	countColumn("cache_bytes", func(r *Node) topo.Bytes { return r.Cache.Bytes }),
+	numberColumn("hops_to_repository", func(r *Node) Number { return Ratio(r.Distance, min(r.Distance+1, 1)) }),
 	countColumn("produced", func(r *Node) uint64 { return r.Produced }),
 	countColumn("stored", func(r *Node) int { return r.Stored }),
 	countColumn("returned", func(r *Node) uint64 { return r.Returned }),
@@ -171,6 +189,9 @@ var Links = Table[Link]{"links", []column[Link]{
 	numberColumn("drop_ratio", func(r *Link) Number { return Ratio(r.QueueDrops+r.Lost, r.Offered) }),
 	countColumn("rate_bps", func(r *Link) topo.Rate { return r.Rate }),
 	numberColumn("throughput_bps", func(r *Link) Number { return r.Throughput }),
+	numberColumn("mean_sojourn_s", func(r *Link) Number {
+		return Ratio((r.Waited + r.Busy).Seconds(), r.Interests+r.Data+r.Returns+r.Other)
+	}),
 	numberColumn("model_load", func(r *Link) Number { return r.ModelLoad }),
 }}
 
@@ -228,6 +249,8 @@ const (
 	DownloadRate Metric = "download_rate_bps"
 	Window       Metric = "window"
 	RoundTrip    Metric = "rtt_s"
+	MissRatio    Metric = "miss_ratio"
+	Stored       Metric = "stored_chunks"
 	SplitRatio   Metric = "split_ratio"
 	ShaperQueue  Metric = "shaper_queue_packets"
 )

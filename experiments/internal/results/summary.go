@@ -16,9 +16,10 @@ type Summary struct {
 	Versions Versions `json:"versions"`
 	Host     *Host    `json:"host"` // null for a simulation, whose results do not depend on it
 
-	Seed     uint64 `json:"seed"`
-	Speed    Number `json:"speed"`
-	Duration Number `json:"duration_s"` // from the start of the run to its end
+	CacheModel string `json:"cache_model"`
+	Seed       uint64 `json:"seed"`
+	Speed      Number `json:"speed"`
+	Duration   Number `json:"duration_s"` // from the start of the run to its end
 
 	Totals   Totals        `json:"totals"`
 	Fidelity Fidelity      `json:"fidelity"`
@@ -50,8 +51,11 @@ type Totals struct {
 	Failures        map[string]int `json:"failures"` // by status
 	Bytes           int64          `json:"bytes"`
 	Retransmissions int64          `json:"retransmissions"`
-	HitRatio        Number         `json:"hit_ratio"` // chunks that came from a cache
-	Frames          uint64         `json:"frames"`    // delivered, on all links
+	HitRatio        Number         `json:"hit_ratio"`       // chunks that came from a cache
+	CacheHitRatio   Number         `json:"cache_hit_ratio"` // hits over requests, at all caches
+	PathStretch     Number         `json:"path_stretch"`
+	Steady          *bool          `json:"steady"` // every cache had settled
+	Frames          uint64         `json:"frames"` // delivered, on all links
 	Drops           uint64         `json:"drops"`
 }
 

@@ -58,8 +58,12 @@ func newSources(s *topo.Scenario) sources {
 	for i := range s.Consumers {
 		c := &s.Consumers[i]
 		byStart := slices.SortedStableFunc(slices.Values(c.Downloads), func(a, b topo.Download) int { return cmp.Compare(a.Start, b.Start) })
+		drawClass, traced := classLaw(&s.Catalogs[c.Catalog]), map[topo.NodeID][]topo.Download{}
+		for _, r := range c.Trace {
+			traced[r.Node] = append(traced[r.Node], r.Download)
+		}
 		for _, at := range c.At {
-			for _, next := range []func() (topo.Download, bool){listed(byStart), poisson(s, i, at)} {
+			for _, next := range []func() (topo.Download, bool){listed(byStart), listed(traced[at]), poisson(s, i, at, drawClass)} {
 				if src := (&source{job: emu.Job{Node: at, Consumer: i}, rank: len(all), next: next}); src.advance() {
 					all = append(all, src)
 				}
@@ -78,20 +82,19 @@ func listed(downloads []topo.Download) func() (topo.Download, bool) {
 	}
 }
 
-func poisson(s *topo.Scenario, consumer int, at topo.NodeID) func() (topo.Download, bool) {
+func poisson(s *topo.Scenario, consumer int, at topo.NodeID, drawClass func(*rand.Rand) topo.Class) func() (topo.Download, bool) {
 	c := &s.Consumers[consumer]
 	catalog := &s.Catalogs[c.Catalog]
 	// Going by the node's name, a stream stays the same when other nodes are added.
 	name := fnv.New64a()
 	name.Write([]byte(s.Nodes[at].Name))
 	random := rand.New(rand.NewPCG(s.Run.Seed, name.Sum64()+uint64(consumer)*0x9E3779B97F4A7C15))
-	classes := newZipf(catalog.Zipf, catalog.Classes)
 	seconds := 0.0
 	return func() (topo.Download, bool) {
 		if seconds += random.ExpFloat64() / c.Poisson; c.Poisson == 0 || seconds >= s.Run.Duration.Seconds() {
 			return topo.Download{}, false
 		}
-		first, count := catalog.ClassItems(classes.draw(random))
+		first, count := catalog.ClassItems(drawClass(random))
 		return topo.Download{Item: first + topo.Item(random.Uint64N(uint64(count))), Start: time.Duration(seconds * float64(time.Second))}, true
 	}
 }

@@ -12,21 +12,31 @@ import (
 	"github.com/ccnemu/ccnemu/topo"
 )
 
-func TestZipfFollowsItsLaw(t *testing.T) {
+func TestClassesFollowTheirLaw(t *testing.T) {
 	const draws, classes = 200_000, 12
-	for _, alpha := range []float64{0, 0.5, 1, 1.7, 6, 100} {
-		z, random := newZipf(alpha, classes), rand.New(rand.NewPCG(1, 2))
+	for _, c := range []topo.Catalog{
+		{Zipf: 0}, {Zipf: 0.5}, {Zipf: 1}, {Zipf: 1.7}, {Zipf: 6}, {Zipf: 100}, {Zipf: 1, Plateau: 5}, {Zipf: 3, Plateau: 2.5},
+		{Popularity: []float64{0, 5, 1, 0, 0, 9, 1, 1, 1, 1, 3, 0}},
+	} {
+		c.Classes = classes
+		weight := func(k int) float64 {
+			if c.Popularity != nil {
+				return c.Popularity[k-1]
+			}
+			return math.Pow(float64(k)+c.Plateau, -c.Zipf)
+		}
+		draw, random := classLaw(&c), rand.New(rand.NewPCG(1, 2))
 		var counts [classes + 1]float64
 		total := 0.0
 		for range draws {
-			counts[z.draw(random)]++
+			counts[draw(random)]++
 		}
 		for k := 1; k <= classes; k++ {
-			total += math.Pow(float64(k), -alpha)
+			total += weight(k)
 		}
 		for k := 1; k <= classes; k++ {
-			if want := draws * math.Pow(float64(k), -alpha) / total; math.Abs(counts[k]-want) > 4.5*math.Sqrt(want)+1 {
-				t.Errorf("α = %v: class %d came %v times, want about %.0f", alpha, k, counts[k], want)
+			if want := draws * weight(k) / total; math.Abs(counts[k]-want) > 4.5*math.Sqrt(want)+1 {
+				t.Errorf("%+v: class %d came %v times, want about %.0f", c, k, counts[k], want)
 			}
 		}
 	}
@@ -34,7 +44,7 @@ func TestZipfFollowsItsLaw(t *testing.T) {
 
 func TestZipfReachesTheTailOfAHugeCatalog(t *testing.T) {
 	const draws = 100_000
-	z, random, beyond := newZipf(0.5, 1e12), rand.New(rand.NewPCG(1, 2)), 0.0
+	z, random, beyond := newZipf(0.5, 0, 1e12), rand.New(rand.NewPCG(1, 2)), 0.0
 	for range draws {
 		if z.draw(random) > 0.25e12 { // the weights add up as √k
 			beyond++

@@ -1,23 +1,34 @@
 package cache
 
-// list is a doubly linked list of slots. Position 0 of links is its head, and
-// slot i is at position i+1.
+// at returns a slot's element of a table, which it lengthens as needed.
+func at[T any](table *[]T, i slot) *T {
+	for int(i) >= len(*table) {
+		var zero T
+		*table = append(*table, zero)
+	}
+	return &(*table)[i]
+}
+
+// end comes before the first slot of a list, and after its last.
+const end slot = -1
+
+// list is a doubly linked list of slots. It stores each as one more, so that its zero value is empty.
 type list struct{ links []link }
 
 type link struct{ prev, next slot }
 
-func (l *list) front() slot { return l.links[0].next - 1 }
+func (l *list) next(i slot) slot { return at(&l.links, i+1).next - 1 }
+func (l *list) prev(i slot) slot { return at(&l.links, i+1).prev - 1 }
+func (l *list) front() slot      { return l.next(end) }
+func (l *list) back() slot       { return l.prev(end) }
 
-func (l *list) pushBack(i slot) {
-	for i++; int(i) >= len(l.links); {
-		l.links = append(l.links, link{})
-	}
-	last := l.links[0].prev
-	l.links[i] = link{prev: last}
-	l.links[last].next, l.links[0].prev = i, i
+func (l *list) insertAfter(before, i slot) {
+	after := l.next(before) + 1
+	*at(&l.links, i+1) = link{prev: before + 1, next: after}
+	l.links[before+1].next, l.links[after].prev = i+1, i+1
 }
 
 func (l *list) remove(i slot) {
-	at := l.links[i+1]
-	l.links[at.prev].next, l.links[at.next].prev = at.next, at.prev
+	own := l.links[i+1]
+	l.links[own.prev].next, l.links[own.next].prev = own.next, own.prev
 }

@@ -4,34 +4,48 @@ package cache
 import (
 	"bytes"
 	"fmt"
+	"math/rand/v2"
+	"time"
 
 	"github.com/ccnemu/ccnemu/nodes/internal/hashindex"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
-// Config sizes a store, in chunks or in bytes of whole Data frames.
+// Config describes a store. Its size is in chunks, or in bytes of whole Data frames.
 type Config struct {
 	Chunks, Bytes int64
 	Policy        string
+	TTL           time.Duration // zero: chunks do not expire
+	Renew         bool          // a hit starts the TTL again
+	Placement     string
+	Probability   float64
 }
 
 type slot = hashindex.Slot
 
-// A policy chooses what to evict. Slots are small numbers, and are reused.
+// A policy chooses what to evict, in constant time. Slots are small numbers, and are reused.
 type policy interface {
+	// admit is asked before a chunk is inserted, and may keep it out of a full store.
+	admit(name wire.Name, full bool) bool
 	inserted(slot)
 	hit(slot)
-	// evict forgets one of the slots inserted, of which there is at least one, and returns it.
-	evict() slot
+	// victim returns the slot to evict next, of which there is at least one.
+	victim() slot
+	removed(slot)
 }
 
-var policies = map[string]func() policy{
-	"lru": func() policy { return &lru{} },
+var policies = map[string]func(Config, *rand.Rand) policy{
+	"lru":    func(Config, *rand.Rand) policy { return &queue{renew: true} },
+	"fifo":   func(Config, *rand.Rand) policy { return &queue{} },
+	"ttl":    func(c Config, _ *rand.Rand) policy { return &queue{renew: c.Renew} },
+	"random": func(_ Config, r *rand.Rand) policy { return &random{source: r} },
+	"lfu":    func(Config, *rand.Rand) policy { return newLFU() },
 }
 
 // Store holds Data messages by name.
 type Store struct {
 	config  Config
+	random  *rand.Rand
 	policy  policy
 	index   hashindex.Index
 	entries []entry
@@ -42,6 +56,7 @@ type Store struct {
 
 type entry struct {
 	message    []byte
+	since      time.Duration // when its TTL began
 	hash       uint32
 	nameLength uint16
 }
@@ -50,7 +65,7 @@ type entry struct {
 const nameAt = 8
 
 // New returns an empty store, or nil if it would have no room.
-func New(c Config) (*Store, error) {
+func New(c Config, random *rand.Rand) (*Store, error) {
 	if c.Chunks == 0 && c.Bytes == 0 {
 		return nil, nil
 	}
@@ -58,7 +73,7 @@ func New(c Config) (*Store, error) {
 	if !ok {
 		return nil, fmt.Errorf("unknown cache policy %q", c.Policy)
 	}
-	return &Store{config: c, policy: newPolicy()}, nil
+	return &Store{config: c, random: random, policy: newPolicy(c, random)}, nil
 }
 
 // Len returns the number of chunks stored.
@@ -71,14 +86,37 @@ func (s *Store) find(name wire.Name, hash uint32) (slot, bool) {
 	})
 }
 
-// Get returns the message of a name, or nil. It is valid until the next Put.
-func (s *Store) Get(name wire.Name, hash uint32) []byte {
+func (s *Store) expired(now time.Duration, i slot) bool {
+	return s.config.TTL > 0 && now >= s.entries[i].since+s.config.TTL
+}
+
+// Get returns the message of a name, or nil. It is valid until the next call.
+func (s *Store) Get(now time.Duration, name wire.Name, hash uint32) []byte {
+	// Freeing two for each one that can come keeps up with expiry, without a timer.
+	for n := 0; n < 2 && s.config.TTL > 0 && s.Len() > 0 && s.expired(now, s.policy.victim()); n++ {
+		s.remove(s.policy.victim())
+	}
 	i, ok := s.find(name, hash)
 	if !ok {
 		return nil
 	}
-	s.policy.hit(i)
+	if s.expired(now, i) {
+		s.remove(i)
+		return nil
+	}
+	if s.policy.hit(i); s.config.Renew {
+		s.entries[i].since = now
+	}
 	return s.entries[i].message
+}
+
+// Offer stores Data that passes by, if the placement wants it here. first tells
+// whether this is the first store on its way.
+func (s *Store) Offer(now time.Duration, data *wire.Packet, hash uint32, first bool) {
+	if s.config.Placement == "down" && !first || s.config.Placement == "probabilistic" && s.random.Float64() >= s.config.Probability {
+		return
+	}
+	s.Put(now, data, hash)
 }
 
 func frameSize(message []byte) int64 {
@@ -86,13 +124,16 @@ func frameSize(message []byte) int64 {
 }
 
 // Put copies a named Data message into the store, unless it is there already.
-func (s *Store) Put(data *wire.Packet, hash uint32) {
+func (s *Store) Put(now time.Duration, data *wire.Packet, hash uint32) {
 	size := frameSize(data.Message)
-	if _, ok := s.find(data.Name, hash); ok || s.config.Bytes > 0 && size > s.config.Bytes {
+	full := func() bool {
+		return s.config.Bytes > 0 && s.bytes+size > s.config.Bytes || s.config.Chunks > 0 && int64(s.Len()) >= s.config.Chunks
+	}
+	if _, ok := s.find(data.Name, hash); ok || s.config.Bytes > 0 && size > s.config.Bytes || !s.policy.admit(data.Name, full()) {
 		return
 	}
-	for s.config.Bytes > 0 && s.bytes+size > s.config.Bytes || s.config.Chunks > 0 && int64(s.Len()) >= s.config.Chunks {
-		s.remove(s.policy.evict())
+	for full() {
+		s.remove(s.policy.victim())
 	}
 	i := slot(len(s.entries))
 	if n := len(s.free); n > 0 {
@@ -100,7 +141,7 @@ func (s *Store) Put(data *wire.Packet, hash uint32) {
 	} else {
 		s.entries = append(s.entries, entry{})
 	}
-	s.entries[i] = entry{message: s.arena.copyOf(data.Message), hash: hash, nameLength: uint16(len(data.Name))}
+	s.entries[i] = entry{message: s.arena.copyOf(data.Message), since: now, hash: hash, nameLength: uint16(len(data.Name))}
 	s.bytes += size
 	s.index.Add(hash, i)
 	s.policy.inserted(i)
@@ -108,6 +149,7 @@ func (s *Store) Put(data *wire.Packet, hash uint32) {
 
 func (s *Store) remove(i slot) {
 	e := &s.entries[i]
+	s.policy.removed(i)
 	s.index.Remove(e.hash, i)
 	s.bytes -= frameSize(e.message)
 	s.arena.release(e.message)
@@ -115,4 +157,19 @@ func (s *Store) remove(i slot) {
 }
 
 // Clear empties the store.
-func (s *Store) Clear() { *s = Store{config: s.config, policy: policies[s.config.Policy]()} }
+func (s *Store) Clear() {
+	*s = Store{config: s.config, random: s.random, policy: policies[s.config.Policy](s.config, s.random)}
+}
+
+// Stock puts a chunk in before a run, as if it had come at the given time and been in demand since.
+func (s *Store) Stock(at time.Duration, data *wire.Packet) {
+	// Under LFU, a chunk with no history would give way to the first that is asked for twice.
+	const pastHits = 8
+	hash := data.Name.Hash()
+	s.Put(at, data, hash)
+	if i, ok := s.find(data.Name, hash); ok {
+		for range pastHits {
+			s.policy.hit(i)
+		}
+	}
+}

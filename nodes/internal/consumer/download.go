@@ -33,6 +33,7 @@ type Result struct {
 	WindowSum       int64         // of ⌊W⌋ as each Data came
 	RoundTrips      int64         // Data for Interests that left once
 	RoundTripSum    time.Duration // of those
+	DelaySum        time.Duration // from each chunk's first Interest to its Data
 	Parts           []Part
 }
 
@@ -215,6 +216,7 @@ func (d *Download) Receive(now time.Duration, p *wire.Packet) {
 		d.result.RoundTrips++
 		d.result.RoundTripSum += a.roundTrip
 	}
+	d.result.DelaySum += now - request.firstSentAt
 	d.flight.close(t)
 	d.lastData, d.lastReturn = now, 0
 	d.record(p, t)

@@ -17,10 +17,10 @@ type flight struct {
 }
 
 type request struct {
-	sentAt       time.Duration
-	older, newer turn
-	open         bool
-	repeated     bool
+	firstSentAt, sentAt time.Duration
+	older, newer        turn
+	open                bool
+	repeated            bool
 }
 
 func newFlight() flight { return flight{oldest: none, newest: none, unexpired: none} }
@@ -47,7 +47,7 @@ func (f *flight) add(now time.Duration) turn {
 	t := f.next
 	f.next++
 	f.count++
-	*f.at(t) = request{open: true}
+	*f.at(t) = request{open: true, firstSentAt: now}
 	f.link(t, now)
 	return t
 }

@@ -56,7 +56,8 @@ type Forwarder struct {
 // New returns a forwarder that knows the catalogs and has no routes yet.
 // It hands Data and Returns for the Local face to deliver, which must not call back.
 func New(c Config, catalogs []*producer.Catalog, links Links, deliver func(time.Duration, *wire.Packet)) (*Forwarder, error) {
-	store, err := cache.New(c.Cache)
+	const storeStream = 1 << 40
+	store, err := cache.New(c.Cache, rand.New(rand.NewPCG(c.Seed, storeStream|uint64(c.ID))))
 	if err != nil {
 		return nil, err
 	}
@@ -120,7 +121,7 @@ func (f *Forwarder) onInterest(now time.Duration, from wire.Face, p *wire.Packet
 	}
 	hash := p.Name.Hash()
 	if f.store != nil {
-		if message := f.store.Get(p.Name, hash); message != nil {
+		if message := f.store.Get(now, p.Name, hash); message != nil {
 			f.count(route, p, hit)
 			f.sendData(now, from, message, p.Flow, wire.Trace{Server: f.config.ID})
 			return
@@ -198,6 +199,8 @@ func (f *Forwarder) onData(now time.Duration, from wire.Face, p *wire.Packet) {
 		return
 	}
 	p.Trace.Arrive(from, f.config.Faces)
+	firstStore := !p.Trace.PastStore
+	p.Trace.PastStore = p.Trace.PastStore || f.store != nil
 	if len(e.waiters) > 1 {
 		p.Trace.Fork(len(e.waiters))
 	}
@@ -206,7 +209,7 @@ func (f *Forwarder) onData(now time.Duration, from wire.Face, p *wire.Packet) {
 	}
 	f.pit.remove(e)
 	if f.store != nil {
-		f.store.Put(p, hash)
+		f.store.Offer(now, p, hash, firstStore)
 	}
 }
 
@@ -279,6 +282,17 @@ func (f *Forwarder) Deadline() time.Duration {
 		deadline = min(deadline, f.shapers[i].deadline())
 	}
 	return deadline
+}
+
+// Stock puts some chunks of an item into the store, as if they had come at the given time.
+func (f *Forwarder) Stock(at time.Duration, catalog *producer.Catalog, item producer.Item, from, until wire.Chunk) {
+	var name wire.Name
+	for chunk := from; chunk < until && f.store != nil; chunk++ {
+		name = catalog.AppendName(name[:0], item, chunk)
+		if f.message, _ = catalog.AppendMessage(f.message[:0], name); f.local.ParseData(f.message) == nil {
+			f.store.Stock(at, &f.local)
+		}
+	}
 }
 
 // Forget drops what a restart would: the store, the PIT and the shapers' queues.

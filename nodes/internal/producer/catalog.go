@@ -25,6 +25,7 @@ type Config struct {
 	Classes   uint64
 	Chunks    int64 // per item; the mean if Geometric
 	Geometric bool
+	Sizes     []int64 // if not nil, the chunks of each item
 	// One of PacketSize, the bytes of a whole Data frame, and ChunkSize, those of its payload, is set.
 	PacketSize, ChunkSize int
 	Seed                  uint64
@@ -65,6 +66,9 @@ func (c *Catalog) Class(item Item) uint64 {
 
 // Chunks returns the number of chunks of an item.
 func (c *Catalog) Chunks(item Item) wire.Chunk {
+	if c.config.Sizes != nil {
+		return wire.Chunk(c.config.Sizes[item-1])
+	}
 	if !c.config.Geometric || c.config.Chunks == 1 {
 		return wire.Chunk(c.config.Chunks)
 	}

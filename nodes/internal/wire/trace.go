@@ -17,8 +17,9 @@ const UnknownServer NodeID = math.MaxUint16
 
 // Trace is the fixed-size hop-by-hop field that tells a consumer where its Data came from.
 type Trace struct {
-	Server NodeID // the repository or cache that answered
-	Hops   uint8
+	Server    NodeID // the repository or cache that answered
+	Hops      uint8
+	PastStore bool // it has passed a node with a store
 	// Path holds the face that the Data came in by at each node, the last node's
 	// in the lowest bits. A node takes as many bits as its faces need. On a long
 	// route the faces nearest to the server fall off the top.
@@ -82,7 +83,11 @@ func (t Trace) Faces() func(faces int) (Face, bool) {
 }
 
 func (t Trace) append(b []byte) []byte {
-	b = append(binary.BigEndian.AppendUint16(b, uint16(t.Server)), t.Hops, 0)
+	var flags byte
+	if t.PastStore {
+		flags = 1
+	}
+	b = append(binary.BigEndian.AppendUint16(b, uint16(t.Server)), t.Hops, flags)
 	b = binary.BigEndian.AppendUint64(b, t.Path)
 	for _, f := range t.Forks {
 		b = append(b, f.Hops, f.Copies)
@@ -91,7 +96,7 @@ func (t Trace) append(b []byte) []byte {
 }
 
 func parseTrace(b []byte) Trace {
-	t := Trace{Server: NodeID(binary.BigEndian.Uint16(b)), Hops: b[2], Path: binary.BigEndian.Uint64(b[4:])}
+	t := Trace{Server: NodeID(binary.BigEndian.Uint16(b)), Hops: b[2], PastStore: b[3]&1 != 0, Path: binary.BigEndian.Uint64(b[4:])}
 	for i := range t.Forks {
 		t.Forks[i] = Fork{Hops: b[12+2*i], Copies: b[13+2*i]}
 	}

@@ -13,6 +13,8 @@ func Format(root *Node) []byte {
 	for _, p := range root.Pairs {
 		b.WriteString(quote(p.Key) + ":")
 		switch v := p.Value; {
+		case len(v.Items) > 0 && v.Items[0].Kind == Scalar:
+			wrap(&b, v.Items)
 		case len(v.Items) > 0:
 			for _, item := range v.Items {
 				b.WriteString("\n  - ")
@@ -30,6 +32,26 @@ func Format(root *Node) []byte {
 		b.WriteByte('\n')
 	}
 	return []byte(b.String())
+}
+
+// wrap writes a list of scalars on as few lines as are easy to read.
+func wrap(b *strings.Builder, items []*Node) {
+	const width = 100
+	b.WriteString(" [")
+	lineStart := b.Len()
+	for i, item := range items {
+		switch word := quote(item.Text); {
+		case i == 0:
+			b.WriteString(word)
+		case b.Len()-lineStart+len(word) > width:
+			b.WriteString(",\n  ")
+			lineStart = b.Len()
+			b.WriteString(word)
+		default:
+			b.WriteString(", " + word)
+		}
+	}
+	b.WriteByte(']')
 }
 
 func inline(b *strings.Builder, n *Node) {

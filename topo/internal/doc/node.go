@@ -5,6 +5,7 @@ package doc
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -86,4 +87,82 @@ func (n *Node) Place(key string) Pos {
 func (n *Node) Add(key string, value *Node) {
 	n.Kind = Map
 	n.Pairs = append(n.Pairs, Pair{Key: key, Pos: value.Pos, Value: value})
+}
+
+// NewMap returns an empty mapping.
+func NewMap(pos Pos) *Node { return &Node{Kind: Map, Pos: pos} }
+
+// NewList returns a list.
+func NewList(pos Pos, items ...*Node) *Node { return &Node{Kind: List, Pos: pos, Items: items} }
+
+// With sets a key of a mapping, and returns the mapping.
+func (n *Node) With(key string, value *Node) *Node {
+	// A long mapping is one of names, which its maker has made distinct.
+	const short = 32
+	for i := range n.Pairs[:min(len(n.Pairs), short)] {
+		if n.Pairs[i].Key == key {
+			n.Pairs[i].Value = value
+			return n
+		}
+	}
+	n.Add(key, value)
+	return n
+}
+
+// WithText is With for a scalar at the mapping's own place. It leaves an empty one out.
+func (n *Node) WithText(key, text string) *Node {
+	if text == "" {
+		return n
+	}
+	return n.With(key, &Node{Kind: Scalar, Text: text, Pos: n.Pos})
+}
+
+// AddText appends scalars to a list, and returns the list.
+func (n *Node) AddText(texts ...string) *Node {
+	for _, text := range texts {
+		n.Items = append(n.Items, &Node{Kind: Scalar, Text: text, Pos: n.Pos})
+	}
+	return n
+}
+
+// List returns the items of a list that may be nil.
+func (n *Node) List() []*Node {
+	if n == nil {
+		return nil
+	}
+	return n.Items
+}
+
+// Clone returns a deep copy.
+func (n *Node) Clone() *Node {
+	out := *n
+	out.Items, out.Pairs = slices.Clone(n.Items), slices.Clone(n.Pairs)
+	for i, item := range n.Items {
+		out.Items[i] = item.Clone()
+	}
+	for i, p := range n.Pairs {
+		out.Pairs[i].Value = p.Value.Clone()
+	}
+	return &out
+}
+
+// size returns the number of values in a tree.
+func (n *Node) size() int {
+	size := 1
+	for _, item := range n.Items {
+		size += item.size()
+	}
+	for _, p := range n.Pairs {
+		size += p.Value.size()
+	}
+	return size
+}
+
+// Equal reports whether two trees, either of which may be nil, say the same.
+func (n *Node) Equal(o *Node) bool {
+	if n == nil || o == nil {
+		return n == o
+	}
+	return n.Kind == o.Kind && n.Text == o.Text && slices.EqualFunc(n.Items, o.Items, (*Node).Equal) &&
+		slices.EqualFunc(n.Pairs, o.Pairs, func(a, b Pair) bool { return a.Key == b.Key && a.Value.Equal(b.Value) })
 }

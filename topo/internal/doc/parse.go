@@ -13,7 +13,7 @@ import (
 
 const (
 	maxDepth       = 32
-	maxAliasValues = 500_000 // values that aliases may add to a document
+	maxAliasValues = 300_000 // values that aliases may add to a document
 )
 
 // Parse reads one YAML document. Its errors are of type *Problem.
@@ -26,6 +26,9 @@ func Parse(source, text string) (root *Node, err error) {
 			root, err = nil, Errorf(top, "this is not valid YAML; compare it with the file that `ccnemu init` writes")
 		}
 	}()
+	if err := checkMarks(source, text); err != nil {
+		return nil, err
+	}
 	text, err = tidy(source, text)
 	if err != nil {
 		return nil, err
@@ -206,23 +209,8 @@ func (c *converter) mapping(entries []*ast.MappingValueNode, pos Pos, depth int)
 
 // clone copies an anchored value, so that an override of one use leaves the others alone.
 func (c *converter) clone(n *Node, use Pos) (*Node, error) {
-	if c.copied++; c.copied > maxAliasValues {
+	if c.copied += n.size(); c.copied > maxAliasValues {
 		return nil, Errorf(use, "aliases expand to more than %d values; use `defaults` for what repeats", maxAliasValues)
 	}
-	out := &Node{Kind: n.Kind, Text: n.Text, Pos: n.Pos}
-	for _, item := range n.Items {
-		v, err := c.clone(item, use)
-		if err != nil {
-			return nil, err
-		}
-		out.Items = append(out.Items, v)
-	}
-	for _, p := range n.Pairs {
-		v, err := c.clone(p.Value, use)
-		if err != nil {
-			return nil, err
-		}
-		out.Pairs = append(out.Pairs, Pair{Key: p.Key, Pos: p.Pos, Value: v})
-	}
-	return out, nil
+	return n.Clone(), nil
 }

@@ -1,15 +1,15 @@
 name: fig-3.3
 about: >
-  The thesis's settings, with items of one size. Its drawing of the tree is lost; two branches
+  The thesis's settings, with warm caches and items of one size. Its drawing of the tree is lost; two branches
   under one second-level cache is what its parameters name.
 defaults:
   link: {delay: 10us, queue: {kind: fair}}
 nodes:
   user1: {}
   user2: {}
-  leaf1: {cache: {size: 5000}}
-  leaf2: {cache: {size: 5000}}
-  root: {cache: {size: 5000}}
+  leaf1: {cache: {size: 5000, warm: true}}
+  leaf2: {cache: {size: 5000, warm: true}}
+  root: {cache: {size: 5000, warm: true}}
   repo: {}
 links:
   - {ends: [user1, leaf1], rate: 30Mbit}
@@ -22,4 +22,4 @@ catalogs:
 consumers:
   - {at: [user1], prefix: /video, arrivals: {poisson: 1}, control: {kind: fixed, window: 2}}
   - {at: [user2], prefix: /video, arrivals: {poisson: 1}, control: {kind: fixed, window: 2}}
-run: {duration: 400s, warmup: 100s, speed: 7}
+run: {duration: 220s, warmup: 20s, speed: 4}
