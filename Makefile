@@ -1,7 +1,7 @@
 # Labs need root. Everything is built as the caller, and only run through sudo.
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 comma := ,
-GO_TEST := go test -p 1 $(if $(SUDO),-exec 'sudo --preserve-env=CI$(comma)RAPID_SEED$(comma)CCNEMU_TOPOLOGIES')
+GO_TEST := go test -p 1 $(if $(SUDO),-exec 'sudo --preserve-env=CI$(comma)RAPID_SEED')
 LINT_VERSION := v2.15.0
 FUZZ_TIME := 30s
 
@@ -9,7 +9,7 @@ export CGO_ENABLED := 0
 # Property tests draw the same cases each time. Another seed draws others.
 export RAPID_SEED ?= 1
 
-.PHONY: build demo test lint fuzz accuracy bpf clean
+.PHONY: build demo test lint fuzz accuracy bench bpf clean
 
 build:
 	go build -trimpath -o ccnemu ./cmd/ccnemu
@@ -39,6 +39,11 @@ fuzz:
 accuracy:
 	$(GO_TEST) ./cmd/ccnemu -run - -timeout 1h -bench Accuracy -benchtime 3x
 	$(GO_TEST) ./cmd/ccnemu -run - -timeout 1h -bench Verdict -benchtime 1x
+
+# The figures of docs/performance.md. Rows whose baseline is missing are skipped.
+bench: build
+	$(GO_TEST) ./cmd/ccnemu -run - -timeout 1h -bench Speed -benchtime 3x -built '$(CURDIR)' -ndnd '$(NDND)' -udpload '$(UDPLOAD)'
+	$(GO_TEST) ./nodes/internal/forwarder ./experiments ./topo -run - -bench 'Speed|Model|ReadingTime' -benchtime 5x
 
 # Needs clang, llvm-strip and libbpf's headers.
 bpf:

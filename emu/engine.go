@@ -27,6 +27,8 @@ type Workload struct {
 	Jobs iter.Seq[Job] // in order of start
 	// Stock returns what a node's store starts with, oldest first. It may be called concurrently.
 	Stock func(topo.NodeID) []nodes.Stock
+	// Profile asks for a CPU profile of each node's process.
+	Profile bool
 }
 
 // Job is a download to start.
@@ -97,6 +99,7 @@ type Host struct {
 	// Shares of the cores' time during the run: in use by anything, and taken by the hypervisor.
 	Busy, Stolen float64
 	Nodes        []nodes.Health
+	Profiles     [][]byte       // by node, in pprof's format; empty unless asked for
 	Books        []Books        // by port; nil if the run was cut short
 	Events       nodes.Lateness // of the scenario's events
 }

@@ -12,7 +12,7 @@ import (
 
 const oneCache = `nodes: {user: {}, a: {cache: {size: 25}}, b: {}, repo: {}}
 links: [{ends: [user, a]}, {ends: [a, b]}, {ends: [b, repo]}]
-catalogs: [{prefix: /v, at: repo, items: 20000, zipf: 1.7, chunks: 1, packet_size: 100B}]
+catalogs: [{prefix: /v, at: repo, items: 20000, zipf: 1.7, chunks: 1, packet_size: 200B}]
 consumers: [{at: user, prefix: /v, arrivals: {poisson: 1000}, control: fixed}]
 run: {duration: 60s, warmup: 10s}`
 

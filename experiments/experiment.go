@@ -33,6 +33,7 @@ var ErrFolderInUse = results.ErrNotEmpty
 type Options struct {
 	Out     string // the results folder
 	Replace bool   // earlier results in it may be replaced
+	Profile bool   // it gets a CPU profile of each node of a kernel run
 	// Progress, if set, is told about as often as the series are sampled.
 	Progress func(Progress)
 }
@@ -93,14 +94,15 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 	if err != nil {
 		return nil, err
 	}
-	outcome, runErr := engine.Run(ctx, s, emu.Workload{Jobs: workload.Jobs(s), Stock: e.prediction.Stock()}, recorder)
+	outcome, runErr := engine.Run(ctx, s, emu.Workload{Jobs: workload.Jobs(s), Stock: e.prediction.Stock(), Profile: e.options.Profile}, recorder)
 	runErr = errors.Join(runErr, recorder.series.Close())
 	if outcome == nil {
 		return nil, errors.Join(runErr, e.folder.Clear())
 	}
 	s.AddEvents(outcome.ByHand...)
-	tables := e.prediction.Analyze(recorder.close(outcome.End), outcome, recorder.histories)
-	runErr = errors.Join(runErr, e.write(tables))
+	downloads, err := recorder.close(outcome.End)
+	tables := e.prediction.Analyze(downloads, outcome, recorder.histories)
+	runErr = errors.Join(runErr, err, e.write(tables))
 
 	summary.Duration, summary.Totals = results.Seconds(outcome.End), tables.Totals
 	summary.Notes = append(summary.Notes, tables.Notes...)
@@ -108,6 +110,7 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 	if h := outcome.Host; h != nil {
 		summary.Host = &results.Host{Name: h.Name, Kernel: h.Kernel, Arch: runtime.GOARCH, Cores: h.Cores, Started: h.Started.UTC().Truncate(time.Second), Wall: results.Seconds(h.Wall)}
 		summary.Fidelity = fidelity.Judge(s, outcome, tables.Downloads)
+		runErr = errors.Join(runErr, e.folder.WriteProfiles(s, h.Profiles))
 	}
 	if summary.Complete, summary.Error = runErr == nil, ""; runErr != nil {
 		summary.Error = runErr.Error()

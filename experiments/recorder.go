@@ -17,7 +17,7 @@ type recorder struct {
 	progress func(Progress)
 
 	open      map[nodes.Flow]*openJob
-	finished  []emu.Download
+	finished  spool
 	histories []analysis.History // by node
 
 	portsAt    time.Duration
@@ -45,7 +45,7 @@ func newRecorder(s *topo.Scenario, folder *results.Folder, progress func(Progres
 		return nil, err
 	}
 	r := &recorder{
-		s: s, series: series, progress: progress, open: map[nodes.Flow]*openJob{}, histories: make([]analysis.History, len(s.Nodes)),
+		s: s, finished: spool{folder: folder}, series: series, progress: progress, open: map[nodes.Flow]*openJob{}, histories: make([]analysis.History, len(s.Nodes)),
 		ports: make([]emu.Traffic, s.NumPorts()), wasActive: make([]bool, s.NumPorts()), splits: map[splitKey]uint64{},
 	}
 	for _, c := range s.Consumers {
@@ -71,7 +71,7 @@ func (r *recorder) Finished(_ topo.NodeID, result nodes.Result) {
 		return
 	}
 	delete(r.open, result.Flow)
-	r.finished = append(r.finished, emu.Download{Job: job.Job, Result: result})
+	r.finished.add(emu.Download{Job: job.Job, Result: result})
 	for _, part := range result.Parts {
 		r.bytesSoFar += float64(part.DataBytes)
 	}
@@ -80,13 +80,13 @@ func (r *recorder) Finished(_ topo.NodeID, result nodes.Result) {
 
 // close returns every download that started before the end. One whose node has
 // died never reported, and counts as unfinished.
-func (r *recorder) close(end time.Duration) []emu.Download {
+func (r *recorder) close(end time.Duration) ([]emu.Download, error) {
 	for flow, job := range r.open {
 		if job.Start <= end {
-			r.finished = append(r.finished, emu.Download{Job: job.Job, Result: nodes.Result{Flow: flow, Status: nodes.Unfinished, End: end}})
+			r.finished.add(emu.Download{Job: job.Job, Result: nodes.Result{Flow: flow, Status: nodes.Unfinished, End: end}})
 		}
 	}
-	return r.finished
+	return r.finished.close()
 }
 
 func (r *recorder) add(p results.Point, metric results.Metric, value Number) {
@@ -153,7 +153,7 @@ func (r *recorder) PortsSampled(at time.Duration, ports []emu.Traffic) {
 	}
 	r.portsAt, r.ports = at, ports
 	if r.progress != nil {
-		r.progress(Progress{At: at, Fraction: r.fraction(at), Finished: len(r.finished)})
+		r.progress(Progress{At: at, Fraction: r.fraction(at), Finished: r.finished.len()})
 	}
 }
 

@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -56,6 +57,22 @@ func TestShapingHoldsAGreedyFlowToItsShare(t *testing.T) {
 	near(t, "shaped", rows["shaped/rate of the CBR flow"].Sim, 40e6/3, 0.02)
 	between(t, "plain", rows["plain/rate of the CBR flow"].Sim, 30e6, 40.1e6)
 	between(t, "Data lost", rows["shaped/Data lost"].Sim, 0, 0)
+}
+
+// A pause upstream lets Data pile up. The shaper must let that drain, or ICP's timer expires for good.
+func TestShapingRecoversFromAPause(t *testing.T) {
+	all := Reproductions()
+	s, err := all[slices.IndexFunc(all, func(r Reproduction) bool { return r.Name == "fig-6.3" })].Scenario("shaped",
+		"events=[{at: 1.5s, link: [router, repo], set: {delay: 2ms}}, {at: 1.51s, link: [router, repo], set: {delay: 168us}}]")
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := simulated{t: t}
+	if r.Report, err = simRunner(t.Context(), s, t.TempDir()); err != nil {
+		t.Fatal(err)
+	}
+	r.files = os.DirFS(r.Folder)
+	near(t, "rate of the CBR flow", r.mean("series.value", "metric=download_rate_bps", "id=3", "time_s=3..5"), 40e6/3, 0.03)
 }
 
 func TestStrategiesOnFourPaths(t *testing.T) {

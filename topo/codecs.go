@@ -93,7 +93,7 @@ func boolean() codec[bool] {
 	}, strconv.FormatBool).literal().shaped("true or false", "boolean", "string")
 }
 
-func whole[T ~int64 | ~uint64](least, most T) codec[T] {
+func whole[T ~int64 | ~uint64 | ~uint16](least, most T) codec[T] {
 	return scalar(func(s string) (T, error) {
 		v, err := strconv.ParseUint(s, 10, 64)
 		if err != nil { // 1e6 and 20_000 are whole numbers too

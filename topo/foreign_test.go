@@ -39,9 +39,9 @@ func write(tb testing.TB, path, content string) string {
 	return path
 }
 
-func mustLoad(tb testing.TB, path string, overrides ...string) *Scenario {
+func mustLoad(tb testing.TB, path string) *Scenario {
 	tb.Helper()
-	s, err := Load(path, overrides...)
+	s, err := Load(path)
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -104,7 +104,7 @@ func TestEveryFormatAsPeopleSaveIt(t *testing.T) {
 func TestNamesAreKeptOrToldOf(t *testing.T) {
 	s := mustLoad(t, "testdata/formats/zoo.graphml")
 	wantNotes(t, s.Notes, "renamed nodes", "from a node to itself: 1", "gets the default")
-	got := append(s.graph().Names, mustLoad(t, "testdata/formats/zoo.gml").graph().Names[1:]...)
+	got := slices.Concat(s.graph().Names, mustLoad(t, "testdata/formats/zoo.gml").graph().Names[1:])
 	if want := []string{"São Paulo", "no", "no-2", "R&D [west]", "../.."}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
@@ -160,8 +160,9 @@ func TestMistakesInForeignFiles(t *testing.T) {
 		"network n { connections: for i=0..1e15 { } }":           {"loops"},
 		"network n { parameters: n = 1e9; connections: } //<-->": {"at most 10000 nodes"},
 		"from,to\n" + strings.Repeat("a,b\n", maxLinks+1):        {"at most 50000 links"},
-		"topology: {kind: tree, levels: 40}":                     {"f:1", "up to 10000 nodes"},
-		"name: x\nabout: " + strings.Repeat("[", 1000):           {"f:2", "deep"},
+		"nodes: {a: {}, b: {external: 9}}\nlinks: [{ends: [a, b]}]\ncatalogs: [{prefix: /p, at: b}]\nconsumers: [{at: a, prefix: /p, downloads: {item: 1}}]": {"f:4", "external node"},
+		"topology: {kind: tree, levels: 40}":           {"f:1", "up to 10000 nodes"},
+		"name: x\nabout: " + strings.Repeat("[", 1000): {"f:2", "deep"},
 	} {
 		_, err := Parse("f", []byte(text))
 		wantError(t, err, want...)

@@ -56,6 +56,17 @@ func (b *binding) catalogCodec() codec[Catalog] {
 	}, finishCatalog)
 }
 
+func (b *binding) catalogsField() field {
+	f := listOf(b.catalogCodec()).field("catalogs", &b.s.Catalogs)
+	read := f.read
+	f.read = func(n *doc.Node) error {
+		err := read(n)
+		b.badCatalog = err != nil
+		return err
+	}
+	return f.when(len(b.s.Catalogs) > 0)
+}
+
 func finishCatalog(c *Catalog, n *doc.Node) error {
 	if err := cmp.Or(finishPopularity(c, n), finishLists(c, n)); err != nil {
 		return err
@@ -142,7 +153,9 @@ func (b *binding) catalogRef() codec[CatalogID] {
 					return CatalogID(i), nil
 				}
 			}
-			if len(known) == 0 {
+			if b.badCatalog {
+				return 0, errFollows
+			} else if len(known) == 0 {
 				return 0, fmt.Errorf("no catalog serves %s; add one, as in catalogs: [{prefix: %[1]s, at: [repo]}]", p)
 			}
 			return 0, fmt.Errorf("no catalog serves %s; %s", p, doc.Hint(p, known))

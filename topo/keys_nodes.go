@@ -3,6 +3,7 @@ package topo
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -59,6 +60,7 @@ func nodeFields(n *Node) []field {
 		either("forward", "absorb").field("repeats", &n.AbsorbRepeats),
 		choice(Best, Random, Weighted, Balance).field("strategy", &n.Strategy),
 		shaperField(&n.Shaper),
+		whole[UDPPort](1, math.MaxUint16).field("external", &n.External).when(n.External != 0),
 	}
 }
 

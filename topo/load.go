@@ -183,6 +183,7 @@ type binding struct {
 	core         *graph.Graph        // of the key topology, if there is one
 	generated    map[[2]NodeID][]int // its links, by their ends in order
 	broken       bool                // it could not be read, so that no name can be checked
+	badCatalog   bool                // the same for prefixes
 	topologySeed uint64
 	draws        uint64
 	added        map[NodeID]doc.Pos // nodes beside the topology's
@@ -220,7 +221,7 @@ func (b *binding) scenarioFields() []field {
 		b.linksField(),
 		b.budgetField(),
 		choice(CacheModels()...).field("cache_model", &s.CacheModel),
-		listOf(b.catalogCodec()).field("catalogs", &s.Catalogs).when(len(s.Catalogs) > 0),
+		b.catalogsField(),
 		listOf(b.consumerCodec()).field("consumers", &s.Consumers).when(len(s.Consumers) > 0),
 		b.routingCodec().field("routes", &s.routing),
 		orWords(duration(), word[time.Duration]{"never", Never}).field("reroute", &s.Reroute),

@@ -10,12 +10,12 @@ import (
 	"testing"
 )
 
-// publicFolder holds other projects' topologies, which are theirs to publish. docs/formats.md describes it.
+// publicFolder holds other projects' topologies, which are not ours to ship.
 func publicFolder(t *testing.T) string {
 	t.Helper()
-	folder := os.Getenv("CCNEMU_TOPOLOGIES")
-	if folder == "" {
-		t.Skip("needs CCNEMU_TOPOLOGIES")
+	const folder = "../../shared/topologies"
+	if _, err := os.Stat(folder); err != nil {
+		t.Skip("needs the public topologies in", folder)
 	}
 	return folder
 }

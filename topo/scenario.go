@@ -60,6 +60,8 @@ type Node struct {
 	AbsorbRepeats bool // a pending Interest that comes again is not forwarded
 	Strategy      Strategy
 	Shaper        *Shaper // nil: Interests are not shaped
+	// External, if not zero, is the port of another program that speaks CCNx for this node.
+	External UDPPort
 }
 
 // Cache is a node's content store. A zero Size means none.

@@ -27,11 +27,20 @@ func measure(b *testing.B, name string, once func(b *testing.B) figures) {
 				all[unit] = append(all[unit], v)
 			}
 		}
-		b.ReportMetric(0, "ns/op")
+		medians := figures{}
 		for unit, values := range all {
-			b.ReportMetric(median(values), unit)
+			medians[unit] = median(values)
 		}
+		report(b, medians)
 	})
+}
+
+func report(b *testing.B, all figures) {
+	b.Helper()
+	b.ReportMetric(0, "ns/op")
+	for unit, v := range all {
+		b.ReportMetric(v, unit)
+	}
 }
 
 func passed(f *folder) float64 {

@@ -20,11 +20,13 @@ import (
 
 // experimentFlags is what up, run, sim and reproduce have in common.
 type experimentFlags struct {
-	set   *[]string
-	json  *bool
-	out   *string
-	force *bool
-	bar   progressBar
+	set        *[]string
+	json       *bool
+	out        *string
+	force      *bool
+	profile    bool
+	scheduling lab.Scheduling
+	bar        progressBar
 }
 
 func newExperimentFlags(c *cobra.Command) *experimentFlags {
@@ -33,6 +35,15 @@ func newExperimentFlags(c *cobra.Command) *experimentFlags {
 		out:   c.Flags().String("out", "", "the results folder `DIR` (default: a new one under results/)"),
 		force: c.Flags().Bool("force", false, "replace earlier results in the --out folder"),
 	}
+}
+
+// newKernelFlags adds what only up and run have.
+func newKernelFlags(c *cobra.Command) *experimentFlags {
+	f := newExperimentFlags(c)
+	c.Flags().BoolVar(&f.profile, "profile", false, "write each node's CPU profile into the results, for go tool pprof")
+	c.Flags().BoolVar(&f.scheduling.Realtime, "realtime", false, "run the nodes ahead of every ordinary process on this host")
+	c.Flags().BoolVar(&f.scheduling.Pin, "pin", false, "tie each node to one core; choose the cores with taskset")
+	return f
 }
 
 // folder returns --out, or else a path under results/ that does not exist yet.
@@ -50,7 +61,7 @@ func (f *experimentFlags) folder(name string) string {
 
 // prepare claims the results folder and prints the warnings. cores is zero for the simulator.
 func (f *experimentFlags) prepare(s *topo.Scenario, cores int) (*experiments.Experiment, error) {
-	e, err := experiments.New(s, experiments.Options{Out: f.folder(s.Name), Replace: *f.force, Progress: f.bar.update})
+	e, err := experiments.New(s, experiments.Options{Out: f.folder(s.Name), Replace: *f.force, Profile: f.profile, Progress: f.bar.update})
 	if err == nil {
 		warn(e.Warnings(cores))
 	}
@@ -67,7 +78,8 @@ func (f *experimentFlags) run(ctx context.Context, e *experiments.Experiment, en
 	return err
 }
 
-func buildLab(ctx context.Context, s *topo.Scenario, o lab.Options) (*lab.Lab, error) {
+func (f *experimentFlags) buildLab(ctx context.Context, s *topo.Scenario, o lab.Options) (*lab.Lab, error) {
+	o.Scheduling = f.scheduling
 	start := time.Now()
 	l, err := lab.Up(ctx, s, o)
 	if err == nil {

@@ -40,6 +40,9 @@ func need(tb testing.TB, have bool, what string) {
 func needKernel(tb testing.TB, programs ...string) {
 	tb.Helper()
 	need(tb, os.Geteuid() == 0, "root")
+	if *built != "" && !strings.HasPrefix(os.Getenv("PATH"), *built+":") {
+		tb.Setenv("PATH", *built+":"+os.Getenv("PATH"))
+	}
 	for _, p := range programs {
 		_, err := exec.LookPath(p)
 		need(tb, err == nil, p)

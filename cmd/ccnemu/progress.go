@@ -1,11 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
+	"strings"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
 	"github.com/ccnemu/ccnemu/experiments"
@@ -13,36 +14,44 @@ import (
 )
 
 // progressBar shows a run on standard error: as a bar on a terminal, and otherwise as an occasional line.
+//
+// The libraries for this link in net/http, which every node's process would then initialise.
 type progressBar struct {
-	bar   *progressbar.ProgressBar
-	shown time.Time
+	began, shown time.Time
+	drawn        bool
 }
 
+const eraseLine = "\r\x1b[K"
+
 func (p *progressBar) update(progress experiments.Progress) {
-	const steps, barEvery, lineEvery = 1000, 200 * time.Millisecond, 10 * time.Second
-	if p.shown.IsZero() {
+	p.show(progress.Fraction, fmt.Sprintf("at %.0f s, %s done", progress.At.Seconds(), text.Count(progress.Finished, "download")))
+}
+
+func (p *progressBar) show(fraction float64, state string) {
+	const cells, barEvery, lineEvery, usualWidth = 25, 200 * time.Millisecond, 10 * time.Second, 80
+	if p.began.IsZero() {
+		p.began, p.shown = time.Now(), time.Now()
+	}
+	if time.Since(p.shown) < barEvery {
+		return
+	}
+	if fraction > 0 && fraction < 1 {
+		state += fmt.Sprintf(", %s left", time.Duration(float64(time.Since(p.began))*(1-fraction)/fraction).Round(time.Second))
+	}
+	if width, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil {
+		full := int(cells * fraction)
+		line := fmt.Sprintf("%3.0f%% [%-*s] %s", 100*fraction, cells, strings.Repeat("=", full), state)
+		fmt.Fprintf(os.Stderr, "%s%.*s", eraseLine, cmp.Or(width, usualWidth)-1, line)
+		p.shown, p.drawn = time.Now(), true
+	} else if time.Since(p.shown) >= lineEvery {
+		fmt.Fprintf(os.Stderr, "%3.0f%%, %s\n", 100*fraction, state)
 		p.shown = time.Now()
-		if term.IsTerminal(int(os.Stderr.Fd())) {
-			p.bar = progressbar.NewOptions(steps, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetWidth(25),
-				progressbar.OptionClearOnFinish(), progressbar.OptionShowDescriptionAtLineEnd())
-		}
 	}
-	if since := time.Since(p.shown); since < barEvery || p.bar == nil && since < lineEvery {
-		return
-	}
-	p.shown = time.Now()
-	state := fmt.Sprintf("at %.0f s, %s done", progress.At.Seconds(), text.Count(progress.Finished, "download"))
-	if p.bar == nil {
-		fmt.Fprintf(os.Stderr, "%3.0f%%, %s\n", 100*progress.Fraction, state)
-		return
-	}
-	p.bar.Describe(state)
-	_ = p.bar.Set(min(int(steps*progress.Fraction), steps-1)) // a bar that cannot be drawn is no failure
 }
 
 func (p *progressBar) clear() {
-	if p.bar != nil {
-		_ = p.bar.Finish()
+	if p.drawn {
+		fmt.Fprint(os.Stderr, eraseLine)
 	}
 	*p = progressBar{}
 }

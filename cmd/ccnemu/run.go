@@ -23,8 +23,10 @@ With --lab, the run uses a standing lab of the same nodes, links and queues. It 
 caches and from the links as the file declares them, and leaves the lab standing.`,
 		Args: arguments(1, 1),
 	}
-	flags := newExperimentFlags(c)
+	flags := newKernelFlags(c)
 	standing := c.Flags().String("lab", "", "run in the standing `LAB`")
+	c.MarkFlagsMutuallyExclusive("lab", "pin")
+	c.MarkFlagsMutuallyExclusive("lab", "realtime")
 	c.RunE = func(c *cobra.Command, args []string) error {
 		s, err := load(args[0], *flags.set)
 		if err != nil {
@@ -40,7 +42,7 @@ caches and from the links as the file declares them, and leaves the lab standing
 		defer e.Close()
 		run := func(l *lab.Lab) error { return flags.run(c.Context(), e, l) }
 		if !c.Flags().Changed("lab") {
-			return inPrivateLab(c.Context(), s, buildLab, run)
+			return inPrivateLab(c.Context(), s, flags.buildLab, run)
 		}
 		return inLab(*standing, func(l *lab.Lab) error {
 			if err := l.Fits(s); err != nil {

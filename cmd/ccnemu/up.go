@@ -18,7 +18,7 @@ func upCommand() *cobra.Command {
 		Short: "Build a lab, run its workload, and leave it standing",
 		Args:  arguments(1, 1),
 	}
-	flags := newExperimentFlags(c)
+	flags := newKernelFlags(c)
 	name := c.Flags().String("name", "", "the lab's `NAME` (default: the scenario's)")
 	idle := c.Flags().Bool("idle", false, "build the lab, and run nothing")
 	c.RunE = func(c *cobra.Command, args []string) error {
@@ -41,7 +41,7 @@ func upCommand() *cobra.Command {
 			}
 			defer e.Close()
 		}
-		l, err := buildLab(c.Context(), s, lab.Options{Name: *name})
+		l, err := flags.buildLab(c.Context(), s, lab.Options{Name: *name})
 		if err != nil {
 			return err
 		}

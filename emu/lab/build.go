@@ -4,7 +4,6 @@ package lab
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"os"
@@ -29,6 +28,7 @@ type Options struct {
 	Name string // equal to its own Slug
 	// Private ties the nodes to the calling process: they exit when it does.
 	Private bool
+	Scheduling
 }
 
 // Check reports what keeps this user on this host from building a scenario.
@@ -53,13 +53,13 @@ func Up(ctx context.Context, s *topo.Scenario, o Options) (*Lab, error) {
 	if l.occupancy, err = l.folder.claim(); err != nil {
 		return nil, err
 	}
-	if err := l.build(ctx, o.Private); err != nil {
+	if err := l.build(ctx, o); err != nil {
 		return nil, errors.Join(err, l.Remove())
 	}
 	return l, nil
 }
 
-func (l *Lab) build(ctx context.Context, private bool) error {
+func (l *Lab) build(ctx context.Context, o Options) error {
 	s := l.Scenario()
 	addresses := plan.NewAddressing(l.network)
 	if err := l.writeState(addresses); err != nil {
@@ -72,7 +72,7 @@ func (l *Lab) build(ctx context.Context, private bool) error {
 	if err != nil {
 		return err
 	}
-	start, closeFiles, err := l.nodeStarter(private)
+	start, closeFiles, err := l.nodeStarter(o.Private)
 	if err != nil {
 		return err
 	}
@@ -92,14 +92,13 @@ func (l *Lab) build(ctx context.Context, private bool) error {
 		}
 	}
 	err = l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error {
-		wiring := daemon.Wiring{MTU: l.record.MTU}
-		for _, p := range s.Ports(id) {
-			wiring.Interfaces = append(wiring.Interfaces, daemon.Interface{Index: int32(index(p)), Peer: hardwareAddress(p.Reverse())})
-		}
-		if err := c.Wire(ctx, wiring); err != nil {
+		if err := c.Wire(ctx, l.wiring(id, addresses)); err != nil {
 			return err
 		}
-		return c.Configure(ctx, l.network.Config(id), s.Run.Speed)
+		if err := c.Configure(ctx, l.network.Config(id), s.Run.Speed); err != nil {
+			return err
+		}
+		return o.apply(l.children[id].Pid, id, len(s.Nodes))
 	})
 	for p := topo.PortID(0); p < s.NumPorts() && err == nil; p++ {
 		err = l.setPort(ctx, p)
@@ -114,7 +113,7 @@ func (l *Lab) build(ctx context.Context, private bool) error {
 // writeState names what will be built. It takes no name that someone else has.
 func (l *Lab) writeState(addresses *plan.Addressing) error {
 	s := l.Scenario()
-	r := &record{ID: rand.Text(), Owner: sudo.Caller(), Created: time.Now(), Links: len(s.Links), MTU: int(s.MaxFrame()) - nodes.EthernetHeader}
+	r := &record{ID: newID(), Owner: sudo.Caller(), Created: time.Now(), Links: len(s.Links), MTU: int(s.MaxFrame()) - nodes.EthernetHeader}
 	var hosts strings.Builder
 	hosts.WriteString("127.0.0.1 localhost\n")
 	for id, host := range hostNames(s) {
@@ -167,6 +166,7 @@ func (l *Lab) inside(id topo.NodeID, f func() error) error { return l.record.Nam
 
 // nodeStarter returns a function that starts a node in the calling thread's namespace.
 func (l *Lab) nodeStarter(private bool) (start func(topo.NodeID) error, closeFiles func(), err error) {
+	l.children = map[topo.NodeID]*os.Process{}
 	options := daemon.Options{Env: []string{l.record.mark()}}
 	if options.Log, err = os.OpenFile(l.folder.file(logFile), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600); err != nil {
 		return nil, nil, err
@@ -187,7 +187,7 @@ func (l *Lab) nodeStarter(private bool) (start func(topo.NodeID) error, closeFil
 		process, err := daemon.Start(o)
 		if err == nil {
 			l.mu.Lock()
-			l.children = append(l.children, process)
+			l.children[id] = process
 			l.mu.Unlock()
 		}
 		return err

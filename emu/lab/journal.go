@@ -5,7 +5,6 @@ package lab
 import (
 	"bytes"
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -44,7 +43,7 @@ type handEvent struct {
 
 // restartJournal makes s the lab's scenario, with nothing changed yet.
 func (l *Lab) restartJournal(s *topo.Scenario) error {
-	l.journal = journal{run: rand.Text()}
+	l.journal = journal{run: newID()}
 	// Other commands need the network, and would only be slowed by its workload.
 	network := *s
 	network.Consumers, network.Expect = slices.Clone(s.Consumers), nil

@@ -43,7 +43,7 @@ type Lab struct {
 
 	mu       sync.Mutex // guards the fields below
 	clients  map[topo.NodeID]*daemon.Client
-	children []*os.Process
+	children map[topo.NodeID]*os.Process
 }
 
 // String returns the lab's name.

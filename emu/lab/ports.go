@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -31,6 +32,18 @@ func (l *Lab) interfaceName(p topo.PortID) string { return fmt.Sprintf("eth%d", 
 
 func (l *Lab) end(p topo.PortID) netdev.End {
 	return netdev.End{Index: index(p), Name: l.interfaceName(p), Address: hardwareAddress(p)}
+}
+
+func (l *Lab) wiring(id topo.NodeID, addresses *plan.Addressing) daemon.Wiring {
+	s := l.Scenario()
+	w := daemon.Wiring{MTU: l.record.MTU, Port: uint16(topo.CCNxPort)}
+	for _, p := range s.Ports(id) {
+		w.Interfaces = append(w.Interfaces, daemon.Interface{Index: int32(index(p)), Peer: hardwareAddress(p.Reverse())})
+	}
+	for _, p := range s.ExternalPorts(id) {
+		w.Peers = append(w.Peers, daemon.Peer{Face: l.network.Face(p), Address: netip.AddrPortFrom(addresses.Port(p.Reverse()), uint16(s.Nodes[s.To(p)].External))})
+	}
+	return w
 }
 
 // addVeths makes the links that the node is the first end of.
@@ -83,7 +96,7 @@ func (l *Lab) kernelRoutes(routes []plan.IPRoute, addresses *plan.Addressing) []
 	out := make([]netdev.Route, len(routes))
 	for i, r := range routes {
 		if out[i].To = r.To; r.Port != plan.Unreachable {
-			out[i].Out, out[i].Via = index(r.Port), addresses.Port(r.Port.Reverse())
+			out[i].Out, out[i].Via, out[i].From = index(r.Port), addresses.Port(r.Port.Reverse()), addresses.Node(l.Scenario().From(r.Port))
 			if l.record.MTU > largestDelayed {
 				out[i].Limit = largestDelayed
 			}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -177,3 +178,6 @@ func hostNames(s *topo.Scenario) []string {
 	}
 	return names
 }
+
+// newID returns a text that no other lab or run has.
+func newID() string { return fmt.Sprintf("%016x%016x", rand.Uint64(), rand.Uint64()) }

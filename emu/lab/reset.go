@@ -66,7 +66,7 @@ func (l *Lab) Fits(s *topo.Scenario) error {
 	differ := func(what string) error {
 		return fmt.Errorf("lab %s was built with %s; leave out --lab, or take it down and bring this file up", l.name, what)
 	}
-	if !slices.EqualFunc(s.Nodes, built.Nodes, func(a, b topo.Node) bool { return a.Name == b.Name }) {
+	if !slices.EqualFunc(s.Nodes, built.Nodes, func(a, b topo.Node) bool { return a.Name == b.Name && a.External == b.External }) {
 		return differ("other nodes, or the same in another order")
 	}
 	if !slices.EqualFunc(s.Links, built.Links, func(a, b topo.Link) bool { return a.Ends == b.Ends && a.Cost == b.Cost }) {

@@ -67,7 +67,7 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	if err := l.reset(ctx, s); err != nil {
 		return nil, err
 	}
-	if err := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error { return c.Stock(ctx, w.Stock(id)) }); err != nil {
+	if err := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error { return prepare(ctx, c, id, w) }); err != nil {
 		return nil, err
 	}
 	before, err := l.audit(ctx)
@@ -107,6 +107,13 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 		host.Books = l.books(before, after)
 	}
 	return outcome, err
+}
+
+func prepare(ctx context.Context, c *daemon.Client, id topo.NodeID, w emu.Workload) error {
+	if err := c.Stock(ctx, w.Stock(id)); err != nil || !w.Profile {
+		return err
+	}
+	return c.Profile(ctx)
 }
 
 func (r *run) now() time.Duration { return r.scenarioTime(daemon.Now()) }
@@ -295,7 +302,7 @@ func (r *run) takeSteps(ctx context.Context) error {
 func (r *run) collect(ctx context.Context, end time.Duration, host *emu.Host) (*emu.Outcome, error) {
 	l, s := r.lab, r.s
 	outcome := &emu.Outcome{End: end, Ports: make([]emu.Traffic, s.NumPorts()), Nodes: make([]nodes.Stats, len(s.Nodes)), Host: host}
-	host.Nodes = make([]nodes.Health, len(s.Nodes))
+	host.Nodes, host.Profiles = make([]nodes.Health, len(s.Nodes)), make([][]byte, len(s.Nodes))
 	last, readErr := l.read(s, r.start)
 	if readErr == nil && r.warm != nil {
 		outcome.Ports = last.trafficSince(r.warm, s.Run.Speed)
@@ -304,7 +311,7 @@ func (r *run) collect(ctx context.Context, end time.Duration, host *emu.Host) (*
 	reportErr := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error {
 		report, err := c.Report(ctx, true)
 		if err == nil {
-			outcome.Nodes[id], host.Nodes[id] = report.Stats, report.Health
+			outcome.Nodes[id], host.Nodes[id], host.Profiles[id] = report.Stats, report.Health, report.Profile
 		}
 		return err
 	})

@@ -171,6 +171,9 @@ func (c *Client) Stock(ctx context.Context, stock []nodes.Stock) error {
 	return nil
 }
 
+// Profile starts a CPU profile, which the next Report with detail ends and returns.
+func (c *Client) Profile(ctx context.Context) error { return c.do(ctx, request{Profile: true}) }
+
 // Begin starts a run whose time zero is epoch.
 func (c *Client) Begin(ctx context.Context, epoch Instant, news News) error {
 	c.waitMu.Lock()

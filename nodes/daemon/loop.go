@@ -24,6 +24,7 @@ const (
 // Positions in the poll set. Connections follow them.
 const (
 	pollSocket = iota
+	pollUDP
 	pollTap
 	pollListener
 	pollLifeline
@@ -33,6 +34,7 @@ const (
 // loop owns everything in the process.
 type loop struct {
 	socket *face.Socket
+	udp    *face.UDP // nil without a peer
 	tap    *face.Tap
 	line   *face.Line
 	node   *nodes.Node
@@ -44,6 +46,7 @@ type loop struct {
 	health      nodes.Health
 	healthBase  nodes.Health // CPU and Drops when the run began
 	behindUntil Instant
+	profiler    profiler
 
 	lifeline    int32
 	fds         []unix.PollFd
@@ -72,17 +75,22 @@ func (l *loop) run() error {
 			l.tap.Read(l.line)
 		}
 		if l.node != nil {
-			l.turn()
+			l.turn(l.fds[pollUDP].Revents != 0)
 		}
 		l.serve()
+		l.profiler.yield()
 	}
 }
 
 func (l *loop) pollSet() []unix.PollFd {
 	const unused = -1
-	l.fds = append(l.fds[:0],
-		unix.PollFd{Fd: unused, Events: unix.POLLIN}, unix.PollFd{Fd: unused, Events: unix.POLLIN},
-		unix.PollFd{Fd: listenerFD, Events: unix.POLLIN}, unix.PollFd{Fd: l.lifeline, Events: unix.POLLIN})
+	l.fds = l.fds[:0]
+	for _, fd := range [pollConnections]int32{unused, unused, unused, listenerFD, l.lifeline} {
+		l.fds = append(l.fds, unix.PollFd{Fd: fd, Events: unix.POLLIN})
+	}
+	if l.udp != nil && l.node != nil {
+		l.fds[pollUDP].Fd = l.udp.FD()
+	}
 	if l.socket != nil {
 		l.fds[pollSocket].Fd = l.socket.FD()
 	}
@@ -109,7 +117,7 @@ func (l *loop) deadline() Instant {
 }
 
 // turn handles the frames and the timers that are due, and sends what they cause.
-func (l *loop) turn() {
+func (l *loop) turn(datagrams bool) {
 	now := face.Now()
 	at := l.scenarioTime(now)
 	frames := 0
@@ -123,10 +131,15 @@ func (l *loop) turn() {
 		}
 		l.line.Release(frame)
 	}
+	if datagrams {
+		l.udp.Read(func(from nodes.Face, packet []byte) { l.node.Receive(at, from, packet) })
+	}
 	if l.timer <= now {
 		l.record(&l.health.Timers, l.timer, now)
 	}
-	l.node.Advance(at)
+	if l.node.Advance(at); l.udp != nil {
+		l.udp.Flush()
+	}
 	if l.socket.Flush(); frames > 0 {
 		// On average, a frame's answer leaves halfway through the turn.
 		l.health.Handling += time.Duration(frames) * time.Duration(face.Now()-now) / 2
@@ -156,7 +169,12 @@ func (l *loop) wallTime(t time.Duration) Instant {
 
 // Reserve, Finished and Sampled make the loop the node's driver.
 
-func (l *loop) Reserve(to nodes.Face, size int) []byte { return l.socket.Reserve(to, size) }
+func (l *loop) Reserve(to nodes.Face, size int) []byte {
+	if l.udp != nil && l.udp.Has(to) {
+		return l.udp.Reserve(to, size)
+	}
+	return l.socket.Reserve(to, size)
+}
 
 func (l *loop) Finished(r nodes.Result) {
 	l.news.Finished = append(l.news.Finished, r)

@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 	"os/exec"
+	"runtime"
 	"runtime/debug"
 	"strconv"
 	"syscall"
@@ -48,10 +49,10 @@ func Start(o Options) (*os.Process, error) {
 		return nil, err
 	}
 	defer file.Close()
-	// Timer slack is inherited, and only so does it reach every thread of the child.
-	if err := unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0); err != nil {
-		return nil, fmt.Errorf("set timer slack: %w", err)
-	}
+	// The child's threads inherit this, which keeps its runtime from polling while it starts.
+	const startingSlack, usualSlack = 10 * time.Millisecond, 0
+	setTimerSlack(startingSlack)
+	defer setTimerSlack(usualSlack)
 	cmd := &exec.Cmd{
 		Path: "/proc/self/exe", Args: append([]string{processName}, o.Labels...), Dir: "/",
 		Env: append([]string{"GOMAXPROCS=1"}, o.Env...), Stderr: o.Log,
@@ -67,6 +68,11 @@ func Start(o Options) (*os.Process, error) {
 	return cmd.Process, nil
 }
 
+// setTimerSlack says how late the calling thread's timers may be. It cannot fail.
+func setTimerSlack(slack time.Duration) {
+	_ = unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(slack), 0, 0, 0)
+}
+
 const lifelineVariable = "CCNEMU_LIFELINE"
 
 // MainIfNode runs the node and exits if Start began this process. Otherwise it returns at once.
@@ -78,6 +84,8 @@ func MainIfNode() {
 	// A collection holds up packets, and the packet path leaves no garbage.
 	debug.SetGCPercent(400)
 	quietMonitor()
+	runtime.LockOSThread()
+	setTimerSlack(time.Nanosecond)
 	l := &loop{lifeline: -1, speed: 1}
 	if os.Getenv(lifelineVariable) != "" {
 		l.lifeline = lifelineFD

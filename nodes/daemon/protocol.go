@@ -18,6 +18,8 @@ type (
 	Instant = face.Instant
 	// Interface is the kernel's side of a face.
 	Interface = face.Interface
+	// Peer is a neighbour that takes its packets over UDP.
+	Peer = face.Peer
 	// Tally counts one face's packets as its node sees them.
 	Tally = face.Tally
 )
@@ -29,6 +31,8 @@ func Now() Instant { return face.Now() }
 type Wiring struct {
 	Interfaces []Interface // by face
 	MTU        int
+	Peers      []Peer
+	Port       uint16 // to listen on, if there are Peers
 }
 
 // Report is a node's answer about itself.
@@ -38,6 +42,7 @@ type Report struct {
 	Health  nodes.Health // since the run began
 	Tallies []Tally      // by face, since the process began
 	Held    int          // frames still crossing their links
+	Profile []byte       `json:",omitempty"` // with detail, if one was being taken
 }
 
 // A request has at most one field set. Each but Jobs gets a reply.
@@ -46,6 +51,7 @@ type request struct {
 	Tap       string         `json:",omitempty"`
 	Configure *configuration `json:",omitempty"`
 	Stock     []nodes.Stock  `json:",omitempty"`
+	Profile   bool           `json:",omitempty"`
 	Begin     *Instant       `json:",omitempty"`
 	Jobs      []nodes.Job    `json:",omitempty"`
 	Set       *nodes.Setting `json:",omitempty"`

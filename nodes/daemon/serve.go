@@ -33,6 +33,7 @@ func (l *loop) serve() {
 		if c == l.runner { // nobody is left to want the downloads
 			l.runner = nil
 			l.end()
+			l.profiler.stop()
 		}
 		unix.Close(c.fd)
 		return true
@@ -58,8 +59,7 @@ func (l *loop) handle(c *connection, line []byte) {
 	switch {
 	case err != nil:
 	case r.Wire != nil:
-		l.line = face.NewLine(r.Wire.MTU)
-		l.socket, err = face.Open(r.Wire.Interfaces, r.Wire.MTU)
+		err = l.wire(r.Wire)
 	case l.socket == nil:
 		err = errors.New("the node has no links yet")
 	case r.Tap != "":
@@ -72,6 +72,8 @@ func (l *loop) handle(c *connection, line []byte) {
 		err = errors.New("the node is not configured yet")
 	case r.Stock != nil:
 		l.node.Stock(r.Stock)
+	case r.Profile:
+		err = l.profiler.start()
 	case r.Begin != nil:
 		l.runner, l.epoch = c, *r.Begin
 		l.health, l.healthBase = nodes.Health{}, l.usage()
@@ -90,7 +92,21 @@ func (l *loop) handle(c *connection, line []byte) {
 	if err != nil {
 		answer.Error = err.Error()
 	}
-	c.send(&message{Reply: &answer})
+	// Setting up the encoder is much of a node's start, so that waits until a run begins.
+	if answer == (reply{}) && r.Begin == nil {
+		c.out.WriteString(`{"Reply":{}}` + "\n")
+		c.flush()
+	} else {
+		c.send(&message{Reply: &answer})
+	}
+}
+
+func (l *loop) wire(w *Wiring) (err error) {
+	l.line = face.NewLine(w.MTU)
+	if l.socket, err = face.Open(w.Interfaces, w.MTU); err == nil && len(w.Peers) > 0 {
+		l.udp, err = face.OpenUDP(w.Port, len(w.Interfaces), w.MTU, w.Peers)
+	}
+	return err
 }
 
 func (l *loop) configure(c *configuration) error {
@@ -110,12 +126,19 @@ func (l *loop) end() {
 func (l *loop) usage() nodes.Health {
 	var used unix.Timespec
 	_ = unix.ClockGettime(unix.CLOCK_PROCESS_CPUTIME_ID, &used) // cannot fail
-	return nodes.Health{CPU: time.Duration(used.Nano()), Drops: l.socket.Drops() + l.line.Overflows()}
+	h := nodes.Health{CPU: time.Duration(used.Nano()), Drops: l.socket.Drops() + l.line.Overflows()}
+	if l.udp != nil {
+		h.Drops += l.udp.Drops()
+	}
+	return h
 }
 
 func (l *loop) report(detail bool) *Report {
 	r := &Report{PID: os.Getpid(), Stats: l.node.Stats(detail), Health: l.health, Tallies: l.socket.Tallies(), Held: l.line.Len()}
 	usage := l.usage()
 	r.Health.CPU, r.Health.Drops = usage.CPU-l.healthBase.CPU, usage.Drops-l.healthBase.Drops
+	if detail {
+		r.Profile = l.profiler.stop()
+	}
 	return r
 }

@@ -39,9 +39,11 @@ func AddPeering(i Index, own, peer netip.Addr, peerHardware [6]byte) error {
 
 // Route is an IPv4 route. Without an interface, it declares its destination unreachable.
 type Route struct {
-	To    netip.Prefix
-	Out   Index
-	Via   netip.Addr
+	To  netip.Prefix
+	Out Index
+	Via netip.Addr
+	// From is the source of what is sent by it. A UDP server that is asked at its node's address must answer from there.
+	From  netip.Addr
 	Limit int // a lower MTU than the interface's, or zero
 }
 
@@ -58,6 +60,7 @@ func SetRoutes(routes []Route) error {
 		route := netlink.Route{Dst: ipNet(r.To), Protocol: routeProtocol, Type: unix.RTN_UNREACHABLE}
 		if r.Out != 0 {
 			route.Type, route.LinkIndex, route.Gw, route.MTU = unix.RTN_UNICAST, int(r.Out), r.Via.AsSlice(), r.Limit
+			route.Src = r.From.AsSlice()
 		}
 		wanted[r.To.String()] = true
 		err = errors.Join(err, netlink.RouteReplace(&route))

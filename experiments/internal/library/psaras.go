@@ -47,7 +47,7 @@ func psaras() []Entry {
 	}, {
 		Name: "psaras-2", Title: "Psaras et al., scenario 2: a deeper tree with unequal leaves", Models: chains,
 		Claim:    "Routers near the source forget even popular packets quickly. Larger caches help the leaves most.",
-		Variants: []Variant{{"size-200", nil, tree}, {"size-3200", []string{"defaults.node.cache.size=3200"}, tree}},
+		Variants: []Variant{{"size-200", nil, tree}, {"size-3200", []string{"defaults.node.cache.size=3200"}, forwarded("n3", "n4", "n1", "n0")}},
 	}, {
 		Name: "psaras-3", File: "psaras-1", Title: "Psaras et al., scenario 3: the chain against packet-level caches", Models: chains,
 		Claim:    "With a pool of twice the cache's size, ns-2 forwards up to 30% more than the chain predicts.",

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -79,7 +80,8 @@ func (f *Folder) Files() fs.FS { return f.root.FS() }
 // Clear removes the files of earlier results, and no others.
 func (f *Folder) Clear() error {
 	names, _ := fs.Glob(f.Files(), "trace-[0-9]*.csv") // the pattern is valid
-	names = append(names, SummaryFile, ScenarioFile)
+	profiles, _ := fs.Glob(f.Files(), "profile-[0-9]*.pprof")
+	names = slices.Concat(names, profiles, []string{SummaryFile, ScenarioFile})
 	for table := range Schema() {
 		names = append(names, table+".csv")
 	}
@@ -100,12 +102,23 @@ func (f *Folder) Close() {
 }
 
 func (f *Folder) create(name string) (*os.File, error) {
-	file, err := f.root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	file, err := f.root.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return nil, f.writeError(err)
 	}
 	sudo.Give(file.Chown)
 	return file, nil
+}
+
+// Scratch returns a file without a name on the folder's disk. A temporary folder may be memory.
+func (f *Folder) Scratch() (*os.File, error) {
+	const name = ".scratch"
+	_ = f.root.Remove(name) // left by a crash, if it is there
+	file, err := f.create(name)
+	if err != nil {
+		return nil, err
+	}
+	return file, f.root.Remove(name)
 }
 
 func (f *Folder) writeError(err error) error {
@@ -134,6 +147,16 @@ func (f *Folder) WriteFile(name string, data []byte) error {
 func (f *Folder) WriteScenario(s *topo.Scenario) (err error) {
 	for name, data := range s.Files(ScenarioFile) {
 		err = errors.Join(err, f.WriteFile(name, data))
+	}
+	return err
+}
+
+// WriteProfiles writes the nodes' profiles that are not empty, under their places and names.
+func (f *Folder) WriteProfiles(s *topo.Scenario, profiles [][]byte) (err error) {
+	for id, profile := range profiles {
+		if len(profile) > 0 {
+			err = errors.Join(err, f.WriteFile(fmt.Sprintf("profile-%d-%.40s.pprof", id, url.PathEscape(s.Nodes[id].Name)), profile))
+		}
 	}
 	return err
 }

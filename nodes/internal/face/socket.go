@@ -3,17 +3,12 @@
 package face
 
 import (
-	"encoding/binary"
-	"fmt"
-	"math"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
-
-const batch = 32
 
 // Interface is the kernel's side of a face.
 type Interface struct {
@@ -37,23 +32,10 @@ type Socket struct {
 	tallies    []Tally
 	drops      uint64
 
-	in, out   messages
+	in        messages[unix.RawSockaddrLinklayer]
 	inBuffers [batch][]byte
 	stamps    [batch]stampMessage
-	outBuffer []byte
-	outFaces  [batch]wire.Face
-	queued    int
-}
-
-type mmsghdr struct {
-	header unix.Msghdr
-	length uint32
-}
-
-type messages struct {
-	headers   [batch]mmsghdr
-	vectors   [batch]unix.Iovec
-	addresses [batch]unix.RawSockaddrLinklayer
+	out       outbox[unix.RawSockaddrLinklayer]
 }
 
 type stampMessage struct {
@@ -61,45 +43,21 @@ type stampMessage struct {
 	stamp  unix.Timespec
 }
 
-func (m *messages) init() {
-	for i := range m.headers {
-		h := &m.headers[i].header
-		h.Name, h.Namelen = (*byte)(unsafe.Pointer(&m.addresses[i])), unix.SizeofSockaddrLinklayer
-		h.Iov = &m.vectors[i]
-		h.SetIovlen(1)
-	}
-}
-
-func networkOrder(v uint16) uint16 { return binary.NativeEndian.Uint16([]byte{byte(v >> 8), byte(v)}) }
-
 // Open opens the socket in the calling thread's network namespace.
 func Open(interfaces []Interface, mtu int) (*Socket, error) {
-	fd, err := unix.Socket(unix.AF_PACKET, unix.SOCK_DGRAM|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, int(networkOrder(wire.EtherType)))
+	fd, err := openSocket(unix.AF_PACKET, int(networkOrder(wire.EtherType)), unix.SO_TIMESTAMPNS)
 	if err != nil {
-		return nil, fmt.Errorf("open packet socket: %w", err)
-	}
-	const receiveBuffer = 64 << 20
-	for _, option := range [][2]int{
-		// A frame in a qdisc is charged to its socket. With the default buffer, queues would never fill.
-		{unix.SO_SNDBUFFORCE, math.MaxInt32 / 2},
-		{unix.SO_RCVBUFFORCE, receiveBuffer},
-		{unix.SO_TIMESTAMPNS, 1},
-	} {
-		if err := unix.SetsockoptInt(fd, unix.SOL_SOCKET, option[0], option[1]); err != nil {
-			unix.Close(fd)
-			return nil, fmt.Errorf("set packet socket option %d: %w", option[0], err)
-		}
+		return nil, err
 	}
 	s := &Socket{
 		fd: fd, mtu: mtu, interfaces: interfaces,
 		faces: make(map[int32]wire.Face, len(interfaces)), tallies: make([]Tally, len(interfaces)),
-		outBuffer: make([]byte, 0, max(batch*mtu, math.MaxUint16+wire.DataHeader)),
 	}
 	for face, i := range interfaces {
 		s.faces[i.Index] = wire.Face(face)
 	}
 	s.in.init()
-	s.out.init()
+	s.out.init(fd, mtu)
 	return s, nil
 }
 
@@ -108,37 +66,18 @@ func (s *Socket) FD() int32 { return int32(s.fd) }
 
 // Reserve returns room for a packet, which leaves at the next Flush.
 func (s *Socket) Reserve(face wire.Face, size int) []byte {
-	if s.queued == batch || len(s.outBuffer)+size > cap(s.outBuffer) {
+	if !s.out.fits(size) {
 		s.Flush()
 	}
-	start := len(s.outBuffer)
-	s.outBuffer = s.outBuffer[:start+size]
-	i, to := s.queued, &s.interfaces[face]
-	s.out.vectors[i].Base = &s.outBuffer[start]
-	s.out.vectors[i].SetLen(size)
-	s.out.addresses[i] = unix.RawSockaddrLinklayer{Family: unix.AF_PACKET, Protocol: networkOrder(wire.EtherType), Ifindex: to.Index, Halen: uint8(len(to.Peer))}
-	copy(s.out.addresses[i].Addr[:], to.Peer[:])
-	s.outFaces[i] = face
+	to := &s.interfaces[face]
+	address := unix.RawSockaddrLinklayer{Family: unix.AF_PACKET, Protocol: networkOrder(wire.EtherType), Ifindex: to.Index, Halen: uint8(len(to.Peer))}
+	copy(address.Addr[:], to.Peer[:])
 	s.tallies[face].Sent++
-	s.queued++
-	return s.outBuffer[start : start+size : start+size]
+	return s.out.add(face, address, size)
 }
 
-// Flush sends the reserved packets. The kernel stops at the first that it
-// refuses. That one is a drop, so it is counted and never tried again.
-func (s *Socket) Flush() {
-	for done := 0; done < s.queued; {
-		n, _, errno := unix.RawSyscall6(unix.SYS_SENDMMSG, uintptr(s.fd), uintptr(unsafe.Pointer(&s.out.headers[done])), uintptr(s.queued-done), 0, 0, 0)
-		if errno == 0 {
-			done += int(n)
-		}
-		if done < s.queued {
-			s.tallies[s.outFaces[done]].Refused++
-			done++
-		}
-	}
-	s.queued, s.outBuffer = 0, s.outBuffer[:0]
-}
+// Flush sends the reserved packets.
+func (s *Socket) Flush() { s.out.flush(func(face wire.Face) { s.tallies[face].Refused++ }) }
 
 // Read moves one batch of frames into the line. The ingress eBPF program has
 // stamped each with the time at which its link delivers it.
@@ -146,18 +85,13 @@ func (s *Socket) Read(line *Line) {
 	for i := range s.inBuffers {
 		if s.inBuffers[i] == nil {
 			s.inBuffers[i] = line.buffer()
-			s.in.vectors[i].Base = &s.inBuffers[i][0]
-			s.in.vectors[i].SetLen(s.mtu)
+			s.in.point(i, s.inBuffers[i][:s.mtu])
 		}
 		h := &s.in.headers[i].header
 		h.Namelen, h.Control = unix.SizeofSockaddrLinklayer, (*byte)(unsafe.Pointer(&s.stamps[i]))
 		h.SetControllen(int(unsafe.Sizeof(s.stamps[i])))
 	}
-	n, _, errno := unix.RawSyscall6(unix.SYS_RECVMMSG, uintptr(s.fd), uintptr(unsafe.Pointer(&s.in.headers[0])), batch, 0, 0, 0)
-	if errno != 0 {
-		return
-	}
-	for i := range int(n) {
+	for i := range s.in.receive(s.fd) {
 		face, ours := s.faces[s.in.addresses[i].Ifindex]
 		if !ours {
 			continue

@@ -51,8 +51,13 @@ type heldInterest struct {
 	cost   int // bytes of its Data
 }
 
-// catchUp is how much of a late wake-up the shaper makes good with a burst.
-const catchUp = 500 * time.Microsecond
+const (
+	// catchUp is how much of a late wake-up the shaper makes good with a burst.
+	catchUp = 500 * time.Microsecond
+	// pace is the share of the link that is asked for. At all of it, a queue of
+	// Data that one pause upstream has built would stand for ever.
+	pace = 0.995
+)
 
 func newShaper(c ShaperConfig, face wire.Face, links Links) shaper {
 	return shaper{config: c, face: face, links: links, rate: math.Inf(1), flows: map[wire.Flow]*shapedFlow{}}
@@ -61,7 +66,7 @@ func newShaper(c ShaperConfig, face wire.Face, links Links) shaper {
 // SetDownlinks tells the shapers the rate at which each face receives, in bits a second.
 func (f *Forwarder) SetDownlinks(rates []int64) {
 	for i := range f.shapers {
-		f.shapers[i].rate = float64(rates[i]) / 8
+		f.shapers[i].rate = pace * float64(rates[i]) / 8
 	}
 }
 
@@ -145,6 +150,7 @@ func (s *shaper) advance(now time.Duration) {
 		flow := s.turns.pop()
 		i := flow.queue.pop()
 		s.queued--
+		flow.credit, flow.creditAt = 0, now // or it would get both its turns and a pass ahead of the others
 		s.send(i)
 		s.buffers = append(s.buffers, i.packet)
 		if flow.queue.len > 0 {

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // Table is a CSV file as spreadsheets and people write it: with commas,
@@ -35,7 +36,7 @@ func (r Row) Cell(column int) string {
 	return r.Cells[column]
 }
 
-var nonWord = regexp.MustCompile(`[^\p{L}\p{N}]+`)
+var nonWord = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`[^\p{L}\p{N}]+`) })
 
 // NewTable takes for the header the first of the top rows that isHeader accepts.
 func NewTable(source, text string, isHeader func(columns []string) bool) *Table {
@@ -50,7 +51,7 @@ func NewTable(source, text string, isHeader func(columns []string) bool) *Table 
 				break
 			}
 			for _, cell := range row.Cells {
-				t.Columns = append(t.Columns, strings.Trim(nonWord.ReplaceAllString(strings.ToLower(cell), "_"), "_"))
+				t.Columns = append(t.Columns, strings.Trim(nonWord().ReplaceAllString(strings.ToLower(cell), "_"), "_"))
 			}
 			if isHeader(t.Columns) {
 				t.text, t.first = text, row.Pos.Line+1
@@ -75,14 +76,14 @@ func (t *Table) Column(names ...string) int {
 	return -1
 }
 
-var decimalComma = regexp.MustCompile(`^(\d+),(\d+)`)
+var decimalComma = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(\d+),(\d+)`) })
 
 // Quantity returns a cell that holds a number, with a decimal comma made a point where commas separate nothing.
 func (t *Table) Quantity(cell string) string {
 	if t.comma == ',' || !strings.Contains(cell, ",") {
 		return cell
 	}
-	return decimalComma.ReplaceAllString(cell, "$1.$2")
+	return decimalComma().ReplaceAllString(cell, "$1.$2")
 }
 
 // Rows yields the rows below the header that are neither empty nor comments. A row is valid until the next.

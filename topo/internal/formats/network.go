@@ -140,7 +140,7 @@ func (n *Network) addLink(r record) error {
 		n.note(r.line, "dropped links from a node to itself: #")
 	case r.oneWay && len(n.lone[back]) > 0:
 		l := &n.Links[n.lone[back][0]]
-		l.Dir[1], n.lone[back] = r.Direction.or(l.Dir[0]), n.lone[back][1:]
+		l.Dir[1], n.lone[back] = r.or(l.Dir[0]), n.lone[back][1:]
 		l.Dir[0] = l.Dir[0].or(l.Dir[1])
 		if n.note(r.line, "merged pairs of opposite records into one link each: #"); r.cost != l.Cost {
 			n.note(r.line, "took the first cost where the two directions' differ: #")
