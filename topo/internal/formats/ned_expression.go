@@ -31,7 +31,8 @@ func upTo(s string, start int, mark string) int {
 func (s *scanner) advance() {
 	s.line += strings.Count(s.token, "\n")
 	for {
-		rest, skip := s.text[s.offset:], 0
+		var skip int
+		rest := s.text[s.offset:]
 		switch {
 		case rest == "":
 			s.token = ""
