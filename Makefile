@@ -33,6 +33,7 @@ fuzz:
 	go test ./topo -run - -fuzz FuzzForeign -fuzztime $(FUZZ_TIME)
 	go test ./topo -run - -fuzz FuzzCCNPLParts -fuzztime $(FUZZ_TIME)
 	go test ./topo -run - -fuzz FuzzTrace -fuzztime $(FUZZ_TIME)
+	go test ./experiments/sweep -run - -fuzz FuzzSplitValues -fuzztime $(FUZZ_TIME)
 	go test ./nodes/internal/wire -run - -fuzz FuzzParse -fuzztime $(FUZZ_TIME)
 
 # The figures of docs/accuracy.md. The verdict's rows repeat their runs themselves.

@@ -98,3 +98,14 @@ run: {duration: 1s}`
 		b.ReportMetric(seconds(68, "1e8")/base, "times-for-100x-items")
 	}
 }
+
+// All leaves ask at once, so each link carries the item once.
+func TestReplayOfAFlashCrowdIsRightOrAbsent(t *testing.T) {
+	const crowd = `topology: {kind: tree, levels: 6}
+catalogs: [{prefix: /v, at: root}]
+consumers: [{at: leaves, prefix: /v, downloads: {item: 1}}]`
+	near(t, "four forks", simulate(t, crowd).Totals.OverModel, 1, 0.01)
+	if r := simulate(t, crowd, "topology.levels=8"); r.Totals.ModelTime.Known() || r.Totals.Count != 128 {
+		t.Errorf("six forks: %+v", r.Totals)
+	}
+}

@@ -14,6 +14,7 @@ import (
 	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
 	"github.com/ccnemu/ccnemu/experiments/internal/fidelity"
+	"github.com/ccnemu/ccnemu/experiments/internal/report"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
 	"github.com/ccnemu/ccnemu/experiments/internal/workload"
 	"github.com/ccnemu/ccnemu/topo"
@@ -117,11 +118,15 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 		summary.Fidelity.OK = false
 		summary.Fidelity.Reasons = append(summary.Fidelity.Reasons, "the run is not complete; run it again")
 	}
-	report := &Report{Summary: summary, Folder: e.folder.Path(), Groups: append([]analysis.Group{}, tables.Groups...), tables: tables}
-	if err := errors.Join(runErr, e.folder.WriteSummary(summary)); err != nil {
-		return report, err
+	short := &Report{Summary: summary, Folder: e.folder.Path(), Groups: append([]analysis.Group{}, tables.Groups...), tables: tables}
+	if err = errors.Join(runErr, e.folder.WriteSummary(summary)); err == nil {
+		err = e.expect(summary)
 	}
-	return report, e.expect(summary)
+	page, errPage := report.Runs(report.Run{Label: s.Name, Files: e.folder.Files(), Summary: summary, Scenario: s})
+	if errPage == nil {
+		errPage = page.Write(e.folder, false)
+	}
+	return short, errors.Join(err, errPage)
 }
 
 // expect checks the scenario's expectations against the files, and adds the outcome to them.

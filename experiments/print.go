@@ -40,8 +40,8 @@ func (r *Report) Print(w io.Writer) {
 	r.printCaches(w)
 	r.printSplits(w)
 	fmt.Fprintln(w)
-	if gap := r.Totals.OverModel - 1; gap.Known() {
-		text.Paragraph(w, "Result:   ", fmt.Sprintf("Downloads took %.1f%% %s than under exact max-min sharing.", 100*max(gap, -gap), map[bool]string{true: "longer", false: "less time"}[gap >= 0]))
+	if words := r.Totals.Gap(); words != "" {
+		text.Paragraph(w, "Result:   ", words)
 	}
 	for _, note := range r.Notes {
 		text.Paragraph(w, "Note:     ", note)
@@ -54,7 +54,7 @@ func (r *Report) Print(w io.Writer) {
 			text.Paragraph(w, "Expect:   ", fmt.Sprintf("NOT MET at %s: %s; got %s", x.Place, x.What, x.Got))
 		}
 	}
-	fmt.Fprintf(w, "Files:    %s\n", r.Folder)
+	fmt.Fprintf(w, "Files:    %s (open %s)\n", r.Folder, results.ReportFile)
 }
 
 func (r *Report) measured() string {

@@ -134,6 +134,7 @@ func (r Reproduction) Run(ctx context.Context, o ReproduceOptions) (*Comparison,
 				rows[i].Others = append(rows[i].Others, Number(f.Model(s, other)))
 			}
 		}
+		var runs []*Saved
 		for _, engine := range []struct {
 			name   string
 			run    Runner
@@ -156,11 +157,26 @@ func (r Reproduction) Run(ctx context.Context, o ReproduceOptions) (*Comparison,
 				}
 				engine.record(&rows[i], Number(value), report)
 			}
+			runs = append(runs, &Saved{report.Folder, report.Summary, s})
 			for _, reason := range report.Fidelity.Reasons {
 				c.Doubts = append(c.Doubts, v.Name+": "+reason)
 			}
 		}
+		if err := writeOverlay(filepath.Join(o.Out, v.Name), runs); err != nil {
+			return nil, err
+		}
 		c.Rows = append(c.Rows, rows...)
 	}
-	return c, nil
+	return c, writePage(c.page(), o.Out, true)
+}
+
+func writeOverlay(out string, runs []*Saved) error {
+	if len(runs) == 0 {
+		return nil
+	}
+	page, err := overlay(runs)
+	if err != nil {
+		return err
+	}
+	return writePage(page, out, false)
 }

@@ -15,14 +15,9 @@ func (c *Comparison) Print(w io.Writer) {
 	text.Paragraph(w, "Paper:    ", c.Claim)
 	text.Paragraph(w, "Method:   ", c.Method)
 	fmt.Fprintln(w)
-	headings := []string{"<variant", "<figure", "paper", "model"}
-	if len(c.Models) > 1 {
-		headings = headings[:len(headings)-1]
-		for _, name := range c.Models {
-			headings = append(headings, string(name))
-		}
-	}
-	table, last := text.NewTable(append(headings, "sim", "kernel")...), ""
+	headings := c.headings()
+	headings[0], headings[1] = "<"+headings[0], "<"+headings[1]
+	table, last := text.NewTable(headings...), ""
 	for _, r := range c.Rows {
 		variant := ""
 		if r.Variant != last {
@@ -44,6 +39,14 @@ func (c *Comparison) Print(w io.Writer) {
 		text.Paragraph(w, "        - ", doubt)
 	}
 	fmt.Fprintf(w, "Files:    %s\n", c.Folder)
+}
+
+func (c *Comparison) headings() []string {
+	headings := []string{"variant", "figure", "paper"}
+	for _, name := range c.Models {
+		headings = append(headings, map[bool]string{true: string(name), false: "model"}[len(c.Models) > 1])
+	}
+	return append(headings, "sim", "kernel")
 }
 
 // cells words the row from the paper's figure to the kernel's.

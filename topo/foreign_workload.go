@@ -31,7 +31,8 @@ func (b *binding) defaultWorkload(n *formats.Network, source string) *doc.Node {
 	catalog := doc.NewMap(pos).WithText("prefix", "/data").With("at", doc.NewList(pos).AddText(repositories...)).
 		WithText("items", "1000").WithText("zipf", "1").WithText("chunks", formatNumber(chunks)).WithText("packet_size", "1kB")
 	consumer := doc.NewMap(pos).With("at", doc.NewList(pos).AddText(clients...)).WithText("prefix", "/data").
-		With("arrivals", doc.NewMap(pos).WithText("poisson", formatNumber(each)))
+		With("arrivals", doc.NewMap(pos).WithText("poisson", formatNumber(each))).
+		WithText("control", "fixed") // ICP would spend so short a download on opening its window
 	if cache := node.Get("cache"); cache != nil {
 		cache.WithText("warm", "true")
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -48,9 +49,10 @@ func newKernelFlags(c *cobra.Command) *experimentFlags {
 
 // folder returns --out, or else a path under results/ that does not exist yet.
 func (f *experimentFlags) folder(name string) string {
-	if *f.out != "" {
-		return *f.out
-	}
+	return cmp.Or(*f.out, newFolder(name))
+}
+
+func newFolder(name string) string {
 	base := filepath.Join("results", lab.Slug(name)+time.Now().Format("-20060102-150405"))
 	for path, n := base, 2; ; path, n = fmt.Sprintf("%s-%d", base, n), n+1 {
 		if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) || n > 1000 {
@@ -86,4 +88,21 @@ func (f *experimentFlags) buildLab(ctx context.Context, s *topo.Scenario, o lab.
 		fmt.Fprintf(os.Stderr, "Lab %s is up after %s: %s, %s.\n", l, text.Seconds(time.Since(start).Seconds()), text.Count(len(s.Nodes), "node"), text.Count(len(s.Links), "link"))
 	}
 	return l, err
+}
+
+func runOn(ctx context.Context, engine emu.Engine, s *topo.Scenario, o experiments.Options) (*experiments.Report, error) {
+	e, err := experiments.New(s, o)
+	if err != nil {
+		return nil, err
+	}
+	defer e.Close()
+	return e.Run(ctx, engine)
+}
+
+func runOnKernel(ctx context.Context, s *topo.Scenario, o experiments.Options) (report *experiments.Report, err error) {
+	err = inPrivateLab(ctx, s, lab.Up, func(l *lab.Lab) error {
+		report, err = runOn(ctx, l, s, o)
+		return err
+	})
+	return report, err
 }

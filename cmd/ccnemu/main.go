@@ -91,8 +91,8 @@ func rootCommand() *cobra.Command {
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Scenarios:", []*cobra.Command{initCommand(), importCommand(), checkCommand(), modelCommand(), schemaCommand()}},
-		{"Experiments:", []*cobra.Command{upCommand(), runCommand(), simCommand(), reproduceCommand(), reportCommand()}},
+		{"Scenarios:", []*cobra.Command{initCommand(), importCommand(), checkCommand(), modelCommand(), graphCommand(), schemaCommand()}},
+		{"Experiments:", []*cobra.Command{upCommand(), runCommand(), simCommand(), sweepCommand(), sweepRunCommand(), reproduceCommand(), reportCommand()}},
 		{"Standing labs:", []*cobra.Command{
 			lsCommand(), statusCommand(), topCommand(), execCommand(), linkCommand(), nodeCommand(), captureCommand(), downCommand(),
 		}},

@@ -49,6 +49,11 @@ func (p *progressBar) show(fraction float64, state string) {
 	}
 }
 
+// say prints a line above the bar.
+func (p *progressBar) say(line string) {
+	fmt.Fprintln(os.Stderr, map[bool]string{true: eraseLine}[p.drawn]+line)
+}
+
 func (p *progressBar) clear() {
 	if p.drawn {
 		fmt.Fprint(os.Stderr, eraseLine)

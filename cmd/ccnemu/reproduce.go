@@ -10,8 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ccnemu/ccnemu/emu"
-	"github.com/ccnemu/ccnemu/emu/lab"
 	"github.com/ccnemu/ccnemu/emu/sim"
 	"github.com/ccnemu/ccnemu/experiments"
 	"github.com/ccnemu/ccnemu/internal/text"
@@ -108,26 +106,16 @@ func chooseReproductions(name string, variants []string) ([]experiments.Reproduc
 
 // runners returns how to run a variant on each engine that is wanted.
 func (f *experimentFlags) runners(engine string) (inSim, onKernel experiments.Runner, err error) {
-	run := func(ctx context.Context, s *topo.Scenario, out string, engine emu.Engine) (*experiments.Report, error) {
-		e, err := experiments.New(s, experiments.Options{Out: out, Replace: *f.force, Progress: f.bar.update})
-		if err != nil {
-			return nil, err
+	runner := func(run func(context.Context, *topo.Scenario, experiments.Options) (*experiments.Report, error)) experiments.Runner {
+		return func(ctx context.Context, s *topo.Scenario, out string) (*experiments.Report, error) {
+			defer f.bar.clear()
+			fmt.Fprintln(os.Stderr, "Running", out)
+			return run(ctx, s, experiments.Options{Out: out, Replace: *f.force, Progress: f.bar.update})
 		}
-		defer e.Close()
-		defer f.bar.clear()
-		fmt.Fprintln(os.Stderr, "Running", out)
-		return e.Run(ctx, engine)
 	}
-	inSim = func(ctx context.Context, s *topo.Scenario, out string) (*experiments.Report, error) {
-		return run(ctx, s, out, sim.Engine{})
-	}
-	onKernel = func(ctx context.Context, s *topo.Scenario, out string) (report *experiments.Report, err error) {
-		err = inPrivateLab(ctx, s, lab.Up, func(l *lab.Lab) error {
-			report, err = run(ctx, s, out, l)
-			return err
-		})
-		return report, err
-	}
+	onKernel, inSim = runner(runOnKernel), runner(func(ctx context.Context, s *topo.Scenario, o experiments.Options) (*experiments.Report, error) {
+		return runOn(ctx, sim.Engine{}, s, o)
+	})
 	switch {
 	case engine == "sim":
 		return inSim, nil, nil

@@ -10,7 +10,7 @@ defaults:
 
 nodes:
   user: {}
-  edge: {cache: {size: 3000, policy: lru}}   # in chunks, or in bytes as 30MB
+  edge: {cache: {size: 3000, policy: lru, warm: true}}   # the size is in chunks, or in bytes as 30MB
   repo: {}
 
 links:

@@ -18,7 +18,8 @@ const (
 	// for less would only make it later than this makes it early.
 	early = Instant(15 * time.Microsecond)
 	// framesPerTurn bounds the frames handled before their answers are sent.
-	framesPerTurn = 64
+	framesPerTurn  = 64
+	batchesPerPoll = 8
 )
 
 // Positions in the poll set. Connections follow them.
@@ -68,8 +69,10 @@ func (l *loop) run() error {
 		if l.fds[pollLifeline].Revents != 0 {
 			return nil
 		}
-		if l.fds[pollSocket].Revents != 0 {
-			l.socket.Read(l.line)
+		// Under load, a poll between batches would only say that there is more.
+		for i := 0; l.fds[pollSocket].Revents != 0 && l.socket.Read(l.line) && l.node != nil && i < batchesPerPoll; i++ {
+			l.turn(false)
+			l.timer = l.wallTime(l.node.Deadline())
 		}
 		if l.fds[pollTap].Revents != 0 {
 			l.tap.Read(l.line)

@@ -83,9 +83,9 @@ func MainIfNode() {
 	_ = os.WriteFile("/proc/self/comm", []byte(processName), 0) // only for ps and top
 	// A collection holds up packets, and the packet path leaves no garbage.
 	debug.SetGCPercent(400)
-	quietMonitor()
 	runtime.LockOSThread()
 	setTimerSlack(time.Nanosecond)
+	quietMonitor()
 	l := &loop{lifeline: -1, speed: 1}
 	if os.Getenv(lifelineVariable) != "" {
 		l.lifeline = lifelineFD
@@ -111,7 +111,10 @@ func quietMonitor() {
 		return
 	}
 	defer tasks.Close()
-	if threads, _ := tasks.Readdirnames(2); len(threads) == 2 { // in order of creation
-		_ = os.WriteFile("/proc/"+threads[1]+"/timerslack_ns", strconv.AppendInt(nil, slack.Nanoseconds(), 10), 0)
+	threads, _ := tasks.Readdirnames(0) // in order of creation
+	for i := 1; i < len(threads); i++ {
+		// The others collect garbage, which holds up the loop, so they must be prompt.
+		own := map[bool]time.Duration{true: slack, false: time.Nanosecond}[i == 1]
+		_ = os.WriteFile("/proc/"+threads[i]+"/timerslack_ns", strconv.AppendInt(nil, own.Nanoseconds(), 10), 0)
 	}
 }

@@ -63,7 +63,7 @@ func (a *analyst) notes() []string {
 		}
 	}
 	if unmodelled > 0 {
-		notes = append(notes, fmt.Sprintf("%d finished downloads have no model time, because their route was down or cannot be traced. The comparison with the replay leaves them out.", unmodelled))
+		notes = append(notes, fmt.Sprintf("%d finished downloads have no model time, because their route was down, cannot be traced, or was shared through more than four PITs. The comparison with the replay leaves them out.", unmodelled))
 	}
 	var unsettled []string
 	for _, n := range t.Nodes {

@@ -73,7 +73,7 @@ func (a *analyst) phases(d *emu.Download, dir []topo.Direction, table [][]topo.N
 		for i := range parts[:n] {
 			part := &parts[i]
 			path, ok := emu.Path(a.s, d.Job.Node, part, table)
-			if traced = traced && ok; !ok {
+			if traced = traced && ok && !part.Trace.Blurred; !ok {
 				continue
 			}
 			phase.Bytes += float64(part.DataBytes)

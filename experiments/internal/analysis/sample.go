@@ -42,8 +42,9 @@ func (s *sample) add(row *results.Download, formula float64) {
 }
 
 func (s *sample) delivery() results.Delivery {
+	meanTime, halfWidth := BatchMean(s.times)
 	return results.Delivery{
-		Count: s.count, Failed: s.failed, MeanTime: results.Number(mean(s.times)), Margin: results.Number(batchMargin(s.times)),
+		Count: s.count, Failed: s.failed, MeanTime: results.Number(meanTime), Margin: results.Number(halfWidth),
 		ModelTime: results.Ratio(s.modelSum, s.modelled), OverModel: results.Ratio(s.measuredSum, s.modelSum),
 		ClosedForm: results.Ratio(s.formulaSum, s.count), MeanHops: results.Ratio(s.hops, s.count),
 	}
@@ -57,11 +58,19 @@ func mean(values []float64) float64 {
 	return sum / float64(len(values))
 }
 
-// batchMargin returns half the 95% confidence interval of the mean. Downloads
-// that overlap slow each other, so it goes by the means of consecutive batches.
-func batchMargin(values []float64) float64 {
+// BatchMean returns the mean of downloads' times in order of start, and half its 95% confidence
+// interval. Downloads that overlap slow each other, so it goes by the means of consecutive batches.
+func BatchMean(values []float64) (average, halfWidth float64) {
 	const mostBatches = 10
-	batches := min(len(values), mostBatches)
+	return mean(values), margin(values, min(len(values), mostBatches))
+}
+
+// IndependentMean is BatchMean for values that do not depend on each other.
+func IndependentMean(values []float64) (average, halfWidth float64) {
+	return mean(values), margin(values, len(values))
+}
+
+func margin(values []float64, batches int) float64 {
 	if batches < 2 {
 		return math.NaN()
 	}

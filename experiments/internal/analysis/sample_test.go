@@ -23,11 +23,16 @@ func TestIntervalCoversTheMeanOfCorrelatedSamples(t *testing.T) {
 		for i := 1; i < len(values); i++ {
 			values[i] = 0.9*values[i-1] + random.NormFloat64()
 		}
-		if math.Abs(mean(values)) <= batchMargin(values) {
+		if math.Abs(mean(values)) <= halfWidth(values) {
 			covered++
 		}
 	}
 	if covered < 920 || covered > 975 {
 		t.Errorf("%d of %d intervals cover the mean, want about 95%%", covered, trials)
 	}
+}
+
+func halfWidth(values []float64) float64 {
+	_, width := BatchMean(values)
+	return width
 }

@@ -3,6 +3,7 @@
 package fidelity
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"time"
@@ -18,6 +19,7 @@ const (
 	maxTimerLateness = time.Millisecond
 	maxStalled       = 0.02 // of a link's backlogged time
 	maxHostEffect    = 0.05 // of the delivery times
+	maxTimeoutShare  = 0.25
 	maxNodeCPU       = 0.90 // of a core
 	maxBusy          = 0.95 // of all cores
 	maxStolen        = 0.10
@@ -154,6 +156,7 @@ func (j *judge) checkDeliveryTimes(downloads []results.Download) {
 		return
 	}
 	perFrame := frames.Sum.Seconds() / float64(frames.Count) * j.s.Run.Speed
+	j.checkTimeouts(perFrame)
 	var effect, total float64
 	for i := range downloads {
 		d := &downloads[i]
@@ -174,6 +177,17 @@ func (j *judge) checkDeliveryTimes(downloads []results.Download) {
 	j.check("host_share_of_delivery_time", node, effect/total, maxHostEffect,
 		fmt.Sprintf("frames spent %.0f µs a hop on their node, most of all on %q, and round trips are so short that this can be %.1f%% of the delivery times (limit %.0f%%); %s",
 			1e6*perFrame/j.s.Run.Speed, node, 100*effect/total, 100*maxHostEffect, j.slower()))
+}
+
+// checkTimeouts catches a speed at which the host alone makes Interests expire. Such downloads have no round trips to go by.
+func (j *judge) checkTimeouts(perFrame float64) {
+	shortest := topo.Never
+	for _, c := range j.s.Consumers {
+		shortest = min(shortest, cmp.Or(max(c.Control.Timeout, 0), c.Control.MinTimeout))
+	}
+	share := 2 * perFrame / shortest.Seconds()
+	j.check("host_share_of_timeout", "", share, maxTimeoutShare,
+		fmt.Sprintf("the nodes' own time for one hop there and back was %.0f%% of the shortest timeout, %s (limit %.0f%%); %s", 100*share, shortest, 100*maxTimeoutShare, j.slower()))
 }
 
 func (j *judge) checkMachine() {

@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/ccnemu/ccnemu/internal/sudo"
 	"github.com/ccnemu/ccnemu/topo"
@@ -20,6 +21,11 @@ import (
 const (
 	ScenarioFile = "scenario.yaml"
 	SummaryFile  = "summary.json"
+	ReportFile   = "report.html"
+
+	figuresFolder = "figures"
+	// figuresList names the files there that are ours to remove.
+	figuresList = figuresFolder + "/.written"
 )
 
 // Folder is a results folder that is being written.
@@ -81,7 +87,7 @@ func (f *Folder) Files() fs.FS { return f.root.FS() }
 func (f *Folder) Clear() error {
 	names, _ := fs.Glob(f.Files(), "trace-[0-9]*.csv") // the pattern is valid
 	profiles, _ := fs.Glob(f.Files(), "profile-[0-9]*.pprof")
-	names = slices.Concat(names, profiles, []string{SummaryFile, ScenarioFile})
+	names = slices.Concat(names, profiles, []string{SummaryFile, ScenarioFile, ReportFile}, f.figures(), []string{figuresList})
 	for table := range Schema() {
 		names = append(names, table+".csv")
 	}
@@ -130,7 +136,7 @@ func (f *Folder) writeError(err error) error {
 
 // WriteFile replaces a file at one stroke.
 func (f *Folder) WriteFile(name string, data []byte) error {
-	temporary := "." + name + ".new"
+	temporary := filepath.Join(filepath.Dir(name), "."+filepath.Base(name)+".new")
 	_ = f.root.Remove(temporary) // left by a crash, if it is there
 	file, err := f.create(temporary)
 	if err != nil {
@@ -141,6 +147,21 @@ func (f *Folder) WriteFile(name string, data []byte) error {
 		err = f.root.Rename(temporary, name)
 	}
 	return f.writeError(err)
+}
+
+func (f *Folder) figures() []string {
+	list, _ := f.root.ReadFile(figuresList)
+	return slices.DeleteFunc(strings.Fields(string(list)), func(name string) bool { return filepath.Dir(name) != figuresFolder })
+}
+
+// WriteFigure writes a file under figures, which Clear will remove.
+func (f *Folder) WriteFigure(name string, data []byte) error {
+	if f.root.Mkdir(figuresFolder, 0o777) == nil {
+		sudo.Give(func(uid, gid int) error { return f.root.Lchown(figuresFolder, uid, gid) })
+	}
+	name = filepath.Join(figuresFolder, name)
+	list := slices.Compact(slices.Sorted(slices.Values(append(f.figures(), name))))
+	return errors.Join(f.WriteFile(figuresList, []byte(strings.Join(list, "\n"))), f.WriteFile(name, data))
 }
 
 // WriteScenario writes scenario.yaml, and the traces that it needs.

@@ -1,6 +1,9 @@
 package results
 
-import "time"
+import (
+	"fmt"
+	"time"
+)
 
 // Format is the version of a results folder's layout.
 const Format = 1
@@ -81,4 +84,13 @@ type Expectation struct {
 	Got   string `json:"got"`
 	OK    bool   `json:"ok"`
 	Place string `json:"-"` // in the scenario's file
+}
+
+// Gap words how far the downloads are from the replay, or is empty if none has a model time.
+func (t *Totals) Gap() string {
+	gap := t.OverModel - 1
+	if !gap.Known() {
+		return ""
+	}
+	return fmt.Sprintf("Downloads took %.1f%% %s than under exact max-min sharing.", 100*max(gap, -gap), map[bool]string{true: "longer", false: "less time"}[gap >= 0])
 }

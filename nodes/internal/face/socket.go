@@ -80,8 +80,9 @@ func (s *Socket) Reserve(face wire.Face, size int) []byte {
 func (s *Socket) Flush() { s.out.flush(func(face wire.Face) { s.tallies[face].Refused++ }) }
 
 // Read moves one batch of frames into the line. The ingress eBPF program has
-// stamped each with the time at which its link delivers it.
-func (s *Socket) Read(line *Line) {
+// stamped each with the time at which its link delivers it. It reports whether
+// the batch was full, so that more are likely to be waiting.
+func (s *Socket) Read(line *Line) (full bool) {
 	for i := range s.inBuffers {
 		if s.inBuffers[i] == nil {
 			s.inBuffers[i] = line.buffer()
@@ -91,7 +92,8 @@ func (s *Socket) Read(line *Line) {
 		h.Namelen, h.Control = unix.SizeofSockaddrLinklayer, (*byte)(unsafe.Pointer(&s.stamps[i]))
 		h.SetControllen(int(unsafe.Sizeof(s.stamps[i])))
 	}
-	for i := range s.in.receive(s.fd) {
+	n := s.in.receive(s.fd)
+	for i := range n {
 		face, ours := s.faces[s.in.addresses[i].Ifindex]
 		if !ours {
 			continue
@@ -100,6 +102,7 @@ func (s *Socket) Read(line *Line) {
 		line.hold(Frame{Bytes: s.inBuffers[i][:s.in.headers[i].length], Face: face, Due: Instant(s.stamps[i].stamp.Nano())})
 		s.inBuffers[i] = nil
 	}
+	return n == batch
 }
 
 // Tallies returns the counts by face since the socket was opened. The socket keeps writing to them.

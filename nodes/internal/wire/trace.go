@@ -26,6 +26,8 @@ type Trace struct {
 	Path uint64
 	// Forks lists where one Data answered several Interests, nearest to the server first.
 	Forks [4]Fork
+	// Blurred says that there were more forks or copies than Forks can hold.
+	Blurred bool
 }
 
 // Fork says that the first Hops links from the server carried one Data for Copies Interests.
@@ -45,16 +47,15 @@ func (t *Trace) Arrive(face Face, faces int) {
 }
 
 // Fork records that the Data leaves this node in several copies. Beyond the
-// fourth fork, copies are credited to the fourth.
+// fourth fork, the last ones count as one at the latest.
 func (t *Trace) Fork(copies int) {
 	i := 0
 	for i < len(t.Forks)-1 && t.Forks[i].Copies != 0 {
 		i++
 	}
-	if t.Forks[i].Copies == 0 {
-		t.Forks[i] = Fork{Hops: t.Hops, Copies: 1}
-	}
-	t.Forks[i].Copies = uint8(min(int(t.Forks[i].Copies)*copies, math.MaxUint8))
+	earlier := int(t.Forks[i].Copies)
+	t.Blurred = t.Blurred || earlier > 0 || copies > math.MaxUint8
+	t.Forks[i] = Fork{Hops: t.Hops, Copies: uint8(min(max(earlier, 1)*copies, math.MaxUint8))}
 }
 
 // Sharers returns how many Interests the Data answered on the link that is
@@ -87,6 +88,9 @@ func (t Trace) append(b []byte) []byte {
 	if t.PastStore {
 		flags = 1
 	}
+	if t.Blurred {
+		flags |= 2
+	}
 	b = append(binary.BigEndian.AppendUint16(b, uint16(t.Server)), t.Hops, flags)
 	b = binary.BigEndian.AppendUint64(b, t.Path)
 	for _, f := range t.Forks {
@@ -96,7 +100,7 @@ func (t Trace) append(b []byte) []byte {
 }
 
 func parseTrace(b []byte) Trace {
-	t := Trace{Server: NodeID(binary.BigEndian.Uint16(b)), Hops: b[2], PastStore: b[3]&1 != 0, Path: binary.BigEndian.Uint64(b[4:])}
+	t := Trace{Server: NodeID(binary.BigEndian.Uint16(b)), Hops: b[2], PastStore: b[3]&1 != 0, Blurred: b[3]&2 != 0, Path: binary.BigEndian.Uint64(b[4:])}
 	for i := range t.Forks {
 		t.Forks[i] = Fork{Hops: b[12+2*i], Copies: b[13+2*i]}
 	}

@@ -1,0 +1,98 @@
+package figure
+
+import (
+	"math"
+	"slices"
+	"strconv"
+)
+
+// Axis describes one side of a chart. A linear one always includes zero.
+type Axis struct {
+	Label string // with its unit
+	Log   bool
+	// Categories, on the vertical axis, name the values 0, 1, ... from the top.
+	Categories []string
+}
+
+type tick struct {
+	value float64
+	label string
+}
+
+// scale is an Axis fitted to its data and its place.
+type scale struct {
+	Axis
+	least, most float64
+	from, to    float64 // on the page
+	ticks       []tick
+}
+
+func (a Axis) shows(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) && (!a.Log || v > 0) }
+
+func (a Axis) fit(values []float64) *scale {
+	s := &scale{Axis: a}
+	switch values = slices.DeleteFunc(values, func(v float64) bool { return !a.shows(v) }); {
+	case a.Categories != nil:
+		s.least, s.most = float64(len(a.Categories))-0.5, -0.5
+		for i, name := range a.Categories {
+			s.ticks = append(s.ticks, tick{float64(i), name})
+		}
+	case a.Log:
+		s.fitLog(slices.Min(values), slices.Max(values))
+	default:
+		s.fitLinear(min(0, slices.Min(values)), max(0, slices.Max(values)))
+	}
+	return s
+}
+
+func (s *scale) addTick(v float64) {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 6, 64), 64) // reads its own output
+	format := byte('f')
+	if size := math.Abs(v); size >= 1e6 || size < 1e-4 && size > 0 {
+		format = 'g'
+	}
+	s.ticks = append(s.ticks, tick{v, strconv.FormatFloat(rounded+0, format, -1, 64)})
+}
+
+func (s *scale) fitLinear(least, most float64) {
+	const mostSteps = 7
+	if least == most {
+		most = 1
+	}
+	decade := math.Pow(10, math.Floor(math.Log10((most-least)/mostSteps)))
+	steps := []float64{decade, 2 * decade, 5 * decade, 10 * decade, 20 * decade}
+	step := steps[slices.IndexFunc(steps, func(step float64) bool { return (most-least)/step <= mostSteps })]
+	// A hair above a tick does not earn a whole step.
+	s.least, s.most = math.Floor(least/step)*step, max(most, math.Ceil(most/step-0.2)*step)
+	for i := math.Round(s.least / step); i*step <= s.most*(1+1e-9); i++ {
+		s.addTick(i * step)
+	}
+}
+
+func (s *scale) fitLog(least, most float64) {
+	const margin = 1.2
+	if s.least, s.most = least/margin, most*margin; s.most < 6*s.least {
+		middle := math.Sqrt(least * most)
+		s.least, s.most = middle/2.5, middle*2.5
+	}
+	decades, mantissas := math.Log10(s.most/s.least), []float64{1}
+	if decades < 3 {
+		mantissas = []float64{1, 2, 5}
+	}
+	for power := math.Floor(math.Log10(s.least)); power <= math.Log10(s.most); power += math.Ceil(decades / 9) {
+		for _, m := range mantissas {
+			if v := m * math.Pow(10, power); v >= s.least && v <= s.most {
+				s.addTick(v)
+			}
+		}
+	}
+}
+
+// place keeps a value on the axis.
+func (s *scale) place(v float64) float64 {
+	share := (v - s.least) / (s.most - s.least)
+	if s.Log {
+		share = math.Log(max(v, s.least)/s.least) / math.Log(s.most/s.least)
+	}
+	return s.from + min(max(share, 0), 1)*(s.to-s.from)
+}

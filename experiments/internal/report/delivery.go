@@ -1,0 +1,163 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
+	"github.com/ccnemu/ccnemu/experiments/internal/figure"
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
+)
+
+// band returns where a class is drawn: the first five by themselves, and the others in ever wider runs.
+func band(class results.Number) float64 {
+	const single, perDecade = 5, 3
+	if class <= single {
+		return float64(class)
+	}
+	return single * math.Pow(10, (math.Ceil(perDecade*math.Log10(float64(class)/single))-0.5)/perDecade)
+}
+
+const bandCaption = "Classes beyond 5 are drawn in bands, three to a decade."
+
+// average is a weighted mean of the values that are known.
+type average struct{ sum, weight results.Number }
+
+func (a *average) add(v, weight results.Number) {
+	if v.Known() {
+		a.sum, a.weight = a.sum+v*weight, a.weight+weight
+	}
+}
+
+func (a average) value() float64 { return float64(a.sum / a.weight) }
+
+func at[K comparable, V any](m map[K]*V, key K) *V {
+	if m[key] == nil {
+		m[key] = new(V)
+	}
+	return m[key]
+}
+
+type bandTimes struct {
+	times          []float64
+	replay, closed average
+}
+
+// finished is what the figures need of a run's finished downloads.
+type finished struct {
+	times, ideal []float64                         // in order of start
+	bands        map[string]map[float64]*bandTimes // by prefix
+	counts       map[string]int
+}
+
+func (s *source) finished() *finished {
+	f := &finished{bands: map[string]map[float64]*bandTimes{}, counts: map[string]int{}}
+	for _, c := range s.Scenario.Catalogs {
+		f.bands[c.Prefix] = map[float64]*bandTimes{}
+	}
+	s.each(results.Downloads.Name, func(row results.Row) {
+		time, ideal, prefix := row.Number("time_s"), row.Number("model_time_s"), row.Text("name")
+		if row.Text("status") != "ok" || !time.Known() {
+			return
+		}
+		f.times, f.ideal = append(f.times, float64(time)), append(f.ideal, float64(ideal))
+		for more := true; more; more = prefix != "/" && f.bands[prefix] == nil {
+			prefix = cmp.Or(prefix[:max(0, strings.LastIndexByte(prefix, '/'))], "/")
+		}
+		if bands := f.bands[prefix]; bands != nil && row.Number("class").Known() {
+			b := at(bands, band(row.Number("class")))
+			b.times = append(b.times, float64(time))
+			b.replay.add(ideal, 1)
+			f.counts[prefix]++
+		}
+	})
+	s.each(results.Classes.Name, func(row results.Row) {
+		if b := f.bands[row.Text("prefix")][band(row.Number("class"))]; b != nil {
+			b.closed.add(row.Number("closed_form_s"), row.Number("count"))
+		}
+	})
+	return f
+}
+
+func (o overlay) delivery() (drawings []*figure.Drawing) {
+	const mostCatalogs, mostPoints = 3, 2000
+	all, counts := make([]*finished, len(o)), map[string]int{}
+	ideal := figure.Chart{
+		Name: "delivery-against-ideal", Title: "Each download against its ideal time", Diagonal: "equal",
+		X: figure.Axis{Label: "time in the max-min replay (s)", Log: true}, Y: figure.Axis{Label: "delivery time (s)", Log: true},
+	}
+	spread := figure.Chart{
+		Name: "delivery-distribution", Title: "Distribution of delivery times",
+		X: figure.Axis{Label: "delivery time (s)", Log: true}, Y: figure.Axis{Label: "downloads that took no longer (%)"},
+	}
+	for i, s := range o {
+		f := s.finished()
+		for prefix, n := range f.counts {
+			counts[prefix] += n
+		}
+		points, stride := figure.Series{Label: o.label(s, s.measured()), Look: i}, 1+len(f.times)*len(o)/mostPoints
+		for k := 0; k < len(f.times); k += stride {
+			points.Data = append(points.Data, figure.Datum{X: f.ideal[k], Y: f.times[k]})
+		}
+		if len(points.Data) > 60 {
+			points.Style = figure.Cloud
+		}
+		if all[i], ideal.Series = f, append(ideal.Series, points); stride > 1 {
+			ideal.Caption = "An evenly spaced sample of the downloads."
+		}
+		spread.Series = append(spread.Series,
+			figure.Series{Label: points.Label, Style: figure.Line, Look: i, Data: distribution(f.times)},
+			figure.Series{Label: o.label(s, "max-min replay"), Style: figure.DashedLine, Look: o.modelLook(s, 1), Data: distribution(f.ideal)})
+	}
+	prefixes := slices.SortedFunc(maps.Keys(counts), func(a, b string) int { return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b)) })
+	for i, prefix := range prefixes[:min(len(prefixes), mostCatalogs)] {
+		drawings = append(drawings, o.byClass(all, prefix, fmt.Sprint("delivery-by-class-", i+1)))
+	}
+	return append(drawings, ideal.Draw(), spread.Draw())
+}
+
+// modelLook gives a model its run's colour in an overlay, and otherwise one of its own.
+func (o overlay) modelLook(s *source, own int) int {
+	if len(o) == 1 {
+		return own
+	}
+	return s.look
+}
+
+func (o overlay) byClass(all []*finished, prefix, name string) *figure.Drawing {
+	c := figure.Chart{
+		Name: name, Title: "Mean delivery time by class: " + prefix,
+		Caption: "Bars are 95% confidence intervals. The replay has this run's own downloads; the closed form is for an endless run. " + bandCaption,
+		X:       figure.Axis{Label: "popularity class", Log: true}, Y: figure.Axis{Label: "mean delivery time (s)"},
+	}
+	for i, s := range o {
+		measured := figure.Series{Label: o.label(s, s.measured()), Look: i}
+		replay := figure.Series{Label: o.label(s, "max-min replay"), Style: figure.Hollow, Look: o.modelLook(s, 1)}
+		closed := figure.Series{Label: o.label(s, "closed form"), Style: figure.DashedLine, Look: o.modelLook(s, 2)}
+		bands := all[i].bands[prefix]
+		for _, x := range slices.Sorted(maps.Keys(bands)) {
+			mean, margin := analysis.BatchMean(bands[x].times)
+			measured.Data = append(measured.Data, figure.Datum{X: x, Y: mean, Margin: margin})
+			replay.Data = append(replay.Data, figure.Datum{X: x, Y: bands[x].replay.value()})
+			closed.Data = append(closed.Data, figure.Datum{X: x, Y: bands[x].closed.value()})
+		}
+		c.Series = append(c.Series, measured, replay, closed)
+	}
+	return c.Draw()
+}
+
+// distribution returns the steps of the known values' distribution, in percent, or nothing for just a few.
+func distribution(values []float64) (steps []figure.Datum) {
+	const fewest, mostSteps = 5, 400
+	sorted := slices.DeleteFunc(slices.Sorted(slices.Values(values)), math.IsNaN)
+	n := len(sorted)
+	for i, count := 0, min(n, mostSteps); i < count && n >= fewest; i++ {
+		first, next := i*n/count, (i+1)*n/count
+		steps = append(steps, figure.Datum{X: sorted[first], Y: 100 * float64(first) / float64(n)}, figure.Datum{X: sorted[next-1], Y: 100 * float64(next) / float64(n)})
+	}
+	return steps
+}

@@ -1,0 +1,142 @@
+package report
+
+import (
+	"fmt"
+	"io/fs"
+	"strings"
+
+	"github.com/ccnemu/ccnemu/experiments/internal/figure"
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/internal/text"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// Run is a results folder to report on.
+type Run struct {
+	Label    string // tells it from the others of an overlay
+	Files    fs.FS
+	Summary  *results.Summary
+	Scenario *topo.Scenario
+}
+
+// source is a Run with its place among the others.
+type source struct {
+	Run
+	look int
+	err  *error // the first of any run
+}
+
+// each calls f for the rows of a table.
+func (s *source) each(table string, f func(results.Row)) {
+	for row, err := range results.Read(s.Files, table) {
+		if err != nil {
+			*s.err = fmt.Errorf("%s: %w", s.Label, err)
+			return
+		}
+		f(row)
+	}
+}
+
+func (s *source) measured() string {
+	if s.Summary.Engine == "sim" {
+		return "simulated"
+	}
+	return "measured"
+}
+
+type overlay []*source
+
+// label names a series of a run. It always tells a simulated one from a measured one.
+func (o overlay) label(s *source, what string) string {
+	if len(o) == 1 {
+		return what
+	}
+	return s.Label + ": " + what
+}
+
+// Runs returns the page of one run, or of several overlaid.
+func Runs(runs ...Run) (*Page, error) {
+	var o overlay
+	var err error
+	var labels []string
+	for i, r := range runs {
+		o, labels = append(o, &source{Run: r, look: i, err: &err}), append(labels, r.Label)
+	}
+	p := NewPage(strings.Join(labels, " against "))
+	for _, s := range o {
+		o.verdict(p, s)
+	}
+	o.totals(p)
+	for _, s := range o {
+		for _, note := range s.Summary.Notes {
+			p.Say(Aside, o.label(s, note))
+		}
+	}
+	var topologies []*figure.Drawing
+	for _, s := range o {
+		topologies = append(topologies, o.topology(s))
+	}
+	p.Section("Topology", topologies...)
+	p.Section("Delivery time", o.delivery()...)
+	p.Section("Over time", o.series()...)
+	p.Section("Caches", o.missesByClass(), o.missesByNode())
+	p.Section("Splits", o.splits())
+	p.element("h2", Plain, "Scenario")
+	for _, s := range o {
+		const longest = 100_000
+		listing := string(s.Scenario.YAML())
+		if len(listing) > longest {
+			listing = listing[:strings.LastIndexByte(listing[:longest], '\n')+1] + "# The rest is in " + results.ScenarioFile + "."
+		}
+		p.Say(Plain, s.Scenario.About)
+		p.listing(o.label(s, results.ScenarioFile), listing)
+	}
+	return p, err
+}
+
+func (o overlay) verdict(p *Page, s *source) {
+	summary, where := s.Summary, "in the simulator"
+	if h := summary.Host; h != nil {
+		where = fmt.Sprintf("on real kernel queues at speed %s (Linux %s, %s, %s)", summary.Speed, h.Kernel, text.Count(h.Cores, "core"), h.Started.Format("2006-01-02 15:04 UTC"))
+	} else if summary.Engine != "sim" {
+		where = "on real kernel queues"
+	}
+	p.Say(Aside, o.label(s, fmt.Sprintf("%s in %s, %s. Seed %d, ccnemu %s.",
+		text.Count(summary.Totals.Downloads, "download"), text.Seconds(float64(summary.Duration)), where, summary.Seed, summary.Versions.Ccnemu)))
+	if words := summary.Totals.Gap(); words != "" {
+		p.Say(Lead, o.label(s, words))
+	}
+	switch {
+	case !summary.Complete:
+		p.Say(Warning, o.label(s, "This run is not complete: "+summary.Error+". Do not publish these figures."))
+	case summary.Engine == "sim":
+		p.Say(Plain, o.label(s, "These figures are simulated, so there is no fidelity verdict."))
+	case summary.Fidelity.OK:
+		p.Say(Good, o.label(s, "Fidelity: ok. The host kept up, and every frame is accounted for."))
+	default:
+		p.Say(Warning, o.label(s, "Fidelity: FAILED. Do not publish these figures, because "+strings.Join(summary.Fidelity.Reasons, ". Also, ")+"."))
+	}
+	for _, x := range summary.Expect {
+		if !x.OK {
+			p.Say(Warning, o.label(s, fmt.Sprintf("Not as expected: %s; got %s.", x.What, x.Got)))
+		}
+	}
+}
+
+func (o overlay) totals(p *Page) {
+	rows := [][]string{{"", "finished", "failed", "mean delivery time", "± 95%", "max-min replay", "closed form", "chunks from caches", "dropped frames"}}
+	for _, s := range o {
+		t := &s.Summary.Totals
+		if t.Downloads == 0 {
+			continue
+		}
+		row := []string{o.label(s, s.measured()), fmt.Sprint(t.Count), fmt.Sprint(t.Failed)}
+		for _, v := range []results.Number{t.MeanTime, t.Margin, t.ModelTime, t.ClosedForm} {
+			row = append(row, text.Seconds(float64(v)))
+		}
+		rows = append(rows, append(row, text.Percent(float64(t.HitRatio)), fmt.Sprint(t.Drops)))
+	}
+	if len(rows) > 1 {
+		p.Table(rows)
+	}
+}

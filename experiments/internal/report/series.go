@@ -1,0 +1,185 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/ccnemu/ccnemu/experiments/internal/figure"
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+type timeChart struct {
+	metric       results.Metric
+	name, title  string
+	axis         string
+	factor       float64
+	ranked       string // which of many are shown
+	byValue      bool   // those with the largest sum, and not the most samples
+	zeroWhenIdle bool
+}
+
+var timeCharts = []timeChart{
+	{results.LinkRate, "link-rates", "Link rates", "rate (Mbit/s)", 1e-6, "busiest", true, true},
+	{results.LinkQueue, "queues", "Queues", "mean queue (packets)", 1, "longest", true, true},
+	{results.DownloadRate, "download-rates", "Download rates", "rate (Mbit/s)", 1e-6, "longest", false, false},
+	{results.Window, "windows", "Windows", "window (Interests)", 1, "longest", false, false},
+	{results.RoundTrip, "round-trips", "Round trips", "round trip (ms)", 1e3, "longest", false, false},
+	{results.LinkDrops, "drops", "Drops", "frames dropped in a sample", 1, "worst", true, true},
+	{results.ShaperQueue, "shaper-queues", "Shapers' queues", "queue (Interests)", 1, "longest", true, false},
+	{results.MissRatio, "misses-over-time", "Miss ratios", "miss ratio (%)", 100, "most active", false, false},
+	{results.SplitRatio, "splits-over-time", "Split ratios", "share of Interests (%)", 100, "most active", false, false},
+}
+
+// track is one line of series.csv.
+type track struct{ metric, node, peer, name, id string }
+
+func trackOf(row results.Row) track {
+	return track{row.Text("metric"), row.Text("node"), row.Text("peer"), row.Text("name"), row.Text("id")}
+}
+
+// String words a track. One of no node stands for all of its metric.
+func (t track) String() string {
+	if t.node == "" {
+		return "mean of the downloads under way"
+	} else if t.id != "" {
+		return fmt.Sprintf("%s %s (#%s)", t.node, t.name, t.id)
+	} else if t.peer != "" {
+		return strings.TrimSpace(t.node + " → " + t.peer + " " + t.name)
+	}
+	return t.node
+}
+
+// choose returns the tracks to show of each metric, and how many it has. Reading twice keeps the others out of memory.
+func (s *source) choose(most int) (chosen map[results.Metric][]track, totals map[results.Metric]int) {
+	const fewestSamples, negligible = 3, 0.08
+	type tally struct{ samples, sum float64 }
+	tallies := map[track]*tally{}
+	s.each(results.Series.Name, func(row results.Row) {
+		t := at(tallies, trackOf(row))
+		t.samples, t.sum = t.samples+1, t.sum+float64(row.Number("value"))
+	})
+	chosen, totals = map[results.Metric][]track{}, map[results.Metric]int{}
+	for _, c := range timeCharts {
+		score := func(t track) float64 {
+			return map[bool]float64{true: tallies[t].sum, false: tallies[t].samples}[c.byValue]
+		}
+		var tracks []track
+		for t := range maps.Keys(tallies) {
+			if t.metric == string(c.metric) && tallies[t].samples >= fewestSamples && score(t) > 0 {
+				tracks = append(tracks, t)
+			}
+		}
+		scores := map[track]float64{}
+		for _, t := range tracks {
+			scores[t] = score(t)
+		}
+		slices.SortFunc(tracks, func(a, b track) int {
+			if scores[a] != scores[b] {
+				return cmp.Compare(scores[b], scores[a])
+			}
+			return cmp.Compare(a.String(), b.String())
+		})
+		// A few of many short downloads would say nothing.
+		if len(tracks) > 2*most && tracks[0].id != "" {
+			totals[c.metric], chosen[c.metric] = 1, []track{{metric: string(c.metric)}}
+			continue
+		}
+		shown := slices.Clone(tracks[:min(len(tracks), most)])
+		totals[c.metric], chosen[c.metric] = len(tracks), slices.DeleteFunc(shown, func(t track) bool { return c.byValue && scores[t] < negligible*scores[tracks[0]] })
+	}
+	return chosen, totals
+}
+
+func (o overlay) series() (drawings []*figure.Drawing) {
+	const mostLines = 6
+	charts := make([]figure.Chart, len(timeCharts))
+	for _, s := range o {
+		chosen, totals := s.choose(max(1, mostLines/len(o)))
+		data, samplesPerBin := map[track]map[int]*average{}, s.samplesPerBin()
+		width := samplesPerBin * s.Scenario.Run.Sample.Seconds()
+		for _, tracks := range chosen {
+			for _, t := range tracks {
+				data[t] = map[int]*average{}
+			}
+		}
+		s.each(results.Series.Name, func(row results.Row) {
+			own := trackOf(row)
+			for _, t := range []track{own, {metric: own.metric}} {
+				if bins, wanted := data[t]; wanted {
+					at(bins, int(math.Ceil(float64(row.Number("time_s"))/width-0.5/samplesPerBin))).add(row.Number("value"), 1)
+				}
+			}
+		})
+		for i, c := range timeCharts {
+			chart := &charts[i]
+			for _, t := range chosen[c.metric] {
+				points := c.line(data[t], samplesPerBin, width, float64(s.Summary.Duration))
+				chart.Series = append(chart.Series, figure.Series{Label: o.label(s, t.String()), Style: figure.Line, Look: len(chart.Series), Data: points})
+			}
+			if samplesPerBin > 1 {
+				chart.Caption += o.label(s, fmt.Sprintf("Means over %.3g s. ", width))
+			}
+			if shown := len(chosen[c.metric]); shown < totals[c.metric] {
+				chart.Caption += o.label(s, fmt.Sprintf("The %d %s of %d. ", shown, c.ranked, totals[c.metric]))
+			}
+		}
+	}
+	for i, c := range timeCharts {
+		chart := charts[i]
+		chart.Name, chart.Title, chart.X.Label, chart.Y.Label, chart.Events = c.name, c.title, o.timeLabel(), c.axis, o[0].events()
+		drawings = append(drawings, chart.Draw())
+	}
+	return drawings
+}
+
+func (o overlay) timeLabel() string {
+	if slices.ContainsFunc(o, func(s *source) bool { return s.Summary.Engine != "sim" }) {
+		return "time (s)"
+	}
+	return "simulated time (s)"
+}
+
+// samplesPerBin averages more under random arrivals, whose single samples are mostly noise.
+func (s *source) samplesPerBin() float64 {
+	bins := 300.0
+	if slices.ContainsFunc(s.Scenario.Consumers, func(c topo.Consumer) bool { return c.Poisson > 0 }) {
+		bins = 60
+	}
+	return max(1, math.Round(float64(s.Summary.Duration)/s.Scenario.Run.Sample.Seconds()/bins))
+}
+
+// line puts back the zeros that series.csv leaves out for an idle link. Bin i ends at i widths.
+func (c timeChart) line(bins map[int]*average, samples, width, end float64) (points []figure.Datum) {
+	numbers := slices.Sorted(maps.Keys(bins))
+	if c.zeroWhenIdle { // the last bin may be cut short
+		numbers = nil
+		for i := 1; float64(i)*width <= end; i++ {
+			numbers = append(numbers, i)
+		}
+	}
+	for _, i := range numbers {
+		bin := *at(bins, i)
+		if c.zeroWhenIdle {
+			bin.weight = max(bin.weight, results.Number(samples))
+		}
+		points = append(points, figure.Datum{X: (float64(i) - 0.5) * width, Y: c.factor * bin.value()})
+	}
+	return points
+}
+
+func (s *source) events() (events []figure.Event) {
+	const most = 50
+	for _, e := range s.Scenario.Events[:min(len(s.Scenario.Events), most)] {
+		events = append(events, figure.Event{At: e.At.Seconds(), Label: s.Scenario.Describe(e)})
+	}
+	if warmup := s.Scenario.Run.Warmup; warmup > 0 {
+		events = append(events, figure.Event{At: warmup.Seconds(), Label: "warm-up ends"})
+	}
+	slices.SortStableFunc(events, func(a, b figure.Event) int { return cmp.Compare(a.At, b.At) })
+	return events
+}

@@ -1,0 +1,230 @@
+// Package sweep runs a scenario over a matrix of settings and seeds, here or on
+// a Slurm cluster, and sums the runs up in one table.
+//
+// All its state is its folder. A run is done once its results have their final
+// name there, so a sweep can be stopped at any moment and taken up again.
+package sweep
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/ccnemu/ccnemu/experiments"
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// Engine names an engine.
+type Engine string
+
+// The engines.
+const (
+	Sim    Engine = "sim"
+	Kernel Engine = "kernel"
+)
+
+// Options describes a sweep.
+type Options struct {
+	File      string
+	Overrides []string // for every run, as path=value
+	Vary      []string // each as path=value,value,...
+	Seeds     int      // from the scenario's own upwards
+	Engine    Engine
+	// Check, if set, can refuse a point's scenario before anything runs.
+	Check func(*topo.Scenario) error
+}
+
+// ErrInput matches the errors for options or a folder that cannot be used.
+var ErrInput = errors.New("bad sweep")
+
+type inputError struct{ error }
+
+func (inputError) Is(target error) bool { return target == ErrInput }
+
+func inputErrorf(format string, args ...any) error { return inputError{fmt.Errorf(format, args...)} }
+
+const (
+	planFile = "sweep.json"
+	format   = 1
+	maxRuns  = 100_000
+)
+
+// plan is sweep.json.
+type plan struct {
+	Format int      `json:"format"`
+	Name   string   `json:"name"`
+	ID     string   `json:"id"` // of the engine and the points' scenarios
+	Engine Engine   `json:"engine"`
+	Seeds  int      `json:"seeds"`
+	Keys   []string `json:"keys"`
+	Points []point  `json:"points"`
+}
+
+type point struct {
+	Values    []string `json:"values"` // by key
+	FirstSeed uint64   `json:"first_seed"`
+
+	files map[string][]byte // its resolved scenario
+}
+
+// Sweep is a plan, and its folder once it has one.
+type Sweep struct {
+	plan
+	path string
+	held *os.File
+	// Notes tell what was assumed about the scenario.
+	Notes []string
+}
+
+// splitValues cuts at the commas that are outside brackets and quotes.
+func splitValues(list string) (values []string) {
+	depth, quote, start := 0, rune(0), 0
+	for i, c := range list + "," {
+		switch {
+		case i == len(list) || c == ',' && depth == 0 && quote == 0:
+			values, start = append(values, strings.TrimSpace(list[start:i])), i+1
+		case c == quote:
+			quote = 0
+		case quote != 0:
+		case c == '"' || c == '\'':
+			quote = c
+		case c == '{' || c == '[':
+			depth++
+		case c == '}' || c == ']':
+			depth--
+		}
+	}
+	return values
+}
+
+// matrix returns every combination, with the first key changing slowest.
+func matrix(o Options) (keys []string, points []point, err error) {
+	points = []point{{Values: []string{}}}
+	for _, vary := range o.Vary {
+		key, list, _ := strings.Cut(vary, "=")
+		values := splitValues(list)
+		switch key = strings.TrimSpace(key); {
+		case key == "" || slices.Contains(values, ""):
+			return nil, nil, inputErrorf("--vary %s: write a path and its values, as in links.0.rate=10Mbit,20Mbit", vary)
+		case strings.EqualFold(key, "run.seed"):
+			return nil, nil, inputErrorf("--vary %s: seeds are averaged over; give their number with --seeds", vary)
+		case slices.Contains(keys, key) || len(slices.Compact(slices.Sorted(slices.Values(values)))) < len(values):
+			return nil, nil, inputErrorf("--vary %s: a key or a value is given twice; remove one", vary)
+		}
+		var longer []point
+		for _, p := range points {
+			for _, v := range values {
+				if longer = append(longer, point{Values: append(slices.Clip(p.Values), v)}); len(longer) > maxRuns {
+					return nil, nil, errTooMany
+				}
+			}
+		}
+		keys, points = append(keys, key), longer
+	}
+	if o.Seeds < 1 || o.Seeds > maxRuns/len(points) {
+		return nil, nil, errTooMany
+	}
+	return keys, points, nil
+}
+
+var errTooMany = inputErrorf("a sweep has 1 to %d runs; change --seeds, or vary less", maxRuns)
+
+// New checks the scenario of every point. It writes nothing.
+func New(o Options) (*Sweep, error) {
+	if o.Engine != Sim && o.Engine != Kernel {
+		return nil, inputErrorf("there is no engine %q; use sim or kernel", o.Engine)
+	}
+	keys, points, err := matrix(o)
+	if err != nil {
+		return nil, err
+	}
+	w, id := &Sweep{plan: plan{Format: format, Engine: o.Engine, Seeds: o.Seeds, Keys: keys, Points: points}}, sha256.New()
+	fmt.Fprintf(id, "%q %q", o.Engine, keys)
+	for i := range points {
+		p := &points[i]
+		s, err := experiments.Load(o.File, slices.Concat(o.Overrides, w.settings(p))...)
+		if err == nil && o.Check != nil {
+			err = o.Check(s)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if p.FirstSeed, p.files = s.Run.Seed, s.Files(results.ScenarioFile); i == 0 {
+			w.Name, w.Notes = s.Name, s.Notes
+		}
+		for _, name := range slices.Sorted(maps.Keys(p.files)) {
+			fmt.Fprintf(id, "%q %x", p.Values, sha256.Sum256(p.files[name]))
+		}
+	}
+	w.ID = fmt.Sprintf("%x", id.Sum(nil)[:6])
+	return w, nil
+}
+
+func (w *Sweep) settings(p *point) (settings []string) {
+	for i, key := range w.Keys {
+		settings = append(settings, key+"="+p.Values[i])
+	}
+	return settings
+}
+
+// Open reads the plan of a sweep's folder.
+func Open(path string) (*Sweep, error) {
+	w := &Sweep{path: path}
+	data, err := os.ReadFile(filepath.Join(path, planFile))
+	if err == nil {
+		err = json.Unmarshal(data, &w.plan)
+	}
+	if err != nil {
+		return nil, inputErrorf("%s holds no sweep (%w); name another folder with --out", path, err)
+	}
+	if w.Format != format {
+		return nil, inputErrorf("%s holds a sweep of format %d; use a later ccnemu", path, w.Format)
+	}
+	return w, nil
+}
+
+// Claim gives the sweep a folder: a new one, or that of the same sweep, perhaps with fewer seeds. Close it afterwards.
+func (w *Sweep) Claim(path string) error {
+	folder, err := results.Create(path, true)
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	if w.path, w.held = path, nil; w.hold() != nil {
+		return inputErrorf("another command is running the sweep in %s; wait for it, or stop it", path)
+	}
+	entries, _ := fs.Glob(folder.Files(), "[^.]*")
+	if earlier, err := Open(path); err == nil && earlier.ID != w.ID {
+		return inputErrorf("%s holds a sweep of other settings, another engine or an earlier form of the scenario; name a new folder with --out", path)
+	} else if err != nil && len(entries) > 0 {
+		return err
+	}
+	data, _ := json.MarshalIndent(w.plan, "", "  ") // it has no value that cannot be encoded
+	err = folder.WriteFile(planFile, append(data, '\n'))
+	for i := 0; i < len(w.Points) && err == nil; i++ {
+		err = writeFiles(w.pointPath(i), w.Points[i].files)
+	}
+	return errors.Join(err, writeFiles(filepath.Join(path, runsFolder), map[string][]byte{".keep": nil}))
+}
+
+func writeFiles(path string, files map[string][]byte) error {
+	folder, err := results.Create(path, true)
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	for name, data := range files {
+		err = errors.Join(err, folder.WriteFile(name, data))
+	}
+	return err
+}
+
+func (w *Sweep) pointPath(i int) string { return filepath.Join(w.path, "points", fmt.Sprint(i+1)) }

@@ -1,0 +1,175 @@
+package sweep
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+
+	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/internal/text"
+)
+
+type metric struct {
+	name, words, unit string
+	of                func(*results.Totals) results.Number
+}
+
+var metrics = []metric{
+	{"mean_time_s", "delivery time", " (s)", func(t *results.Totals) results.Number { return t.MeanTime }},
+	{"time_over_model", "time over the replay's", "", func(t *results.Totals) results.Number { return t.OverModel }},
+	{"hit_ratio", "hit ratio", "", func(t *results.Totals) results.Number { return t.HitRatio }},
+	{"failed", "failed downloads", "", func(t *results.Totals) results.Number { return results.Number(t.Failed) }},
+	{"model_time_s", "replay's time", " (s)", func(t *results.Totals) results.Number { return t.ModelTime }},
+	{"closed_form_s", "closed form", " (s)", func(t *results.Totals) results.Number { return t.ClosedForm }},
+	{"cache_hit_ratio", "hit ratio at all caches", "", func(t *results.Totals) results.Number { return t.CacheHitRatio }},
+	{"path_stretch", "path stretch", "", func(t *results.Totals) results.Number { return t.PathStretch }},
+	{"downloads", "downloads", "", func(t *results.Totals) results.Number { return results.Number(t.Downloads) }},
+	{"bytes", "payload received", " (bytes)", func(t *results.Totals) results.Number { return results.Number(t.Bytes) }},
+	{"retransmissions", "retransmissions", "", func(t *results.Totals) results.Number { return results.Number(t.Retransmissions) }},
+	{"drops", "dropped frames", "", func(t *results.Totals) results.Number { return results.Number(t.Drops) }},
+}
+
+// shownMetrics is how many of the first metrics a table for a reader has.
+const shownMetrics = 4
+
+// Table is the outcome of a sweep.
+type Table struct {
+	Name   string   `json:"name"`
+	Engine Engine   `json:"engine"`
+	Keys   []string `json:"keys"`
+	Rows   []row    `json:"points"`
+	// Excluded counts the runs that failed their verdict, and Unmet those that did not meet the scenario's expect.
+	Excluded int    `json:"excluded"`
+	Unmet    int    `json:"unmet"`
+	Folder   string `json:"folder"`
+}
+
+type row struct {
+	Values   []string            `json:"values"`
+	Runs     int                 `json:"runs"` // that passed
+	Excluded int                 `json:"excluded"`
+	Metrics  map[string]estimate `json:"metrics"`
+}
+
+type estimate struct {
+	Mean   results.Number `json:"mean"`
+	Margin results.Number `json:"ci95"`
+	Runs   int            `json:"runs"` // that have the metric
+}
+
+func escaped(cells []string) (out []string) {
+	for _, cell := range cells {
+		out = append(out, results.Escape(cell))
+	}
+	return out
+}
+
+func csvOf(records [][]string) []byte {
+	var b bytes.Buffer
+	_ = csv.NewWriter(&b).WriteAll(records) // a buffer takes everything
+	return b.Bytes()
+}
+
+// Merge reads every run, and writes sweep.csv, runs.csv, the report and its figures.
+func (w *Sweep) Merge() (*Table, error) {
+	t := &Table{Name: w.Name, Engine: w.Engine, Keys: append([]string{}, w.Keys...), Folder: w.path}
+	runs := [][]string{append(escaped(w.Keys), "engine", "point", "seed", "speed", "fidelity_ok", "expect_ok")}
+	means := [][]string{append(escaped(w.Keys), "engine", "metric", "mean", "ci95", "runs", "excluded")}
+	for _, m := range metrics {
+		runs[0] = append(runs[0], m.name)
+	}
+	for i, p := range w.Points {
+		one, values := row{Values: p.Values, Metrics: map[string]estimate{}}, make([][]float64, len(metrics))
+		for r := Run(i); r < Run(w.Len()); r += Run(len(w.Points)) {
+			s, err := results.ReadSummary(w.runPath(r))
+			if err != nil {
+				return nil, fmt.Errorf("%w; remove that folder, and the sweep runs it again", err)
+			}
+			met := !slices.ContainsFunc(s.Expect, func(x results.Expectation) bool { return !x.OK })
+			record := append(escaped(p.Values), s.Engine, strconv.Itoa(i+1), fmt.Sprint(s.Seed), s.Speed.String(), fmt.Sprint(s.Fidelity.OK), fmt.Sprint(met))
+			for k, m := range metrics {
+				v := m.of(&s.Totals)
+				if record = append(record, v.String()); v.Known() && s.Fidelity.OK {
+					values[k] = append(values[k], float64(v))
+				}
+			}
+			if runs = append(runs, record); !s.Fidelity.OK {
+				one.Excluded++
+			} else if one.Runs++; !met {
+				t.Unmet++
+			}
+		}
+		for k, m := range metrics {
+			mean, margin := analysis.IndependentMean(values[k])
+			e := estimate{results.Number(mean), results.Number(margin), len(values[k])}
+			one.Metrics[m.name] = e
+			means = append(means, append(escaped(p.Values), string(w.Engine), m.name, e.Mean.String(), e.Margin.String(), strconv.Itoa(e.Runs), strconv.Itoa(one.Excluded)))
+		}
+		t.Rows, t.Excluded = append(t.Rows, one), t.Excluded+one.Excluded
+	}
+	folder, err := results.Create(w.path, true)
+	if err != nil {
+		return nil, err
+	}
+	defer folder.Close()
+	return t, errors.Join(folder.WriteFile("sweep.csv", csvOf(means)), folder.WriteFile("runs.csv", csvOf(runs)), t.page().Write(folder, true))
+}
+
+// cells words the table, with its header first.
+func (t *Table) cells() [][]string {
+	header := append(slices.Clone(t.Keys), "runs", "excluded")
+	for _, m := range metrics[:shownMetrics] {
+		header = append(header, m.words+m.unit)
+	}
+	all := [][]string{header}
+	for _, r := range t.Rows {
+		cells := append(slices.Clone(r.Values), strconv.Itoa(r.Runs), map[bool]string{true: strconv.Itoa(r.Excluded), false: text.Missing}[r.Excluded > 0])
+		for _, m := range metrics[:shownMetrics] {
+			e := r.Metrics[m.name]
+			if cells = append(cells, text.Significant(float64(e.Mean), 3)); e.Margin > 0 {
+				cells[len(cells)-1] += " ± " + text.Significant(float64(e.Margin), 2)
+			}
+		}
+		all = append(all, cells)
+	}
+	return all
+}
+
+func (t *Table) summary() string {
+	return fmt.Sprintf("%s %s. Means are over seeds, with 95%% confidence intervals.",
+		text.Count(len(t.Rows), "point"), map[Engine]string{Sim: "in the simulator", Kernel: "on real kernel queues"}[t.Engine])
+}
+
+func (t *Table) warnings() (warnings []string) {
+	if t.Excluded > 0 {
+		warnings = append(warnings, fmt.Sprintf("The fidelity verdict FAILED in %s, which the means leave out. The same command with --retry repeats those at half their speed.", text.Count(t.Excluded, "run")))
+	}
+	if t.Unmet > 0 {
+		warnings = append(warnings, fmt.Sprintf("The scenario's expect was not met in %s; see expect_ok in runs.csv.", text.Count(t.Unmet, "run")))
+	}
+	return warnings
+}
+
+// Print writes the table for a reader.
+func (t *Table) Print(w io.Writer) {
+	cells := t.cells()
+	for i := range t.Keys {
+		cells[0][i] = "<" + cells[0][i]
+	}
+	table := text.NewTable(cells[0]...)
+	for _, r := range cells[1:] {
+		table.Add(r...)
+	}
+	fmt.Fprintf(w, "%s: %s\n\n", t.Name, t.summary())
+	table.Print(w, "")
+	fmt.Fprintln(w)
+	for _, warning := range t.warnings() {
+		text.Paragraph(w, "Warning:  ", warning)
+	}
+	fmt.Fprintf(w, "Files:    %s\n", t.Folder)
+}
