@@ -117,23 +117,8 @@ func (r Reproduction) Run(ctx context.Context, o ReproduceOptions) (*Comparison,
 		if c.Method = s.About; len(o.Overrides) > 0 {
 			c.Method += " Changed here: " + strings.Join(o.Overrides, ", ") + "."
 		}
-		prediction := analysis.Predict(s)
-		if c.Models = append([]topo.CacheModel{s.CacheModel}, r.entry.Models...); r.entry.More != nil {
-			v.Figures = append(r.entry.More(s, prediction), v.Figures...)
-		}
-		rows := make([]comparisonRow, len(v.Figures))
-		for i, f := range v.Figures {
-			rows[i] = comparisonRow{
-				Variant: v.Name, Figure: f.Label, Paper: Number(f.Paper), Model: Number(f.Model(s, prediction)),
-				Sim: results.Missing(), Kernel: results.Missing(), format: f.Format,
-			}
-		}
-		for _, name := range r.entry.Models {
-			other := analysis.PredictWith(s, name)
-			for i, f := range v.Figures {
-				rows[i].Others = append(rows[i].Others, Number(f.Model(s, other)))
-			}
-		}
+		c.Models = append([]topo.CacheModel{s.CacheModel}, r.entry.Models...)
+		rows := r.predict(s, &v)
 		var runs []*Saved
 		for _, engine := range []struct {
 			name   string
@@ -179,4 +164,26 @@ func writeOverlay(out string, runs []*Saved) error {
 		return err
 	}
 	return writePage(page, out, false)
+}
+
+// predict adds the figures that depend on the topology to a variant, and returns its rows without any run.
+func (r Reproduction) predict(s *topo.Scenario, v *library.Variant) []comparisonRow {
+	prediction := analysis.Predict(s)
+	if r.entry.More != nil {
+		v.Figures = append(r.entry.More(s, prediction), v.Figures...)
+	}
+	rows := make([]comparisonRow, len(v.Figures))
+	for i, f := range v.Figures {
+		rows[i] = comparisonRow{
+			Variant: v.Name, Figure: f.Label, Paper: Number(f.Paper), Model: Number(f.Model(s, prediction)),
+			Sim: results.Missing(), Kernel: results.Missing(), format: f.Format,
+		}
+	}
+	for _, name := range r.entry.Models {
+		other := analysis.PredictWith(s, name)
+		for i, f := range v.Figures {
+			rows[i].Others = append(rows[i].Others, Number(f.Model(s, other)))
+		}
+	}
+	return rows
 }

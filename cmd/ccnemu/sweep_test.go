@@ -61,7 +61,7 @@ func TestKilledSweepGoesOn(t *testing.T) {
 func TestSweepOnTheKernel(t *testing.T) {
 	needKernel(t)
 	f := &folder{tb: t, path: filepath.Join(t.TempDir(), "out")}
-	// No host forwards a terabit a second.
+	// No host keeps up with this speed.
 	args := append([]string{"sweep", "--seeds", "1", "--vary", "run.speed=1,9000", "--out", f.path}, scenario("single", "catalogs.0.chunks=1000")...)
 	contains(t, ccnemu(t, args...), "--retry")
 	if fast := f.rows("sweep", "run.speed=9000", "metric=mean_time_s")[0]; fast["mean"] != "" || fast["excluded"] != "1" {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
@@ -132,7 +133,9 @@ func (t *Table) cells() [][]string {
 		for _, m := range metrics[:shownMetrics] {
 			e := r.Metrics[m.name]
 			if cells = append(cells, text.Significant(float64(e.Mean), 3)); e.Margin > 0 {
-				cells[len(cells)-1] += " ± " + text.Significant(float64(e.Margin), 2)
+				margin := text.Significant(float64(e.Margin), 2)
+				_, decimals, _ := strings.Cut(margin, ".")
+				cells[len(cells)-1] = text.Fixed(float64(e.Mean), len(decimals)) + " ± " + margin
 			}
 		}
 		all = append(all, cells)

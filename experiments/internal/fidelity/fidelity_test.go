@@ -12,7 +12,7 @@ import (
 )
 
 func TestEachMeasureCanFailTheVerdictAlone(t *testing.T) {
-	s, err := topo.Parse("t.yaml", []byte("nodes: [a, b]\nlinks: [{ends: [a, b]}]\nrun: {speed: 4}"))
+	s, err := topo.Parse("t.yaml", []byte("nodes: [a, b]\nlinks: [{ends: [a, b]}]\nrun: {speed: 4}\ncatalogs: [{prefix: /v, at: b}]\nconsumers: [{at: a, prefix: /v, downloads: {item: 1}}]"))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -32,6 +32,7 @@ func TestEachMeasureCanFailTheVerdictAlone(t *testing.T) {
 			repeat(&o.Host.Nodes[1].Frames, 500*time.Microsecond)
 			d.Time = 1.2
 		}},
+		{"host_share_of_timeout", "50ms", func(o *emu.Outcome, _ *results.Download) { repeat(&o.Host.Nodes[1].Frames, 5*time.Millisecond) }},
 		{"unbalanced_links", "b -> a", func(o *emu.Outcome, _ *results.Download) { o.Host.Books[1].Sent++ }},
 		{"socket_drops", `"b"`, func(o *emu.Outcome, _ *results.Download) { o.Host.Nodes[1].Drops = 1 }},
 		{"behind_share", `"b"`, func(o *emu.Outcome, _ *results.Download) { o.Host.Nodes[1].Behind = time.Second }},

@@ -76,7 +76,9 @@ func (s *scale) fitLog(least, most float64) {
 		s.least, s.most = middle/2.5, middle*2.5
 	}
 	decades, mantissas := math.Log10(s.most/s.least), []float64{1}
-	if decades < 3 {
+	if decades < 1.3 {
+		mantissas = []float64{1, 2, 3, 5, 7}
+	} else if decades < 3 {
 		mantissas = []float64{1, 2, 5}
 	}
 	for power := math.Floor(math.Log10(s.least)); power <= math.Log10(s.most); power += math.Ceil(decades / 9) {

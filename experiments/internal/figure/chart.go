@@ -118,7 +118,7 @@ func (d *Drawing) axes(x, y *scale) {
 	}
 	for _, t := range y.ticks {
 		d.line(faint, 0.5, false, Point{x.from, y.place(t.value)}, Point{x.to, y.place(t.value)})
-		d.write(Point{x.from - 5, y.place(t.value)}, right, ink, t.label)
+		d.write(Point{x.from - 7, y.place(t.value)}, right, ink, t.label)
 	}
 	d.line(ink, 0.7, false, Point{x.from, y.to}, Point{x.from, y.from}, Point{x.to, y.from})
 	d.write(Point{(x.from + x.to) / 2, y.from + 24}, centre, ink, shorten(x.Label, x.to-x.from+30))
@@ -168,10 +168,10 @@ func (d *Drawing) trace(s Series, line, marks []Point) {
 	}
 	m := markers[s.Look%len(markers)]
 	for _, at := range marks {
-		switch {
-		case s.Style == Cloud:
+		switch s.Style {
+		case Cloud:
 			d.fill(s.colour(), markers[1].outline(at, 1))
-		case s.Style == Hollow || s.Style == DashedLine:
+		case Hollow, DashedLine:
 			ring := m.outline(at, 4)
 			d.line(s.colour(), 0.9, false, append(ring, ring[0])...)
 		default:

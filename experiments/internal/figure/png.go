@@ -55,7 +55,8 @@ func (s *shape) polygons() (all [][]Point) {
 		from := s.points[i]
 		length := math.Hypot(to.X-from.X, to.Y-from.Y)
 		x, y := (to.Y-from.Y)/length*s.width/2, (from.X-to.X)/length*s.width/2
-		for start, end := 0.0, 0.0; start < length; start = end {
+		var end float64
+		for start := 0.0; start < length; start = end {
 			dash := math.Floor((travelled + start + 1e-6) / dashLength)
 			if end = length; s.dashed {
 				end = min(length, (dash+1)*dashLength-travelled)

@@ -44,11 +44,12 @@ func trackOf(row results.Row) track {
 
 // String words a track. One of no node stands for all of its metric.
 func (t track) String() string {
-	if t.node == "" {
+	switch {
+	case t.node == "":
 		return "mean of the downloads under way"
-	} else if t.id != "" {
+	case t.id != "":
 		return fmt.Sprintf("%s %s (#%s)", t.node, t.name, t.id)
-	} else if t.peer != "" {
+	case t.peer != "":
 		return strings.TrimSpace(t.node + " → " + t.peer + " " + t.name)
 	}
 	return t.node

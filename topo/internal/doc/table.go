@@ -41,6 +41,9 @@ var nonWord = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`
 // NewTable takes for the header the first of the top rows that isHeader accepts.
 func NewTable(source, text string, isHeader func(columns []string) bool) *Table {
 	const topRows, topBytes = 12, 64 << 10
+	for _, fault := range []string{"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"} {
+		text = strings.ReplaceAll(text, "\n"+fault, "\n "+fault) // a spreadsheet's error is no comment
+	}
 	headless := &Table{source: source, text: text, comma: ','}
 	split := false
 	for _, comma := range []rune{'\t', ';', ',', '|'} {

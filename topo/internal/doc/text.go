@@ -23,7 +23,11 @@ func Decode(data []byte) (text string, guessed int) {
 		text, guessed = fromMixed(data)
 	}
 	text = strings.TrimRight(text, "\x1a")
-	return strings.NewReplacer("\ufeff", "", "\r\n", "\n", "\r", "\n", "\u00a0", " ").Replace(text), guessed
+	// Unlike a Replacer, these neither copy nor crawl through a text that needs no change.
+	for _, change := range [][2]string{{"\ufeff", ""}, {"\r\n", "\n"}, {"\r", "\n"}, {"\u00a0", " "}} {
+		text = strings.ReplaceAll(text, change[0], change[1])
+	}
+	return text, guessed
 }
 
 func fromUTF16(data []byte, order binary.ByteOrder) string {

@@ -144,6 +144,8 @@ func (c *ccnpl) build() error {
 	c.Scenario.With("catalogs", list).With("consumers", consumers)
 	if len(c.routes) > 0 {
 		c.Scenario.With("routes", c.routeList(catalogs))
+	} else {
+		c.note(c.options["routing"].line, "no route is listed, so the shortest are used")
 	}
 	run := doc.NewMap(pos("sim_length")).WithText("duration", cmp.Or(positive(c.value("sim_length"), "s"), c.length))
 	if run.Get("duration") != nil {
