@@ -64,7 +64,8 @@ func roles(n *formats.Network) (repositories, clients []string) {
 	}
 	users := pick(func(node formats.Node) bool { return node.Client }, "con|cons|consumer|client|user|src")
 	if users == nil {
-		_, order := graph.Search(neighbours, servers[0])
+		hops, order := graph.Search(neighbours, servers[0])
+		order = slices.DeleteFunc(order, func(i int) bool { return hops[i] > maxHops/2 }) // routes by cost may be longer
 		users = slices.Sorted(slices.Values(order[max(min(1, len(order)-1), len(order)-mostClients):]))
 	}
 	names := func(ids []int) (names []string) {

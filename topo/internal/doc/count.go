@@ -72,3 +72,33 @@ func countCommas(row string, depth int) (commas, depthAfter int) {
 	}
 	return commas, depth
 }
+
+// maxKeys bounds a block mapping, since the parser's time grows with the square of its keys.
+const maxKeys = 12_000
+
+// checkKeys counts the lines that start a key at each indentation.
+func checkKeys(source, text string) error {
+	type level struct{ indent, keys int }
+	var open []level
+	number := 0
+	for line := range strings.Lines(text) {
+		number++
+		body := strings.TrimLeft(line, " ")
+		indent := len(line) - len(body)
+		if body == "\n" {
+			continue
+		}
+		for len(open) > 0 && open[len(open)-1].indent > indent {
+			open = open[:len(open)-1]
+		}
+		if len(open) == 0 || open[len(open)-1].indent < indent {
+			open = append(open, level{indent: indent})
+		}
+		if top := &open[len(open)-1]; !strings.HasPrefix(body, "- ") && body[0] != '{' && strings.Contains(body, ":") {
+			if top.keys++; top.keys > maxKeys {
+				return Errorf(Pos{Source: source, Line: number}, "a mapping has at most %d keys; check the indentation above this line", maxKeys)
+			}
+		}
+	}
+	return nil
+}

@@ -29,7 +29,9 @@ func Parse(source, text string) (root *Node, err error) {
 	if err := checkMarks(source, text); err != nil {
 		return nil, err
 	}
-	text, err = tidy(source, text)
+	if text, err = tidy(source, text); err == nil {
+		err = checkKeys(source, text)
+	}
 	if err != nil {
 		return nil, err
 	}
