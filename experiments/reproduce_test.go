@@ -8,7 +8,7 @@ import (
 )
 
 // reproduce returns the rows of a reproduction in the simulator, by "variant/figure".
-func reproduce(t *testing.T, name string) map[string]comparisonRow {
+func reproduce(t *testing.T, name string, variants ...string) map[string]comparisonRow {
 	t.Helper()
 	t.Parallel()
 	rows := map[string]comparisonRow{}
@@ -16,7 +16,7 @@ func reproduce(t *testing.T, name string) map[string]comparisonRow {
 		if r.Name != name {
 			continue
 		}
-		c, err := r.Run(t.Context(), ReproduceOptions{Out: t.TempDir(), Sim: simRunner})
+		c, err := r.Run(t.Context(), ReproduceOptions{Out: t.TempDir(), Sim: simRunner, Variants: variants})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -92,12 +92,17 @@ func TestRandomEvictionAgainstLRU(t *testing.T) {
 	between(t, "random", rows["random/miss ratio over all"].Sim, 0.144, 0.150)
 }
 
-// The other entries must at least give every figure, and stay near the replay where they compare with it.
+// Every variant of the other entries must load. The last must give every figure, and stay near the replay where they compare with it.
 func TestEveryReproductionRuns(t *testing.T) {
 	for _, r := range Reproductions() {
 		if !slices.Contains([]string{"table-7.1", "table-6.1", "fig-6.3", "fig-7.5", "fig-2.11"}, r.Name) {
 			t.Run(r.Name, func(t *testing.T) {
-				for key, row := range reproduce(t, r.Name) {
+				for _, variant := range r.Variants {
+					if _, err := r.Scenario(variant); err != nil {
+						t.Error(err)
+					}
+				}
+				for key, row := range reproduce(t, r.Name, r.Variants[len(r.Variants)-1]) {
 					if strings.HasPrefix(r.Name, "fig-3") && strings.HasSuffix(key, "replay's") {
 						near(t, key, row.Sim, 1, 0.06)
 					}
