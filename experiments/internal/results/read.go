@@ -73,7 +73,7 @@ func ReadSummary(path string) (*Summary, error) {
 		err = json.Unmarshal(data, &s)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s %w (%w); name a folder that up, run or sim wrote", path, ErrNotResults, err)
+		return nil, fmt.Errorf("%s %w (%w); name a folder that up, run or sim wrote, or one under a sweep's runs", path, ErrNotResults, err)
 	}
 	if s.Format < 1 || s.Format > Format {
 		return nil, fmt.Errorf("%s %w of format 1 to %d, but of format %d; use a later ccnemu", path, ErrNotResults, Format, s.Format)

@@ -1,0 +1,25 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"testing"
+)
+
+func TestTheManualsScenariosRun(t *testing.T) {
+	pages, _ := filepath.Glob("../../docs/*.md")
+	found := 0.0
+	for _, page := range pages {
+		text, _ := os.ReadFile(page)
+		for _, block := range regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllSubmatch(text, -1) {
+			path := filepath.Join(t.TempDir(), filepath.Base(page)+".yaml")
+			if err := os.WriteFile(path, block[1], 0o600); err != nil {
+				t.Fatal(err)
+			}
+			experiment(t, "sim", []string{path})
+			found++
+		}
+	}
+	between(t, "scenarios in the manual", found, 3, 100)
+}
