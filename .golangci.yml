@@ -29,6 +29,8 @@ linters:
         - (io/fs.File).Close
         - (net.Conn).Close
         - (*net.UnixListener).Close
+        - (*net.conn).Close
+        - (net.PacketConn).Close
         - golang.org/x/sys/unix.Close
     gocognit:
       min-complexity: 35

@@ -15,7 +15,7 @@ build:
 	go build -trimpath -o ccnemu ./cmd/ccnemu
 
 demo: build
-	$(SUDO) ./ccnemu run cmd/ccnemu/starter.yaml
+	$(SUDO) ./ccnemu run internal/cli/starter.yaml
 
 # One package at a time, so that nothing disturbs the kernel tests.
 test:
@@ -23,6 +23,7 @@ test:
 
 lint: bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 	$< run ./...
+	cd examples/extension && $(CURDIR)/$< run ./...
 
 bin/golangci-lint-$(LINT_VERSION)/golangci-lint:
 	GOBIN=$(CURDIR)/$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
@@ -35,6 +36,7 @@ fuzz:
 	go test ./topo -run - -fuzz FuzzTrace -fuzztime $(FUZZ_TIME)
 	go test ./experiments/sweep -run - -fuzz FuzzSplitValues -fuzztime $(FUZZ_TIME)
 	go test ./nodes/internal/wire -run - -fuzz FuzzParse -fuzztime $(FUZZ_TIME)
+	go test ./nodes/internal/forwarder -run - -fuzz FuzzForwarder -fuzztime $(FUZZ_TIME)
 
 # The figures of docs/accuracy.md. The verdict's rows repeat their runs themselves.
 accuracy:

@@ -47,8 +47,8 @@ type Settings struct {
 	Down           bool
 }
 
-// Tally counts frames by type, and their bytes.
-type Tally struct{ Interests, Data, Returns, Other, Bytes uint64 }
+// Tally counts frames by type, and their bytes. Native counts the CCNx packets that are not in UDP once more.
+type Tally struct{ Interests, Data, Returns, Other, Bytes, Native uint64 }
 
 // Counters is what has happened to a port's frames.
 type Counters struct {
@@ -171,8 +171,8 @@ func (l *Links) Counters() ([]Counters, error) {
 	for p, c := range raw {
 		o, d := c.Offered, c.Delivered
 		counters[p] = Counters{
-			Offered:   Tally{o.Interests, o.Data, o.Returns, o.Other, o.Bytes},
-			Delivered: Tally{d.Interests, d.Data, d.Returns, d.Other, d.Bytes},
+			Offered:   Tally{o.Interests, o.Data, o.Returns, o.Other, o.Bytes, o.Native},
+			Delivered: Tally{d.Interests, d.Data, d.Returns, d.Other, d.Bytes, d.Native},
 			Blocked:   c.Blocked, Lost: c.Lost, Detoured: c.Diverted - c.Restored,
 			Busy: time.Duration(c.BusyNs), Waited: time.Duration(c.WaitedNs), Stalled: time.Duration(c.StalledNs),
 		}

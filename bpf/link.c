@@ -19,7 +19,8 @@
 #include <bpf/bpf_endian.h>
 #include <bpf/bpf_helpers.h>
 
-#define ETH_P_CCNX 0x0801
+#include "classify.h"
+
 #define NSEC_PER_SEC 1000000000ULL
 
 // Port p of a lab sends through the interface with index FIRST_IFINDEX + p,
@@ -32,7 +33,6 @@
 
 #define FAIR_HANDLE 0x00020000
 #define MAX_FLOWS 256
-#define FLOW_TLV 0x1c01
 
 struct settings {
 	__u64 bytes_per_sec;
@@ -46,6 +46,7 @@ struct settings {
 
 struct tally {
 	__u64 interests, data, returns, other, bytes;
+	__u64 native; // CCNx packets straight in a frame, as our nodes send them to each other
 };
 
 struct counters {
@@ -86,31 +87,9 @@ PORT_MAP(ccn_settings, struct settings);
 PORT_MAP(ccn_counters, struct counters);
 PORT_MAP(ccn_flows, struct flow_table);
 
-enum kind { INTEREST, DATA, RETURN, OTHER };
-
-// The start of a CCNx packet whose first hop-by-hop TLV is the flow.
-struct ccnx_start {
-	__u8 version, type;
-	__be16 length;
-	__u8 hop_limit, return_code, flags, header_length;
-	__be16 tlv_type, tlv_length;
-	__be32 flow;
-};
-
-static __always_inline enum kind classify(struct __sk_buff *skb, __u32 *flow)
+static __always_inline void count(struct tally *t, enum kind kind, __u32 native, __u32 length)
 {
-	struct ccnx_start p;
-
-	if (skb->protocol != bpf_htons(ETH_P_CCNX) || bpf_skb_load_bytes(skb, ETH_HLEN, &p, sizeof(p)) < 0 ||
-	    p.version != 1 || p.type > RETURN)
-		return OTHER;
-	if (p.header_length >= sizeof(p) && p.tlv_type == bpf_htons(FLOW_TLV))
-		*flow = bpf_ntohl(p.flow);
-	return p.type;
-}
-
-static __always_inline void count(struct tally *t, enum kind kind, __u32 length)
-{
+	t->native += native;
 	t->interests += kind == INTEREST;
 	t->data += kind == DATA;
 	t->returns += kind == RETURN;
@@ -152,10 +131,10 @@ int on_egress(struct __sk_buff *skb)
 	if (!s || !c)
 		return TC_ACT_OK;
 	enum kind kind = classify(skb, &flow);
-	__u32 down = s->down, length = skb->len;
+	__u32 down = s->down, length = skb->len, native = kind != OTHER && skb->protocol == bpf_htons(ETH_P_CCNX);
 
 	bpf_spin_lock(&c->lock);
-	count(&c->offered, kind, length);
+	count(&c->offered, kind, native, length);
 	c->blocked += down;
 	bpf_spin_unlock(&c->lock);
 	if (down)
@@ -233,7 +212,7 @@ int on_ingress(struct __sk_buff *skb)
 	if (lost)
 		c->lost++;
 	else
-		count(&c->delivered, kind, length);
+		count(&c->delivered, kind, for_node && kind != OTHER, length);
 	bpf_spin_unlock(&c->lock);
 
 	if (lost)

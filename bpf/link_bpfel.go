@@ -27,6 +27,7 @@ type linkCounters struct {
 		Returns   uint64
 		Other     uint64
 		Bytes     uint64
+		Native    uint64
 	}
 	Delivered struct {
 		_         structs.HostLayout
@@ -35,6 +36,7 @@ type linkCounters struct {
 		Returns   uint64
 		Other     uint64
 		Bytes     uint64
+		Native    uint64
 	}
 	Blocked   uint64
 	Lost      uint64

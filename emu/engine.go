@@ -7,12 +7,16 @@ package emu
 
 import (
 	"context"
+	"errors"
 	"iter"
 	"time"
 
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
+
+// ErrNotLinux is the error of a run on the kernel anywhere else.
+var ErrNotLinux = errors.New("labs need Linux; here, use `ccnemu sim` and `ccnemu model`")
 
 // Engine runs scenarios.
 type Engine interface {
@@ -86,9 +90,33 @@ type Outcome struct {
 	Ports []Traffic     // from the end of the warm-up to End
 	Nodes []nodes.Stats // by node
 	// ByHand holds the changes that were made to the lab from outside during the run.
-	ByHand []topo.Event
-	Host   *Host // nil on the virtual clock
+	ByHand   []topo.Event
+	Programs []Program
+	Host     *Host // nil on the virtual clock
 }
+
+// Program is the record of a node's or an event's command.
+type Program struct {
+	Node       topo.NodeID
+	Command    string
+	Timed      bool // it is an event's
+	State      ProgramState
+	Exit       int
+	Start, End time.Duration
+	// Its output lies at LogPath while the lab stands. LogName is fit to name a file, and unique in the run.
+	LogPath, LogName string
+}
+
+// ProgramState is what had become of a Program at the end of a run.
+type ProgramState string
+
+// The states.
+const (
+	Done    ProgramState = "ok"
+	Failed  ProgramState = "failed"
+	Stopped ProgramState = "stopped" // by the run's end, or by its time limit
+	Running ProgramState = "running"
+)
 
 // Host tells how the machine coped with a run. Its times are wall time.
 type Host struct {

@@ -28,27 +28,35 @@ func Load(path string, overrides ...string) (*topo.Scenario, error) {
 	return s, resolve(s)
 }
 
-func resolve(s *topo.Scenario) error {
-	schema := results.Schema()
-	schema[results.SummaryTable] = results.SummaryPaths()
-	var errs []error
+func resolve(s *topo.Scenario) (err error) {
+	schema := queryable()
 	for i := range s.Expect {
-		e := &s.Expect[i]
-		columns := schema[e.Table]
-		if columns == nil {
-			errs = append(errs, e.UnknownName("results have no table", e.Table, slices.Sorted(maps.Keys(schema))))
-			continue
-		}
-		for _, f := range append([]topo.Filter{{Column: e.Column}}, e.Where...) {
-			if !slices.Contains(columns, f.Column) {
-				errs = append(errs, e.UnknownName(e.Table+" has no column", f.Column, columns))
-			}
-		}
+		err = errors.Join(err, checkNames(&s.Expect[i], schema))
 	}
-	if len(errs) > 0 {
-		return errors.Join(errs...)
+	if err != nil {
+		return err
 	}
 	return analysis.Weigh(s)
+}
+
+// queryable returns the columns of each table, and the summary's paths.
+func queryable() map[string][]string {
+	schema := results.Schema()
+	schema[results.SummaryTable] = results.SummaryPaths()
+	return schema
+}
+
+func checkNames(e *topo.Expectation, schema map[string][]string) (err error) {
+	columns := schema[e.Table]
+	if columns == nil {
+		return e.UnknownName("results have no table", e.Table, slices.Sorted(maps.Keys(schema)))
+	}
+	for _, f := range append([]topo.Filter{{Column: e.Column}}, e.Where...) {
+		if !slices.Contains(columns, f.Column) {
+			err = errors.Join(err, e.UnknownName(e.Table+" has no column", f.Column, columns))
+		}
+	}
+	return err
 }
 
 // checkExpectations evaluates a scenario's expectations on its results.

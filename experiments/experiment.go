@@ -3,12 +3,16 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
@@ -17,6 +21,7 @@ import (
 	"github.com/ccnemu/ccnemu/experiments/internal/report"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
 	"github.com/ccnemu/ccnemu/experiments/internal/workload"
+	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -32,7 +37,7 @@ var ErrFolderInUse = results.ErrNotEmpty
 
 // Options says where an experiment's results go.
 type Options struct {
-	Out     string // the results folder
+	Out     string // the results folder; a NewFolder if empty
 	Replace bool   // earlier results in it may be replaced
 	Profile bool   // it gets a CPU profile of each node of a kernel run
 	// Progress, if set, is told about as often as the series are sampled.
@@ -65,11 +70,24 @@ type Report struct {
 
 // New prepares an experiment, so that what can go wrong does so before a lab is built. Close it afterwards.
 func New(s *topo.Scenario, o Options) (*Experiment, error) {
-	folder, err := results.Create(o.Out, o.Replace)
+	folder, err := results.Claim(cmp.Or(o.Out, NewFolder(s.Name)), o.Replace && o.Out != "")
+	for tries := 0; o.Out == "" && errors.Is(err, ErrFolderInUse) && tries < 100; tries++ { // another run took the name first
+		folder, err = results.Claim(NewFolder(s.Name), false)
+	}
 	if err != nil {
 		return nil, err
 	}
 	return &Experiment{s: s, options: o, prediction: analysis.Predict(s), folder: folder}, nil
+}
+
+// NewFolder returns a path under results/ that does not exist yet.
+func NewFolder(name string) string {
+	base := filepath.Join("results", text.Slug(name)+time.Now().Format("-20060102-150405"))
+	for path, n := base, 2; ; path, n = fmt.Sprintf("%s-%d", base, n), n+1 {
+		if _, err := os.Lstat(path); err != nil {
+			return path
+		}
+	}
 }
 
 // Close removes the folder again if New made it and nothing has run.
@@ -80,7 +98,7 @@ func (e *Experiment) Close() { e.folder.Close() }
 func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error) {
 	s := e.s
 	summary := &Summary{
-		Format: results.Format, Name: s.Name, Engine: engine.Name(), Error: "the run has not ended",
+		Format: results.Format, Name: s.Name, Engine: engine.Name(), Error: results.Unended, Duration: results.Missing(), Totals: results.NoTotals(),
 		Versions:   results.Versions{Ccnemu: Version(), Go: runtime.Version()},
 		CacheModel: string(s.CacheModel), Seed: s.Run.Seed, Speed: Number(s.Run.Speed), Notes: []string{},
 		Fidelity: results.Fidelity{Reasons: []string{"the run is not complete"}},
@@ -88,45 +106,57 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 	if err := e.folder.Clear(); err != nil {
 		return nil, err
 	}
-	if err := errors.Join(e.folder.WriteScenario(s), e.folder.WriteSummary(summary)); err != nil {
-		return nil, err
+	if err := cmp.Or(e.folder.WriteScenario(s), e.folder.WriteSummary(summary)); err != nil {
+		return nil, errors.Join(err, e.folder.Clear())
 	}
-	recorder, err := newRecorder(s, e.folder, e.options.Progress)
+	recorder, err := newRecorder(e.prediction, s, e.folder, e.options.Progress)
 	if err != nil {
-		return nil, err
+		return nil, errors.Join(err, e.folder.Clear())
 	}
-	outcome, runErr := engine.Run(ctx, s, emu.Workload{Jobs: workload.Jobs(s), Stock: e.prediction.Stock(), Profile: e.options.Profile}, recorder)
-	runErr = errors.Join(runErr, recorder.series.Close())
-	if outcome == nil {
+	running, stop := recorder.flushing(ctx)
+	outcome, runErr := engine.Run(running, s, emu.Workload{Jobs: workload.Jobs(s), Stock: e.prediction.Stock(), Profile: e.options.Profile}, recorder)
+	if runErr = cmp.Or(runErr, stop()); outcome == nil {
 		return nil, errors.Join(runErr, e.folder.Clear())
 	}
+
 	s.AddEvents(outcome.ByHand...)
 	downloads, err := recorder.close(outcome.End)
 	tables := e.prediction.Analyze(downloads, outcome, recorder.histories)
-	runErr = errors.Join(runErr, err, e.write(tables))
-
+	writeErr := cmp.Or(err, e.write(tables))
 	summary.Duration, summary.Totals = results.Seconds(outcome.End), tables.Totals
 	summary.Notes = append(summary.Notes, tables.Notes...)
 	summary.Fidelity = results.Fidelity{OK: true, Reasons: []string{}}
 	if h := outcome.Host; h != nil {
 		summary.Host = &results.Host{Name: h.Name, Kernel: h.Kernel, Arch: runtime.GOARCH, Cores: h.Cores, Started: h.Started.UTC().Truncate(time.Second), Wall: results.Seconds(h.Wall)}
 		summary.Fidelity = fidelity.Judge(s, outcome, tables.Downloads)
-		runErr = errors.Join(runErr, e.folder.WriteProfiles(s, h.Profiles))
+		writeErr = cmp.Or(writeErr, e.folder.WriteProfiles(s, h.Profiles))
 	}
+	runErr = cmp.Or(runErr, writeErr)
 	if summary.Complete, summary.Error = runErr == nil, ""; runErr != nil {
 		summary.Error = runErr.Error()
 		summary.Fidelity.OK = false
 		summary.Fidelity.Reasons = append(summary.Fidelity.Reasons, "the run is not complete; run it again")
 	}
 	short := &Report{Summary: summary, Folder: e.folder.Path(), Groups: append([]analysis.Group{}, tables.Groups...), tables: tables}
-	if err = errors.Join(runErr, e.folder.WriteSummary(summary)); err == nil {
+	if writeErr != nil { // the folder stays that of an unended run
+		return short, joinDistinct(runErr, writeErr)
+	}
+	if err = joinDistinct(runErr, e.folder.WriteSummary(summary)); err == nil {
 		err = e.expect(summary)
 	}
 	page, errPage := report.Runs(report.Run{Label: s.Name, Files: e.folder.Files(), Summary: summary, Scenario: s})
 	if errPage == nil {
 		errPage = page.Write(e.folder, false)
 	}
-	return short, errors.Join(err, errPage)
+	return short, joinDistinct(err, errPage)
+}
+
+// joinDistinct keeps a full disk from being told of at each write.
+func joinDistinct(first, second error) error {
+	if first != nil && second != nil && strings.Contains(first.Error(), second.Error()) {
+		return first
+	}
+	return errors.Join(first, second)
 }
 
 // expect checks the scenario's expectations against the files, and adds the outcome to them.
@@ -145,15 +175,22 @@ func (e *Experiment) expect(summary *Summary) (err error) {
 
 func (e *Experiment) write(t *analysis.Tables) error {
 	f := e.folder
-	err := errors.Join(
+	err := cmp.Or(
 		f.WriteScenario(e.s),
 		results.Downloads.Write(f, t.Downloads), results.Classes.Write(f, t.Classes), results.Caches.Write(f, t.Caches),
 		results.Nodes.Write(f, t.Nodes), results.Links.Write(f, t.Links), results.Splits.Write(f, t.Splits))
-	if len(t.Warmup) > 0 {
-		err = errors.Join(err, results.Warmup.Write(f, t.Warmup))
+	if e.s.Run.Warmup > 0 {
+		err = cmp.Or(err, results.Warmup.Write(f, t.Warmup))
 	}
 	if len(t.Books) > 0 {
-		err = errors.Join(err, results.Books.Write(f, t.Books))
+		err = cmp.Or(err, results.Books.Write(f, t.Books))
+	}
+	if len(t.Commands) > 0 {
+		err = cmp.Or(err, results.Commands.Write(f, t.Commands))
+	}
+	for _, c := range t.Commands {
+		log, _ := os.ReadFile(c.LogPath) // it is gone if someone has removed the lab
+		err = cmp.Or(err, f.WriteIn(results.Logs, c.LogName, log))
 	}
 	return err
 }

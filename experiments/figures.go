@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -27,7 +26,7 @@ func WriteReport(out string, runs ...*Saved) error {
 }
 
 func writePage(page *report.Page, out string, files bool) error {
-	folder, err := results.Create(out, true)
+	folder, err := results.Create(out)
 	if err != nil {
 		return err
 	}
@@ -52,7 +51,7 @@ func overlay(saved []*Saved) (*report.Page, error) {
 	}
 	runs := make([]report.Run, len(saved))
 	for i, s := range saved {
-		runs[i] = report.Run{Label: labels[i], Files: os.DirFS(s.path), Summary: s.summary, Scenario: s.scenario}
+		runs[i] = report.Run{Label: labels[i], Files: s.files(), Summary: s.summary, Scenario: s.scenario}
 	}
 	return report.Runs(runs...)
 }

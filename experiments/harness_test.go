@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ccnemu/ccnemu/emu/sim"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -37,12 +36,7 @@ func simulate(t *testing.T, text string, overrides ...string) simulated {
 }
 
 func simRunner(ctx context.Context, s *topo.Scenario, out string) (*Report, error) {
-	e, err := New(s, Options{Out: out})
-	if err != nil {
-		return nil, err
-	}
-	defer e.Close()
-	return e.Run(ctx, sim.Engine{})
+	return Simulate(ctx, s, Options{Out: out})
 }
 
 // cells reads TABLE.COLUMN from the rows that match filters written as column=value.

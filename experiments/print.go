@@ -17,6 +17,7 @@ const (
 	shownLinks     = 5
 	shownCaches    = 5
 	shownSplits    = 12
+	shownCommands  = 12
 )
 
 // Print writes the report for a reader.
@@ -26,7 +27,11 @@ func (r *Report) Print(w io.Writer) {
 	if r.Host != nil {
 		where = "on real kernel queues"
 	}
-	fmt.Fprintf(w, "%s: %s in %s, %s", r.Name, text.Count(r.Totals.Downloads, "download"), text.Seconds(float64(r.Duration)), where)
+	what := text.Count(r.Totals.Downloads, "download")
+	if len(t.Downloads) == 0 && len(t.Commands) > 0 {
+		what = text.Count(len(t.Commands), "command")
+	}
+	fmt.Fprintf(w, "%s: %s in %s, %s", r.Name, what, text.Seconds(float64(r.Duration)), where)
 	if r.Speed != 1 && r.Host != nil {
 		fmt.Fprintf(w, " at speed %s", r.Speed)
 	}
@@ -39,6 +44,7 @@ func (r *Report) Print(w io.Writer) {
 	r.printLinks(w)
 	r.printCaches(w)
 	r.printSplits(w)
+	r.printCommands(w)
 	fmt.Fprintln(w)
 	if words := r.Totals.Gap(); words != "" {
 		text.Paragraph(w, "Result:   ", words)
@@ -82,8 +88,9 @@ func (r *Report) printDownloads(w io.Writer) {
 		table.Add(d.Node, d.Name, string(d.Control), seconds(d.Start), seconds(d.Time), seconds(d.ModelTime), gap(d.Time/d.ModelTime),
 			text.Rate(float64(results.Ratio(8*d.WireBytes, d.Time))), string(d.Status))
 	}
-	table.Print(w, "Delivery time")
-	text.Paragraph(w, "  max-min: ", replayLegend+".")
+	if table.Print(w, "Delivery time"); r.Totals.ModelTime.Known() {
+		text.Paragraph(w, "  max-min: ", replayLegend+".")
+	}
 }
 
 func (r *Report) printClasses(w io.Writer) {
@@ -136,6 +143,20 @@ func (r *Report) printSplits(w io.Writer) {
 		table.Add(s.Node, s.Prefix, s.Via, percent(s.Ratio), percent(s.Optimal))
 	}
 	table.Print(w, "Split of Interests")
+}
+
+func (r *Report) printCommands(w io.Writer) {
+	commands := slices.Clone(r.tables.Commands)
+	slices.SortStableFunc(commands, func(a, b results.Command) int { return cmp.Compare(min(b.Exit, 1), min(a.Exit, 1)) })
+	table := text.NewTable("<node", "<command", "start", "ran for", "<status", "<output")
+	for _, c := range commands[:min(len(commands), shownCommands)] {
+		start, ran := text.Missing, text.Missing
+		if c.Timed {
+			start, ran = text.Seconds(c.Start.Seconds()), text.Seconds((c.End - c.Start).Seconds())
+		}
+		table.Add(c.Name, text.Excerpt(c.Command), start, ran, string(c.State), c.Log())
+	}
+	table.Print(w, "Commands")
 }
 
 func (r *Report) printVerdict(w io.Writer) {

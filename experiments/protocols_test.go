@@ -12,7 +12,7 @@ links: [{ends: [user, router], rate: 100Mbit}, {ends: [router, repo], rate: 40Mb
 catalogs: [{prefix: /v, at: repo, chunks: 5000, packet_size: 1kB}]
 consumers: [{at: user, prefix: /v, downloads: [{item: 1}]}]`
 
-var controls = []string{"fixed", "icp", "raaqm"}
+var controls = []string{"fixed", "icp", "raaqm", "cubic"}
 
 func TestDefaultsFillTheLink(t *testing.T) {
 	for _, control := range controls {
@@ -22,7 +22,9 @@ func TestDefaultsFillTheLink(t *testing.T) {
 		near(t, control+": time over the replay's", r.Totals.OverModel, 1, 1e-5)
 		far := simulate(t, single, set, "links.*.delay=5ms", "catalogs.0.chunks=100000")
 		between(t, control+": over the replay's at 20 ms", far.Totals.OverModel, 0.9999, 1.07)
-		between(t, control+": repeats", float64(r.Totals.Retransmissions+far.Totals.Retransmissions), 0, 0)
+		if repeats := r.Totals.Retransmissions + far.Totals.Retransmissions; (repeats > 0) != (control == "cubic") { // which alone probes until it loses
+			t.Errorf("%s: %d repeats", control, repeats)
+		}
 	}
 }
 

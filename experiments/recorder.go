@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"math"
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
@@ -10,10 +11,11 @@ import (
 	"github.com/ccnemu/ccnemu/topo"
 )
 
-// recorder follows a run: it keeps the downloads, and writes the series as they come.
+// recorder follows a run: it keeps the downloads, and writes them and the series as they come.
 type recorder struct {
-	s        *topo.Scenario
-	series   *results.Writer[results.Point]
+	s          *topo.Scenario
+	prediction *analysis.Prediction
+	*liveTables
 	progress func(Progress)
 
 	open      map[nodes.Flow]*openJob
@@ -39,13 +41,13 @@ type splitKey struct {
 	catalog int
 }
 
-func newRecorder(s *topo.Scenario, folder *results.Folder, progress func(Progress)) (*recorder, error) {
-	series, err := results.Series.Open(folder)
+func newRecorder(p *analysis.Prediction, s *topo.Scenario, folder *results.Folder, progress func(Progress)) (*recorder, error) {
+	tables, err := openLiveTables(folder, s.Run.Warmup > 0)
 	if err != nil {
 		return nil, err
 	}
 	r := &recorder{
-		s: s, finished: spool{folder: folder}, series: series, progress: progress, open: map[nodes.Flow]*openJob{}, histories: make([]analysis.History, len(s.Nodes)),
+		s: s, finished: spool{folder: folder}, prediction: p, liveTables: tables, progress: progress, open: map[nodes.Flow]*openJob{}, histories: make([]analysis.History, len(s.Nodes)),
 		ports: make([]emu.Traffic, s.NumPorts()), wasActive: make([]bool, s.NumPorts()), splits: map[splitKey]uint64{},
 	}
 	for _, c := range s.Consumers {
@@ -71,7 +73,9 @@ func (r *recorder) Finished(_ topo.NodeID, result nodes.Result) {
 		return
 	}
 	delete(r.open, result.Flow)
-	r.finished.add(emu.Download{Job: job.Job, Result: result})
+	d := emu.Download{Job: job.Job, Result: result}
+	r.finished.add(d)
+	r.addDownload(new(r.prediction.DownloadRow(&d, math.NaN())), d.Job.Flow&nodes.Unmeasured != 0)
 	for _, part := range result.Parts {
 		r.bytesSoFar += float64(part.DataBytes)
 	}

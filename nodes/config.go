@@ -37,6 +37,14 @@ type (
 
 	// CatalogConfig describes a catalog.
 	CatalogConfig = producer.Config
+	// FileConfig describes a real file.
+	FileConfig = producer.FileConfig
+	// Format says what a producer puts into its Data.
+	Format = wire.Format
+	// Chunking holds the TLV types that number chunks.
+	Chunking = wire.Chunking
+	// FileRoute says where the Interests for a file go.
+	FileRoute = forwarder.FileRoute
 	// CacheConfig describes a content store.
 	CacheConfig = cache.Config
 	// Control is a transport protocol with its settings.
@@ -71,6 +79,8 @@ const Unmeasured = wire.Unmeasured
 const (
 	OK         = consumer.OK
 	Unfinished = consumer.Unfinished
+	NoRoute    = consumer.NoRoute
+	TimedOut   = consumer.TimedOut
 )
 
 // Config is everything that a node is told before a run.
@@ -84,8 +94,9 @@ type Config struct {
 
 // Setting is what events may change.
 type Setting struct {
-	Routes    []Route // by catalog
-	Downlinks []int64 // by face: the rate at which it receives, in bits a second
+	Routes    []Route     // by catalog
+	Files     []FileRoute `json:",omitempty"`
+	Downlinks []int64     // by face: the rate at which it receives, in bits a second
 	Stopped   bool
 }
 

@@ -42,7 +42,8 @@ type Node struct {
 type download struct {
 	*consumer.Download
 	deadline time.Duration
-	position int // in Node.due
+	position int  // in Node.due
+	sink     Sink // of a Transfer
 
 	sampled                bool
 	frameBytes, roundTrips int64 // at the last sample
@@ -56,7 +57,7 @@ func New(c Config, driver Driver) (*Node, error) {
 		n.catalogs = append(n.catalogs, producer.New(catalog))
 	}
 	for i := range c.Controls {
-		if err := c.Controls[i].Check(); err != nil {
+		if err := c.Controls[i].Prepare(); err != nil {
 			return nil, err
 		}
 	}
@@ -66,6 +67,11 @@ func New(c Config, driver Driver) (*Node, error) {
 	}
 	n.Set(0, c.Setting)
 	return n, nil
+}
+
+// SetClock says which date time zero is, and how fast scenario time runs. Only an ExpiryTime depends on it.
+func (n *Node) SetClock(epoch time.Time, speed float64) {
+	n.forwarder.SetClock(wire.Clock{Epoch: time.Duration(epoch.UnixNano()), Speed: speed})
 }
 
 // Begin starts a run at time zero.
@@ -80,7 +86,7 @@ func (n *Node) End(now time.Duration) {
 
 // Set applies a change of routes, link rates or power. A node that stops loses its store and its PIT.
 func (n *Node) Set(now time.Duration, s Setting) {
-	n.forwarder.SetRoutes(s.Routes)
+	n.forwarder.SetRoutes(s.Routes, s.Files...)
 	n.forwarder.SetDownlinks(s.Downlinks)
 	if s.Stopped && !n.stopped {
 		n.endDownloads(now, consumer.NodeStopped)
@@ -108,11 +114,17 @@ func (n *Node) Receive(now time.Duration, from Face, packet []byte) {
 
 func (n *Node) deliver(now time.Duration, p *wire.Packet) {
 	if d := n.downloads[p.Flow]; d != nil {
-		d.Receive(now, p)
-		if d.deadline > now {
-			d.deadline = now
-			heap.Fix(&n.due, d.position)
+		if chunk, isNew := d.Receive(now, p); isNew && d.sink != nil {
+			d.sink(chunk, p.Payload)
 		}
+		n.wake(now, d)
+	}
+}
+
+func (n *Node) wake(now time.Duration, d *download) {
+	if d.deadline > now {
+		d.deadline = now
+		heap.Fix(&n.due, d.position)
 	}
 }
 
@@ -157,20 +169,23 @@ func (n *Node) Advance(now time.Duration) {
 func (n *Node) startJobs(now time.Duration) {
 	for ; len(n.jobs) > 0 && n.jobs[0].Start <= now; n.jobs = n.jobs[1:] {
 		job := n.jobs[0]
-		if n.stopped {
-			n.driver.Finished(Result{Flow: job.Flow, Status: consumer.NodeStopped, End: now})
-			continue
-		}
-		d := &download{
-			Download: consumer.Start(now, &n.config.Controls[job.Control], n.catalogs[job.Catalog], job.Item, job.Flow, n.config.Forwarding.Seed),
-			deadline: now,
-		}
-		n.downloads[job.Flow] = d
-		heap.Push(&n.due, d)
-		if d.sampled = len(n.sampled) < sampledDownloads; d.sampled {
-			n.sampled = append(n.sampled, d)
+		d := n.start(now, &n.config.Controls[job.Control], n.catalogs[job.Catalog].Want(job.Item), job.Flow)
+		if d != nil && len(n.sampled) < sampledDownloads {
+			d.sampled, n.sampled = true, append(n.sampled, d)
 		}
 	}
+}
+
+// start returns nil if the download has failed already.
+func (n *Node) start(now time.Duration, c *Control, content consumer.Content, flow Flow) *download {
+	if n.stopped {
+		n.driver.Finished(Result{Flow: flow, Status: consumer.NodeStopped, End: now})
+		return nil
+	}
+	d := &download{Download: consumer.Start(now, c, content, flow, n.config.Forwarding.Seed), deadline: now}
+	n.downloads[flow] = d
+	heap.Push(&n.due, d)
+	return d
 }
 
 func (n *Node) finish(d *download) {

@@ -31,6 +31,7 @@ type Catalog struct {
 	Names []string
 	// Exactly one of PacketSize, the whole Data frame, and ChunkSize, its payload, is set.
 	PacketSize, ChunkSize Bytes
+	Format                DataFormat
 }
 
 // ClassItems returns the first item of a class and how many it has. Classes
@@ -67,7 +68,7 @@ func segments(prefix string) []string {
 // headerBound is at least the bytes that a Data frame of the catalog has beside its payload.
 func (c *Catalog) headerBound() Bytes {
 	const fixed, perSegment = 104, 4
-	n := Bytes(fixed)
+	n := fixed + c.Format.size()
 	for _, s := range segments(c.Prefix) {
 		n += perSegment + Bytes(len(s))
 	}
@@ -95,7 +96,14 @@ func (s *Scenario) DataFrame() Bytes {
 }
 
 // MaxFrame returns the largest frame that the links must carry.
-func (s *Scenario) MaxFrame() Bytes { return max(s.DataFrame(), ethernetFrame) }
+func (s *Scenario) MaxFrame() Bytes {
+	const ethernetHeader, cacheTime = 14, 12
+	frame := s.DataFrame()
+	if len(s.Catalogs) > 0 && s.hasExternal() {
+		frame += udpHeaders + cacheTime
+	}
+	return max(frame, ethernetFrame, s.MTU+ethernetHeader)
+}
 
 // Consumer is a source of downloads at each of some nodes.
 type Consumer struct {
@@ -136,7 +144,8 @@ const (
 
 // Control is a consumer's transport protocol. Only the fields of its Kind are used.
 type Control struct {
-	Kind ControlKind
+	Kind   ControlKind
+	Params Params // of a registered Kind
 
 	Window float64 // Fixed: the window. ICP, RAAQM: the first one.
 

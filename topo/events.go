@@ -6,14 +6,19 @@ import (
 	"time"
 )
 
-// Event is a change to the network during a run.
+// Event is a change to the network during a run, or a command to run at a node.
 type Event struct {
-	At time.Duration
+	At      time.Duration
+	Command Command
+	For     time.Duration // after which the command is stopped; zero for never
 
 	subject []NodeID // one node, or the two ends of a link
 	state   power
 	change  [2]change // from the first end named; towards it
 }
+
+// Node returns where the event's command runs.
+func (e Event) Node() NodeID { return e.subject[0] }
 
 // power is whether something works.
 type power string

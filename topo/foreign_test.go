@@ -160,7 +160,7 @@ func TestMistakesInForeignFiles(t *testing.T) {
 		"network n { connections: for i=0..1e15 { } }":           {"loops"},
 		"network n { parameters: n = 1e9; connections: } //<-->": {"at most 10000 nodes"},
 		"from,to\n" + strings.Repeat("a,b\n", maxLinks+1):        {"at most 50000 links"},
-		"nodes: {a: {}, b: {external: 9}}\nlinks: [{ends: [a, b]}]\ncatalogs: [{prefix: /p, at: b}]\nconsumers: [{at: a, prefix: /p, downloads: {item: 1}}]": {"f:4", "external node"},
+		"nodes: {a: {}, b: {external: 9}}\nlinks: [{ends: [a, b]}]\ncatalogs: [{prefix: /p, at: b}]\nconsumers: [{at: b, prefix: /p, downloads: {item: 1}}]": {"f:4", "is external"},
 		strings.Repeat("name: x\n", 100_000):           {"f:12001", "12000 keys"},
 		"topology: {kind: tree, levels: 40}":           {"f:1", "up to 10000 nodes"},
 		"name: x\nabout: " + strings.Repeat("[", 1000): {"f:2", "deep"},

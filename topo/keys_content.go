@@ -38,7 +38,7 @@ func prefix() codec[string] {
 func (b *binding) catalogCodec() codec[Catalog] {
 	start := func() Catalog { return Catalog{Items: 1000, Zipf: 1, Chunks: 100} }
 	return record("a catalog", start, func(c *Catalog) []field {
-		return []field{
+		return append([]field{
 			prefix().field("prefix", &c.Prefix).require("/video"),
 			b.nodeSet().field("at", &c.At).require("[repo]"),
 			whole(1, maxItems).field("items", &c.Items),
@@ -52,7 +52,7 @@ func (b *binding) catalogCodec() codec[Catalog] {
 			listOf(text()).field("names", &c.Names).when(c.Names != nil),
 			size().field("packet_size", &c.PacketSize).when(c.PacketSize > 0),
 			size().field("chunk_size", &c.ChunkSize).when(c.ChunkSize > 0),
-		}
+		}, c.Format.fields()...)
 	}, finishCatalog)
 }
 
@@ -176,7 +176,7 @@ func (b *binding) consumerCodec() codec[Consumer] {
 			section("arrivals", "arrivals", number(1e-9, 1e7).field("poisson", &c.Poisson).require("1")).when(c.Poisson > 0),
 			listOf(download).field("downloads", &c.Downloads).when(len(c.Downloads) > 0),
 			b.path().field("trace", &c.tracePath).when(c.tracePath != ""),
-			controlCodec().field("control", &c.Control),
+			b.controlCodec().field("control", &c.Control),
 		}
 	}, func(c *Consumer, n *doc.Node) error {
 		switch own := c.Poisson > 0 || len(c.Downloads) > 0; {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/ccnemu/ccnemu/internal/registry"
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 )
 
@@ -20,7 +21,8 @@ func defaultControl(kind ControlKind) Control {
 		c.Window, c.Eta, c.Beta, c.History, c.PMin, c.RouteLabels = firstWindow, 1, 0.1, 30, 1e-5, true
 	case CBR:
 		c.Batch = 1
-	case Fixed:
+	default:
+		c.Params = defaultParams(registry.Control, string(kind))
 	}
 	return c
 }
@@ -58,6 +60,8 @@ func controlFields(c *Control) []field {
 		own = []field{orWords(number(1, maxWindow), word[float64]{"auto", 0}).field("window", &c.Window)}
 	case CBR:
 		own = []field{rate().field("rate", &c.Rate).require("5Mbit"), whole[int64](1, 10_000).field("batch", &c.Batch)}
+	default:
+		own = paramFields(registry.Control, string(c.Kind), &c.Params)
 	}
 	if c.Kind != CBR {
 		own = append(own, boolean().field("sliding", &c.Sliding))
@@ -71,23 +75,21 @@ func controlFields(c *Control) []field {
 	})
 }
 
-var controlKinds = []ControlKind{ICP, RAAQM, Fixed, CBR}
+func controlKinds() []ControlKind { return kinds(registry.Control, ICP, RAAQM, Fixed, CBR) }
 
-func controlKind() codec[ControlKind] { return choice(controlKinds...) }
+func controlKind() codec[ControlKind] { return choice(controlKinds()...) }
 
 // controlCodec reads the kind first, because the other keys and their defaults
 // depend on it. A bare word is a kind with its defaults.
-func controlCodec() codec[Control] {
+func (b *binding) controlCodec() codec[Control] {
 	return codec[Control]{
 		shape: func() *doc.Node { return controlShape()() },
 		read: func(n *doc.Node) (c Control, err error) {
-			if n.Kind == doc.Scalar {
-				word := n
-				n = &doc.Node{Pos: word.Pos}
-				n.Add("kind", word)
-			}
+			n = withKind(n)
 			kind := ICP
-			if given := n.Get("kind"); given != nil {
+			if given := n.Get("kind"); b.lacks(registry.Control, given) {
+				return defaultControl(ControlKind(given.Text)), nil
+			} else if given != nil {
 				if kind, err = controlKind().read(given); err != nil {
 					return c, placed(given.Pos, "kind", err)
 				}
@@ -102,7 +104,7 @@ func controlCodec() codec[Control] {
 			if c.PMax > 0 && c.PMax < c.PMin {
 				return c, doc.Errorf(n.Place("pmax"), "pmax is below pmin, %s; raise pmax or lower pmin", formatNumber(c.PMin))
 			}
-			return c, nil
+			return c, checkParams(registry.Control, string(kind), c.Params, n.Pos)
 		},
 		write: func(c Control) *doc.Node { return writeFields(controlFields(&c)) },
 	}

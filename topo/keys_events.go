@@ -5,6 +5,9 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"time"
+
+	words "github.com/ccnemu/ccnemu/internal/text"
 
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 )
@@ -30,7 +33,9 @@ func (b *binding) eventCodec() codec[Event] {
 				[]field{
 					section("reverse", "an event's reverse", changeFields(&e.change[1])...).when(e.change[1] != e.change[0]),
 					choice(up, down).field("state", &e.state).when(e.state != unchanged),
-				})...).require("{rate: 5Mbit}"),
+				})...).when(!e.Command.Given()),
+			b.placing(command().field("command", &e.Command)).when(e.Command.Given()),
+			durationWithin(time.Millisecond, maxDuration).field("for", &e.For).when(e.For > 0),
 		}
 	}, finishEvent)
 }
@@ -40,6 +45,14 @@ func finishEvent(e *Event, n *doc.Node) error {
 	switch {
 	case (n.Get("link") == nil) == (n.Get("node") == nil):
 		return doc.Errorf(n.Pos, "an event is about one link or one node; give either link: [a, b] or node: a")
+	case e.Command.Given() == (n.Get("set") != nil):
+		return doc.Errorf(n.Pos, "an event changes something or runs something; give either set: {rate: 5Mbit} or command: \"ping -c 3 repo\"")
+	case e.Command.Given() && len(e.subject) == 2:
+		return doc.Errorf(n.Place("link"), "a command runs at a node; replace link by node: NAME")
+	case e.Command.Given():
+		return nil
+	case e.For > 0:
+		return doc.Errorf(n.Place("for"), "for limits a command; to undo a change, add a second event")
 	case len(e.subject) == 1 && (changes || e.state == unchanged):
 		return doc.Errorf(n.Place("set"), "a node can only be stopped or started; write set: {state: down} or set: {state: up}")
 	case !changes && e.state == unchanged:
@@ -81,10 +94,7 @@ func (s *Scenario) ParseEvent(st *State, subject, settings []string) (Event, err
 	root.Add("at", doc.Text("0s"))
 	root.Add(map[bool]string{true: "node", false: "link"}[len(subject) == 1], names)
 	root.Add("set", &doc.Node{})
-	var err error
-	for _, setting := range settings {
-		err = errors.Join(err, doc.Set(root.Get("set"), setting))
-	}
+	err := applySettings(root.Get("set"), settings)
 	var e Event
 	if err == nil {
 		e, err = newBinding(s).eventCodec().read(root)
@@ -96,15 +106,14 @@ func (s *Scenario) ParseEvent(st *State, subject, settings []string) (Event, err
 		}
 		return e, nil
 	}
-	var lines inputError
-	for _, p := range problemsIn(err) {
-		lines = append(lines, p.Message)
-	}
-	return Event{}, lines
+	return Event{}, wordsError(err)
 }
 
 // Describe words an event for a reader.
 func (s *Scenario) Describe(e Event) string {
+	if e.Command.Given() {
+		return s.Nodes[e.Node()].Name + ": " + words.Excerpt(e.Command.String())
+	}
 	var names, settings []string
 	for _, n := range e.subject {
 		names = append(names, s.Nodes[n].Name)

@@ -9,16 +9,17 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/ccnemu/ccnemu/internal/registry"
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 	"github.com/ccnemu/ccnemu/topo/internal/formats"
 )
 
 const maxNameLength = formats.MaxNameLength
 
-func cacheFields(c *Cache) []field {
+func (b *binding) cacheFields(c *Cache) []field {
 	return []field{
 		amount().field("size", &c.Size),
-		choice(LRU, RandomEviction, FirstIn, LFU, TTL).field("policy", &c.Policy),
+		kindField(b, "policy", registry.Policy, &c.Policy, &c.Params, LRU, RandomEviction, FirstIn, LFU, TTL),
 		durationWithin(time.Microsecond, maxDuration).field("ttl", &c.TTL).when(c.Policy == TTL),
 		boolean().field("renew", &c.Renew).when(c.Policy == TTL),
 		choice(Everywhere, Down, Probabilistic).field("placement", &c.Placement),
@@ -28,8 +29,8 @@ func cacheFields(c *Cache) []field {
 }
 
 // cacheField refuses the keys that the chosen policy and placement would ignore.
-func cacheField(c *Cache) field {
-	f := section("cache", "a cache", cacheFields(c)...)
+func (b *binding) cacheField(c *Cache) field {
+	f := section("cache", "a cache", b.cacheFields(c)...)
 	read := f.read
 	f.read = func(n *doc.Node) error {
 		if err := read(n); err != nil {
@@ -53,14 +54,17 @@ func cacheField(c *Cache) field {
 // roomForTTL is the size of a TTL cache that is given none.
 const roomForTTL = 10_000_000
 
-func nodeFields(n *Node) []field {
+func (b *binding) nodeFields(n *Node) []field {
 	return []field{
-		cacheField(&n.Cache),
+		b.cacheField(&n.Cache),
 		boolean().field("aggregate", &n.Aggregate),
 		either("forward", "absorb").field("repeats", &n.AbsorbRepeats),
-		choice(Best, Random, Weighted, Balance).field("strategy", &n.Strategy),
+		kindField(b, "strategy", registry.Strategy, &n.Strategy, &n.StrategyParams, Best, Random, Weighted, Balance),
 		shaperField(&n.Shaper),
-		whole[UDPPort](1, math.MaxUint16).field("external", &n.External).when(n.External != 0),
+		b.placing(whole[UDPPort](1, math.MaxUint16).field("external", &n.External)).when(n.External != 0),
+		b.placing(command().field("command", &n.Command)).when(n.Command.Given()),
+		command().field("ready", &n.Ready).when(n.Ready.Given()),
+		either("user", "root").field("as", &n.AsRoot).when(n.AsRoot),
 	}
 }
 
@@ -118,7 +122,7 @@ func (b *binding) readNodes(n *doc.Node) error {
 		for _, id := range ids {
 			node := &b.s.Nodes[id]
 			if err == nil {
-				err = readFields(e.Value, fmt.Sprintf("node %q", e.Key), nodeFields(node))
+				err = readFields(e.Value, fmt.Sprintf("node %q", e.Key), b.nodeFields(node))
 			}
 			if c := e.Value.Get("cache"); err == nil && c != nil && len(c.Pairs) > 0 && c.Get("size") == nil {
 				b.unsized[id] = c.Pos
@@ -172,7 +176,7 @@ func (b *binding) checkNodes() error {
 func (b *binding) writeNodes() *doc.Node {
 	m := &doc.Node{Kind: doc.Map}
 	for i := range b.s.Nodes {
-		m.Add(b.s.Nodes[i].Name, writeFields(nodeFields(&b.s.Nodes[i])))
+		m.Add(b.s.Nodes[i].Name, writeFields(b.nodeFields(&b.s.Nodes[i])))
 	}
 	return m
 }

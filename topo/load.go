@@ -71,9 +71,24 @@ func Load(path string, overrides ...string) (*Scenario, error) {
 	return Parse(path, data, overrides...)
 }
 
+// LoadSaved reads the scenario of earlier results or of a standing lab, to look at and not to run.
+// It may name extensions and folders that are not here.
+func LoadSaved(path string) (*Scenario, error) {
+	data, err := readFile(path, maxFileSize, "take a part of it")
+	if err != nil {
+		return nil, newInputError(err)
+	}
+	b := startBinding(path)
+	b.saved = true
+	return b.load(path, data, nil)
+}
+
 // Parse is Load for a file already in memory. Errors name it as source.
 func Parse(source string, data []byte, overrides ...string) (*Scenario, error) {
-	b := startBinding(source)
+	return startBinding(source).load(source, data, overrides)
+}
+
+func (b *binding) load(source string, data []byte, overrides []string) (*Scenario, error) {
 	s, err := b.parse(source, b.decode(source, data), overrides)
 	if err != nil {
 		return nil, newInputError(err)
@@ -85,7 +100,7 @@ func startBinding(source string) *binding {
 	b := newBinding(&Scenario{
 		Name:    strings.TrimSuffix(filepath.Base(source), filepath.Ext(source)),
 		Run:     Run{Seed: 1, Speed: 1},
-		Reroute: Never, CacheModel: Che,
+		Reroute: Never, CacheModel: Che, Chunking: chunkings()[usualChunking],
 		routing: routing{mode: shortest},
 	})
 	b.folder = filepath.Dir(source)
@@ -141,6 +156,7 @@ func (b *binding) resolve(root *doc.Node, overrides []string) (*Scenario, error)
 	if err := b.validate(root); err != nil {
 		return nil, err
 	}
+	b.noteTransit()
 	b.s.cutTraces()
 	b.s.AddEvents()
 	b.s.fillRun(root.Get("run"))
@@ -176,6 +192,7 @@ type binding struct {
 	ids     map[string]NodeID
 	node    Node // defaults
 	link    Direction
+	saved   bool   // ccnemu wrote the file, perhaps with extensions that this program lacks
 	foreign bool   // the file is another tool's
 	depth   int    // how many scenarios have named this one as their topology
 	folder  string // that paths in the file start from
@@ -214,13 +231,16 @@ func (b *binding) scenarioFields() []field {
 		text().field("about", &s.About).when(s.About != ""),
 		section("defaults", "defaults",
 			section("link", "defaults.link", directionFields(&b.link)...),
-			section("node", "defaults.node", nodeFields(&b.node)...),
+			section("node", "defaults.node", b.nodeFields(&b.node)...),
 		).when(false),
 		{key: "topology", read: b.readTopology, shape: b.topologyShape()},
-		{key: "nodes", read: b.readNodes, write: b.writeNodes, shape: nodesShape()},
+		{key: "nodes", read: b.readNodes, write: b.writeNodes, shape: b.nodesShape()},
 		b.linksField(),
 		b.budgetField(),
 		choice(CacheModels()...).field("cache_model", &s.CacheModel),
+		chunkingField(&s.Chunking),
+		whole(Bytes(1500), maxFrame).field("mtu", &s.MTU).when(s.MTU > 0),
+		b.folderField(),
 		b.catalogsField(),
 		listOf(b.consumerCodec()).field("consumers", &s.Consumers).when(len(s.Consumers) > 0),
 		b.routingCodec().field("routes", &s.routing),

@@ -71,9 +71,9 @@ func (s *Scenario) SetRoutes(routes Routes) {
 	}
 }
 
-// PathsTo returns, for each node, the first port of a shortest path to target, or -1.
-func (s *Scenario) PathsTo(st *State, target NodeID) []PortID {
-	return s.shortestPaths(st, []NodeID{target}).next
+// PathsTo returns, for each node, the first port of a shortest path to the nearest target, or -1.
+func (s *Scenario) PathsTo(st *State, targets ...NodeID) []PortID {
+	return s.shortestPaths(st, targets).next
 }
 
 func (s *Scenario) computedRoutes(st *State, c CatalogID) [][]NextHop {

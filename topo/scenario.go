@@ -26,14 +26,18 @@ type Scenario struct {
 	Run        Run
 	Expect     []Expectation
 	CacheModel CacheModel
+	Chunking   Chunking
+	MTU        Bytes  // of the links, if more than the catalogs need
+	Folder     string // that commands run in; empty if there are none
 	// Reroute is how long after a failure or a repair routes are recomputed, or Never.
 	Reroute time.Duration
 	// Notes tell what was assumed or looks unintended.
 	Notes []string
 
-	routing routing
-	ports   [][]PortID // by node
-	places  []doc.Pos  // of the links in the file
+	routing      routing
+	ports        [][]PortID // by node
+	programPlace doc.Pos
+	places       []doc.Pos // of the links in the file
 }
 
 // NodeID is an index into Scenario.Nodes.
@@ -54,20 +58,25 @@ func (p PortID) Reverse() PortID { return p ^ 1 }
 
 // Node is a CCN node.
 type Node struct {
-	Name          string
-	Cache         Cache
-	Aggregate     bool // one Data upstream may answer several Interests
-	AbsorbRepeats bool // a pending Interest that comes again is not forwarded
-	Strategy      Strategy
-	Shaper        *Shaper // nil: Interests are not shaped
+	Name           string
+	Cache          Cache
+	Aggregate      bool // one Data upstream may answer several Interests
+	AbsorbRepeats  bool // a pending Interest that comes again is not forwarded
+	Strategy       Strategy
+	StrategyParams Params
+	Shaper         *Shaper // nil: Interests are not shaped
 	// External, if not zero, is the port of another program that speaks CCNx for this node.
 	External UDPPort
+	// Command runs in the node's namespace. A lab is up once Ready succeeds there.
+	Command, Ready Command
+	AsRoot         bool // the node's commands keep root's privileges
 }
 
 // Cache is a node's content store. A zero Size means none.
 type Cache struct {
 	Size   Amount // bytes count whole Data frames
 	Policy Policy
+	Params Params
 	TTL    time.Duration // under policy TTL
 	Renew  bool          // a hit starts the TTL again
 

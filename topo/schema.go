@@ -86,8 +86,8 @@ func objectSchema(fields []field) *doc.Node {
 func fieldsShape(fields []field) shape { return func() *doc.Node { return objectSchema(fields) } }
 
 // nodesShape is a list of names, or a mapping from names to settings.
-func nodesShape() shape {
-	return anyShape(arrayShape(text().shape), mapShape(fieldsShape(nodeFields(&Node{}))))
+func (b *binding) nodesShape() shape {
+	return anyShape(arrayShape(text().shape), mapShape(fieldsShape(b.nodeFields(&Node{}))))
 }
 
 func queueShape() shape {
@@ -101,7 +101,7 @@ func queueShape() shape {
 
 func controlShape() shape {
 	return anyShape(controlKind().shape, objectShape(func() (tables [][]field) {
-		for _, kind := range controlKinds {
+		for _, kind := range controlKinds() {
 			tables = append(tables, controlFields(&Control{Kind: kind}))
 		}
 		return tables

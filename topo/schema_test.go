@@ -26,7 +26,7 @@ func TestSchemaTakesScenariosAndCatchesTypos(t *testing.T) {
 		return schema.Validate(value)
 	}
 	paths, _ := filepath.Glob("../experiments/internal/library/scenarios/*.yaml")
-	for _, path := range append(paths, "testdata/every-key.yaml", "../cmd/ccnemu/starter.yaml") {
+	for _, path := range append(paths, "testdata/every-key.yaml", "../internal/cli/starter.yaml") {
 		for _, text := range []string{contentOf(t, path), string(mustLoad(t, path).YAML())} {
 			if err := validate(text); err != nil {
 				t.Errorf("%s: %v", path, err)

@@ -182,7 +182,7 @@ func hog(tb testing.TB, perCore int) {
 }
 
 func BenchmarkVerdict(b *testing.B) {
-	demo := []string{"starter.yaml"}
+	demo := []string{starter}
 	tally := func(name string, runs int, prepare func(*testing.B), args ...string) {
 		measure(b, name, func(b *testing.B) figures {
 			prepare(b)

@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
 )
 
@@ -17,7 +18,11 @@ func TestTheManualsScenariosRun(t *testing.T) {
 			if err := os.WriteFile(path, block[1], 0o600); err != nil {
 				t.Fatal(err)
 			}
-			experiment(t, "sim", []string{path})
+			if strings.Contains(string(block[1]), "command:") {
+				experiment(t, "run", []string{path})
+			} else if !strings.Contains(string(block[1]), "external:") {
+				experiment(t, "sim", []string{path})
+			}
 			found++
 		}
 	}

@@ -15,15 +15,16 @@ import (
 	"strings"
 	"testing"
 
+	emulator "github.com/ccnemu/ccnemu"
+
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/ccnemu/ccnemu/experiments"
-	"github.com/ccnemu/ccnemu/nodes/daemon"
 )
 
 // TestMain puts the test binary on PATH as ccnemu, so that tests use it as a user would.
 func TestMain(m *testing.M) {
-	daemon.MainIfNode()
+	emulator.Setup()
 	testscript.Main(m, map[string]func(){"ccnemu": main})
 }
 
@@ -48,6 +49,16 @@ func needKernel(tb testing.TB, programs ...string) {
 		need(tb, err == nil, p)
 	}
 }
+
+type exitStatus int
+
+const (
+	done exitStatus = iota
+	failed
+	badInput
+)
+
+const starter = "../../internal/cli/starter.yaml"
 
 type output struct {
 	stdout, stderr string
@@ -74,7 +85,7 @@ func ccnemu(tb testing.TB, args ...string) string {
 	tb.Helper()
 	out := try(tb, args...)
 	if out.status != done {
-		tb.Fatalf("ccnemu %s: exit status %d\n%s%s", shellWords(args), out.status, out.stdout, out.stderr)
+		tb.Fatalf("ccnemu %s: exit status %d\n%s%s", fmt.Sprint(args), out.status, out.stdout, out.stderr)
 	}
 	return out.stdout
 }
@@ -232,7 +243,7 @@ func idleLab(tb testing.TB, args []string) string {
 	needKernel(tb)
 	name := newLabName()
 	ccnemu(tb, slices.Concat([]string{"up", "--idle", "--name", name}, args)...)
-	tb.Cleanup(func() { try(tb, "down", name) })
+	tb.Cleanup(func() { try(tb, "down", name, "--any-user") })
 	return name
 }
 

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"net/netip"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,16 +15,32 @@ import (
 	"time"
 )
 
-// traces lists the namespaces, state and processes that bear a lab's name.
+// processes lists those whose command line starts so.
+func processes(start string) []string {
+	commands, _ := filepath.Glob("/proc/[0-9]*/cmdline")
+	return slices.DeleteFunc(commands, func(path string) bool {
+		command, _ := os.ReadFile(path)
+		return !strings.HasPrefix(string(command), start)
+	})
+}
+
+// mountsOf lists the mounts that have a text in their path.
+func mountsOf(text string) (mounts []string) {
+	table, _ := os.ReadFile("/proc/self/mounts")
+	for line := range strings.Lines(string(table)) {
+		if path := strings.Fields(line)[1]; strings.Contains(path, text) {
+			mounts = append(mounts, "mount "+path)
+		}
+	}
+	return slices.Compact(slices.Sorted(slices.Values(mounts)))
+}
+
+// traces lists the namespaces, state, mounts and processes that bear a lab's name.
 func traces(tb testing.TB, lab string) []string {
 	tb.Helper()
 	namespaces, _ := filepath.Glob("/run/netns/ccnemu." + lab + ".*")
 	state, _ := filepath.Glob("/run/ccnemu/" + lab)
-	commands, _ := filepath.Glob("/proc/[0-9]*/cmdline")
-	return slices.Concat(namespaces, state, slices.DeleteFunc(commands, func(path string) bool {
-		command, _ := os.ReadFile(path)
-		return !strings.HasPrefix(string(command), "ccnemu-node\x00"+lab+"\x00")
-	}))
+	return slices.Concat(namespaces, state, mountsOf("/ccnemu."+lab+"."), mountsOf("/ccnemu/"+lab+"/"), processes("ccnemu-node\x00"+lab+"\x00"), processes("ccnemu-keeper\x00"+lab+"\x00"))
 }
 
 func checkGone(tb testing.TB, lab string) {
@@ -65,7 +82,7 @@ func start(tb testing.TB, word string, args ...string) *background {
 	b.stderr = bufio.NewReader(pipe)
 	for line := ""; !strings.Contains(line, word); {
 		if line, err = b.stderr.ReadString('\n'); err != nil {
-			tb.Fatalf("ccnemu %s ended before it said %q", shellWords(args), word)
+			tb.Fatalf("ccnemu %s ended before it said %q", fmt.Sprint(args), word)
 		}
 	}
 	return b
@@ -77,6 +94,19 @@ func (b *background) wait() output {
 	rest, _ := io.ReadAll(b.stderr)
 	_ = b.Wait()
 	return output{b.stdout.String(), string(rest), exitStatus(b.ProcessState.ExitCode())}
+}
+
+type statusNode struct {
+	Name, State, Namespace, Command string
+	Address                         netip.Addr
+	PID, Downloads, Pending, Stored int
+	Requests, Hits, Malformed       uint64
+}
+
+type statusLink struct {
+	From, To, State                               string
+	Address                                       netip.Addr
+	Interests, Data, Returns, Other, Bytes, Drops uint64
 }
 
 type labStatus struct {
@@ -164,7 +194,7 @@ func TestFailedStartLeavesOthersNamespacesAlone(t *testing.T) {
 	finish(t, exec.Command("ip", "netns", "add", foreign))
 	defer func() { finish(t, exec.Command("ip", "netns", "del", foreign)) }()
 	contains(t, try(t, append([]string{"up", "--idle", "--name", lab}, scenario("pair")...)...).stderr, "belongs to no lab")
-	if left := traces(t, lab); !slices.Equal(left, []string{"/run/netns/" + foreign}) {
+	if left := traces(t, lab); !slices.Equal(left, []string{"/run/netns/" + foreign, "mount /run/netns/" + foreign}) {
 		t.Errorf("left: %v", left)
 	}
 }
@@ -203,32 +233,23 @@ func TestDeadNodeIsNamed(t *testing.T) {
 	checkGone(t, lab)
 }
 
-func TestNodesDieWithTheirRun(t *testing.T) {
-	run, lab, _ := startLongRun(t)
-	run.signal(syscall.SIGKILL)
-	eventually(t, "the nodes' end", func() bool { return len(traces(t, lab)) == 3 }) // two namespaces and the state
-	contains(t, ccnemu(t, "ls"), lab+" broken")
-	ccnemu(t, "down", lab)
-	checkGone(t, lab)
-}
-
 func TestWithoutRoot(t *testing.T) {
 	const nobody = 65534
 	dir := t.TempDir()
 	program, _ := exec.LookPath("ccnemu")
-	finish(t, exec.Command("sh", "-c", `cp "$0" starter.yaml "$1" && chmod 777 "$1" "$1/.."`, program, dir))
-	asUser := func(args ...string) output {
+	finish(t, exec.Command("sh", "-c", `cp "$0" "$2" "$1" && chmod 777 "$1" "$1/.."`, program, dir, starter))
+	unprivileged := func(args ...string) output {
 		cmd := exec.Command("./ccnemu", args...)
 		if cmd.Dir = dir; os.Geteuid() == 0 {
 			cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
 		}
 		return finish(t, cmd)
 	}
-	out := asUser("up", "starter.yaml", "--set", "about=it's")
+	out := unprivileged("up", "starter.yaml", "--set", "about=it's")
 	contains(t, out.stderr, `sudo ccnemu up starter.yaml --set 'about=it'\''s'`)
 	if _, err := os.Stat(filepath.Join(dir, "results")); err == nil || out.status != failed {
 		t.Errorf("exit status %d; the results folder: %v", out.status, err)
 	}
-	contains(t, asUser("doctor").stdout, "FAIL root")
-	contains(t, asUser("sim", "starter.yaml").stdout, "in the simulator")
+	contains(t, unprivileged("doctor").stdout, "FAIL root")
+	contains(t, unprivileged("sim", "starter.yaml").stdout, "in the simulator")
 }

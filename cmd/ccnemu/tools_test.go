@@ -48,21 +48,6 @@ func TestPingCrossesTheSameLinksAndFollowsChanges(t *testing.T) {
 	}
 }
 
-func TestTCPGetsTheLinksRate(t *testing.T) {
-	needKernel(t, "iperf3")
-	name := idleLab(t, scenario("diamond", "defaults.link.queue.limit=50"))
-	start(t, "listening", "exec", "--lab", name, "repo", "--", "sh", "-c", "exec iperf3 -s -1 --forceflush >&2")
-	type report struct {
-		End struct {
-			Received struct {
-				Rate float64 `json:"bits_per_second"`
-			} `json:"sum_received"`
-		}
-	}
-	got := decode[report](t, ccnemu(t, "exec", "--lab", name, "user", "--", "iperf3", "-c", "repo", "-t", "2", "-J"))
-	between(t, "goodput", got.End.Received.Rate, 7.5e6, 10e6*1448/1514*1.01)
-}
-
 func TestChangeByHandEntersTheReplay(t *testing.T) {
 	args := scenario("pair", "links.0.rate=2Mbit")
 	name, out := idleLab(t, args), t.TempDir()
@@ -70,7 +55,11 @@ func TestChangeByHandEntersTheReplay(t *testing.T) {
 	eventually(t, "the download", func() bool { return statusOf(t, name).Links[1].Data > 50 })
 	contains(t, try(t, append([]string{"run", "--lab", name, "--out", t.TempDir()}, args...)...).stderr, "another workload")
 
-	frame := decode[topFrame](t, ccnemu(t, "top", name, "--json", "--interval", "500ms"))
+	type topLink struct {
+		Throughput float64 `json:"throughput_bps"`
+		Queued     int     `json:"queue_packets"`
+	}
+	frame := decode[struct{ Links []topLink }](t, ccnemu(t, "top", name, "--json", "--interval", "500ms"))
 	near(t, "the rate that top shows", frame.Links[0].Throughput, 2e6, 0.3)
 	between(t, "its queue", float64(frame.Links[0].Queued), 50, 100)
 

@@ -3,9 +3,11 @@
 package lab
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"runtime"
 	"strings"
@@ -18,14 +20,14 @@ import (
 	"github.com/ccnemu/ccnemu/emu/internal/netns"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
 	"github.com/ccnemu/ccnemu/internal/sudo"
-	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
 // Options says what kind of lab to build.
 type Options struct {
-	Name string // equal to its own Slug
+	Name string // equal to its own text.Slug; a private lab needs none
 	// Private ties the nodes to the calling process: they exit when it does.
 	Private bool
 	Scheduling
@@ -33,7 +35,7 @@ type Options struct {
 
 // Check reports what keeps this user on this host from building a scenario.
 func Check(s *topo.Scenario) error {
-	if err := requireRoot(); err != nil {
+	if err := sudo.Require(); err != nil {
 		return err
 	}
 	return checkQueues(s)
@@ -45,12 +47,8 @@ func Up(ctx context.Context, s *topo.Scenario, o Options) (*Lab, error) {
 	if err := Check(s); err != nil {
 		return nil, err
 	}
-	if o.Name != Slug(o.Name) {
-		return nil, fmt.Errorf("a lab's name has up to %d letters, digits, - and _; use %s", maxNameLength, Slug(o.Name))
-	}
-	l := &Lab{name: o.Name, folder: folderOf(o.Name), network: plan.New(s)}
-	var err error
-	if l.occupancy, err = l.folder.claim(); err != nil {
+	l := &Lab{network: plan.New(s), record: &record{ID: newID(), Owner: sudo.Caller(), Created: time.Now()}}
+	if err := l.claim(o); err != nil {
 		return nil, err
 	}
 	if err := l.build(ctx, o); err != nil {
@@ -59,9 +57,35 @@ func Up(ctx context.Context, s *topo.Scenario, o Options) (*Lab, error) {
 	return l, nil
 }
 
+// claim names a private lab after its scenario and this process, which may have several or follow a dead one of its number.
+func (l *Lab) claim(o Options) (err error) {
+	base := text.Slug(fmt.Sprintf("%.32s-%d", text.Slug(l.Scenario().Name), os.Getpid()))
+	if l.name = o.Name; o.Private && o.Name == "" {
+		l.name = base
+	} else if o.Name != text.Slug(o.Name) {
+		return fmt.Errorf("a lab's name is short, and has only letters, digits, - and _; use %s", text.Slug(o.Name))
+	}
+	for n := 2; ; l.name, n = fmt.Sprint(base, "-", n), n+1 {
+		l.folder = folderOf(l.name)
+		if l.occupancy, err = l.folder.claim(l.record); !errors.Is(err, fs.ErrExist) {
+			return err
+		} else if o.Name != "" {
+			break
+		}
+	}
+	switch other := describe(l.name); {
+	case other.Owner != sudo.Caller():
+		return fmt.Errorf("%s has a lab named %s already; choose another --name", sudo.Name(other.Owner), l.name)
+	case other.Phase == Starting:
+		return fmt.Errorf("a lab named %s is starting already; wait for it, or choose another --name", l.name)
+	}
+	return fmt.Errorf("there is a lab named %s already; remove it with `ccnemu down %[1]s`, run in it with `ccnemu run --lab %[1]s`, or choose another --name", l.name)
+}
+
 func (l *Lab) build(ctx context.Context, o Options) error {
 	s := l.Scenario()
-	addresses := plan.NewAddressing(l.network)
+	l.record.Blocks = plan.Blocks(s)
+	addresses := l.addresses()
 	if err := l.writeState(addresses); err != nil {
 		return err
 	}
@@ -106,6 +130,9 @@ func (l *Lab) build(ctx context.Context, o Options) error {
 	if err != nil {
 		return err
 	}
+	if err := l.startPrograms(ctx); err != nil {
+		return err
+	}
 	l.record.Ready = true
 	return l.folder.save(l.record)
 }
@@ -113,10 +140,11 @@ func (l *Lab) build(ctx context.Context, o Options) error {
 // writeState names what will be built. It takes no name that someone else has.
 func (l *Lab) writeState(addresses *plan.Addressing) error {
 	s := l.Scenario()
-	r := &record{ID: newID(), Owner: sudo.Caller(), Created: time.Now(), Links: len(s.Links), MTU: int(s.MaxFrame()) - nodes.EthernetHeader}
+	r := l.record
+	r.Links, r.MTU, r.Hosts = len(s.Links), l.network.MTU, hostNames(s)
 	var hosts strings.Builder
 	hosts.WriteString("127.0.0.1 localhost\n")
-	for id, host := range hostNames(s) {
+	for id, host := range r.Hosts {
 		name := netns.Name("ccnemu." + l.name + "." + host)
 		if name.Exists() {
 			return fmt.Errorf("a network namespace named %s exists and belongs to no lab; choose another --name", name)
@@ -127,8 +155,7 @@ func (l *Lab) writeState(addresses *plan.Addressing) error {
 			fmt.Fprintf(&hosts, "%s %s.%s\n", addresses.Port(p), l.interfaceName(p), host)
 		}
 	}
-	l.record = r
-	return errors.Join(l.folder.save(r), l.folder.write(hostsFile, []byte(hosts.String())), l.folder.write(journalFile, nil), l.restartJournal(s))
+	return cmp.Or(l.folder.save(r), l.folder.write(hostsFile, []byte(hosts.String())), l.folder.write(journalFile, nil), l.restartJournal(s))
 }
 
 func (l *Lab) loadPrograms() (err error) {

@@ -54,8 +54,10 @@ func (l *Lab) read(s *topo.Scenario, last *reading) (*reading, error) {
 	return r, nil
 }
 
-func ccnFrames(t bpf.Tally) uint64 { return t.Interests + t.Data + t.Returns }
-func frames(t bpf.Tally) uint64    { return ccnFrames(t) + t.Other }
+func frames(t bpf.Tally) uint64 { return t.Interests + t.Data + t.Returns + t.Other }
+
+// ccnFrames counts those that the nodes' own packet sockets carry.
+func ccnFrames(t bpf.Tally) uint64 { return t.Native }
 
 // traffic returns the counts since the lab was built, in scenario time.
 func (r *reading) traffic(speed float64) []emu.Traffic {

@@ -6,9 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
 	"runtime"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -16,6 +18,7 @@ import (
 	"github.com/ccnemu/ccnemu/bpf"
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/netns"
+	"github.com/ccnemu/ccnemu/internal/sudo"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
 	"github.com/ccnemu/ccnemu/topo"
@@ -47,9 +50,9 @@ func kernelRelease() string {
 func Doctor() []Finding {
 	findings := []Finding{
 		finding("kernel", true, nil, fmt.Sprintf("Linux %s, %d cores", kernelRelease(), runtime.NumCPU()), ""),
-		finding("root", true, requireRoot(), "yes", "run it as `sudo ccnemu doctor`; check, model and sim work without"),
+		finding("root", true, sudo.Require(), "yes", "run it as `sudo ccnemu doctor`; check, model and sim work without"),
 	}
-	if requireRoot() == nil {
+	if sudo.Require() == nil {
 		findings = append(findings, kernelFindings()...)
 	}
 	return append(findings, backlogFinding(), timerFinding(), loadFinding())
@@ -89,7 +92,16 @@ func kernelFindings() []Finding {
 		return errors.Join(unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, 1<<20), unix.Close(fd))
 	})
 	try("link delay", false, "tap devices work", "modprobe tun; in a container, pass it /dev/net/tun", func(netdev.Index) error {
-		return netdev.AddTap(tapName, bpf.TapIndex, mtu)
+		device, err := netdev.OpenTap(tapName, bpf.TapIndex)
+		if err != nil {
+			return err
+		}
+		return errors.Join(netdev.RaiseTap(bpf.TapIndex, mtu), device.Close())
+	})
+	try("commands", false, "PID namespaces work", "the kernel needs CONFIG_PID_NS", func(netdev.Index) error {
+		cmd := exec.Command("/bin/sh", "-c", ":")
+		cmd.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWPID | syscall.CLONE_NEWNS}
+		return cmd.Run()
 	})
 	try("queue fair", false, "htb works", "modprobe sch_htb", queue(topo.Queue{Kind: topo.Fair, Params: []topo.QueueParam{{Name: "flows", Value: 2}}}))
 	for _, kind := range []topo.QueueKind{"fq_codel", "red", "sfq"} {

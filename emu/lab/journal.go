@@ -31,7 +31,8 @@ type journal struct {
 
 type journalEntry struct {
 	At daemon.Instant
-	// A step of the scenario or a rerouting; or else a command's words.
+	// A step of the scenario or a rerouting; a file that was put; or else a command's words.
+	Copy              *plan.Copy `json:",omitempty"`
 	Step              *plan.Step `json:",omitempty"`
 	Subject, Settings []string   `json:",omitempty"`
 }
@@ -68,7 +69,7 @@ func (l *Lab) withJournal(f func() error) error {
 	}
 	lines := bytes.Split(bytes.TrimSpace(data), []byte{'\n'})
 	if run := string(lines[0]); run != l.journal.run || l.network == nil {
-		s, err := topo.Load(l.folder.file(scenarioFile))
+		s, err := topo.LoadSaved(l.folder.file(scenarioFile))
 		if err != nil {
 			return err
 		}
@@ -88,9 +89,12 @@ func (l *Lab) withJournal(f func() error) error {
 
 // take applies an entry to l.network alone.
 func (l *Lab) take(e journalEntry) (change plan.Change, err error) {
-	if e.Step != nil {
+	switch {
+	case e.Step != nil:
 		change = l.network.Take(*e.Step)
-	} else {
+	case e.Copy != nil:
+		change = l.network.Publish(*e.Copy)
+	default:
 		event, err := l.Scenario().ParseEvent(l.network.State, e.Subject, e.Settings)
 		if err != nil {
 			return change, err
@@ -116,6 +120,9 @@ func (l *Lab) enact(ctx context.Context, e journalEntry) (plan.Change, error) {
 	for _, id := range change.Nodes {
 		err = errors.Join(err, l.ask(id, func(c *daemon.Client) error { return c.Set(ctx, l.network.Setting(id)) }))
 	}
+	for _, id := range change.Switched {
+		err = errors.Join(err, l.switchProgram(ctx, id))
+	}
 	return change, errors.Join(err, l.appendToJournal(e))
 }
 
@@ -128,7 +135,7 @@ func (l *Lab) appendToJournal(e journalEntry) error {
 }
 
 func (l *Lab) rerouteIP(ctx context.Context) error {
-	addresses := plan.NewAddressing(l.network)
+	addresses := l.addresses()
 	routes := addresses.Routes()
 	return l.eachNode(ctx, func(id topo.NodeID) error {
 		return l.inside(id, func() error { return netdev.SetRoutes(l.kernelRoutes(routes[id], addresses)) })

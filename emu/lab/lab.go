@@ -4,7 +4,7 @@
 // runs workloads on it, and removes it again.
 //
 // A standing lab has no controlling process. Its state lies in a folder, and
-// each command opens it from there. The program must call daemon.MainIfNode.
+// each command opens it from there. The program must call MainIfHelper.
 package lab
 
 import (
@@ -20,6 +20,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/ccnemu/ccnemu/bpf"
+	"github.com/ccnemu/ccnemu/emu/internal/keeper"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
 	"github.com/ccnemu/ccnemu/internal/sudo"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
@@ -52,14 +53,10 @@ func (l *Lab) String() string { return l.name }
 // Scenario returns the scenario that the lab was built for, or last ran.
 func (l *Lab) Scenario() *topo.Scenario { return l.network.Scenario }
 
-// ErrNotRoot is the error of everything that needs privileges and has none.
-var ErrNotRoot = errors.New("this needs root, to work with network namespaces")
-
-func requireRoot() error {
-	if os.Geteuid() != 0 {
-		return ErrNotRoot
-	}
-	return nil
+// MainIfHelper does the work of a node or of a program's keeper, and exits, if a lab started this process as one.
+func MainIfHelper() {
+	daemon.MainIfNode()
+	keeper.MainIfKeeper()
 }
 
 // Phase is how far a lab is.
@@ -80,11 +77,13 @@ type Info struct {
 	Owner        int
 	Created      time.Time
 	Nodes, Links int
+
+	id string
 }
 
 // List returns every lab on the host, by name.
 func List() ([]Info, error) {
-	if err := requireRoot(); err != nil {
+	if err := sudo.Require(); err != nil {
 		return nil, err
 	}
 	entries, err := os.ReadDir(stateDir)
@@ -103,11 +102,13 @@ func List() ([]Info, error) {
 func describe(name string) Info {
 	f := folderOf(name)
 	info := Info{Name: name, Phase: Broken, Owner: sudo.Caller()}
+	occupied := f.occupied() // which waits for a claim to be finished
 	r, err := f.load()
 	if err == nil {
+		info.id = r.ID
 		info.Owner, info.Created, info.Nodes, info.Links = r.Owner, r.Created, len(r.Namespaces), r.Links
 	}
-	switch ready, occupied := err == nil && r.Ready, f.occupied(); {
+	switch ready := err == nil && r.Ready; {
 	case occupied && ready:
 		info.Phase = Running
 	case occupied:
@@ -142,6 +143,8 @@ func Find(name string) (Info, error) {
 		return Info{}, errors.New("there is no lab; start one with `ccnemu up FILE`")
 	case name != "":
 		return Info{}, fmt.Errorf("there is no lab named %q; name one of %s", name, strings.Join(names, ", "))
+	case len(own) == 0:
+		return Info{}, fmt.Errorf("you have no lab; start one with `ccnemu up FILE`, or name another user's: %s", strings.Join(names, ", "))
 	case len(own) != 1:
 		return Info{}, fmt.Errorf("say which lab: name one of %s", strings.Join(names, ", "))
 	}

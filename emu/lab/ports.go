@@ -8,8 +8,11 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
+	"os"
 	"slices"
 	"time"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/ccnemu/ccnemu/bpf"
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
@@ -41,7 +44,7 @@ func (l *Lab) wiring(id topo.NodeID, addresses *plan.Addressing) daemon.Wiring {
 		w.Interfaces = append(w.Interfaces, daemon.Interface{Index: int32(index(p)), Peer: hardwareAddress(p.Reverse())})
 	}
 	for _, p := range s.ExternalPorts(id) {
-		w.Peers = append(w.Peers, daemon.Peer{Face: l.network.Face(p), Address: netip.AddrPortFrom(addresses.Port(p.Reverse()), uint16(s.Nodes[s.To(p)].External))})
+		w.Peers = append(w.Peers, daemon.Peer{Face: l.network.Face(p), Alias: addresses.Node(s.To(p)), Address: netip.AddrPortFrom(addresses.Port(p.Reverse()), uint16(s.Nodes[s.To(p)].External))})
 	}
 	return w
 }
@@ -91,8 +94,7 @@ func (l *Lab) addQueues(id topo.NodeID) error {
 }
 
 func (l *Lab) kernelRoutes(routes []plan.IPRoute, addresses *plan.Addressing) []netdev.Route {
-	// eBPF cannot lengthen a frame beyond about 16 kB, which the detour through the tap needs.
-	const largestDelayed = 15_000
+	const largestDelayed = int(topo.LargestDelayed)
 	out := make([]netdev.Route, len(routes))
 	for i, r := range routes {
 		if out[i].To = r.To; r.Port != plan.Unreachable {
@@ -177,25 +179,28 @@ func (l *Lab) ensureTap(ctx context.Context, id topo.NodeID) error {
 	if err != nil {
 		return err
 	}
-	return l.ask(id, func(c *daemon.Client) error {
-		err := l.inside(id, func() error {
-			if netdev.Exists(bpf.TapIndex) {
-				return nil
-			}
-			if err := netdev.AddTap(tapName, bpf.TapIndex, l.record.MTU+bpf.TrailerSize); err != nil {
-				return err
-			}
-			return netdev.Attach(bpf.TapIndex, program, -1)
-		})
-		if err != nil {
+	var device *os.File
+	err = l.inside(id, func() (err error) {
+		if device, err = netdev.OpenTap(tapName, bpf.TapIndex); errors.Is(err, unix.EBUSY) { // the node has it
+			return nil
+		} else if err != nil {
 			return err
 		}
-		if l.tapped == nil {
-			l.tapped = map[topo.NodeID]bool{}
-		}
-		l.tapped[id] = true
-		return c.Tap(ctx, tapName)
+		return errors.Join(netdev.RaiseTap(bpf.TapIndex, l.record.MTU+bpf.TrailerSize), netdev.Attach(bpf.TapIndex, program, -1))
 	})
+	if device != nil {
+		defer device.Close()
+	}
+	if err != nil {
+		return l.nodeError(id, err)
+	}
+	if l.tapped == nil {
+		l.tapped = map[topo.NodeID]bool{}
+	}
+	if l.tapped[id] = true; device == nil {
+		return nil
+	}
+	return l.ask(id, func(c *daemon.Client) error { return c.Tap(ctx, device) })
 }
 
 // checkQueues tries the queues that a kernel may lack or refuse, before anything is built.

@@ -4,9 +4,7 @@ package lab
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -14,10 +12,9 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/ccnemu/ccnemu/bpf"
 	"github.com/ccnemu/ccnemu/emu/internal/netns"
+	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -31,6 +28,7 @@ const (
 	journalFile  = "journal"
 	hostsFile    = "hosts"
 	logFile      = "log"
+	removalFile  = "removal" // locked by whoever removes the lab
 )
 
 // record is written before anything is built, so that whatever a crash leaves can be found and removed.
@@ -39,6 +37,8 @@ type record struct {
 	Owner      int    // who called sudo
 	Created    time.Time
 	Namespaces []netns.Name // by node
+	Hosts      []string     // by node
+	Blocks     []int        // by node: its addresses
 	Links      int
 	MTU        int
 	BPF        bpf.Handle
@@ -80,90 +80,13 @@ func (f folder) load() (*record, error) {
 	return &r, json.Unmarshal(data, &r)
 }
 
-var errBusy = errors.New("busy")
-
-// lock locks a file or folder until the result is closed, or the process ends.
-func lock(path string, how int) (*os.File, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	if err := unix.Flock(int(f.Fd()), how); err != nil {
-		f.Close()
-		if errors.Is(err, unix.EWOULDBLOCK) {
-			return nil, errBusy
-		}
-		return nil, fmt.Errorf("lock %s: %w", path, err)
-	}
-	return f, nil
-}
-
-// occupy takes the lock that whoever builds a lab or runs a workload in it holds.
-func (f folder) occupy() (*os.File, error) {
-	// Holding the parent keeps a mere look by occupied from passing for an occupant.
-	parent, err := lock(stateDir, unix.LOCK_EX)
-	if err != nil {
-		return nil, err
-	}
-	defer parent.Close()
-	return lock(string(f), unix.LOCK_EX|unix.LOCK_NB)
-}
-
-func (f folder) occupied() bool {
-	parent, err := lock(stateDir, unix.LOCK_EX)
-	if err != nil {
-		return false
-	}
-	defer parent.Close()
-	held, err := lock(string(f), unix.LOCK_EX|unix.LOCK_NB)
-	if err == nil {
-		held.Close()
-	}
-	return errors.Is(err, errBusy)
-}
-
-// claim makes the folder and occupies it. Of two that race for a name, one fails.
-func (f folder) claim() (*os.File, error) {
-	if err := os.MkdirAll(stateDir, 0o700); err != nil {
-		return nil, err
-	}
-	parent, err := lock(stateDir, unix.LOCK_EX)
-	if err != nil {
-		return nil, err
-	}
-	defer parent.Close()
-	if err := os.Mkdir(string(f), 0o700); errors.Is(err, fs.ErrExist) {
-		return nil, fmt.Errorf("there is a lab named %s already; remove it with `ccnemu down %[1]s`, run in it with `ccnemu run --lab %[1]s`, or choose another --name",
-			filepath.Base(string(f)))
-	} else if err != nil {
-		return nil, err
-	}
-	return lock(string(f), unix.LOCK_EX|unix.LOCK_NB)
-}
-
-const maxNameLength = 48
-
-// Slug makes any text fit to name a lab, a namespace or a host.
-func Slug(text string) string {
-	slug := strings.Trim(strings.Map(func(c rune) rune {
-		if c >= 'a' && c <= 'z' || c >= 'A' && c <= 'Z' || c >= '0' && c <= '9' || c == '_' {
-			return c
-		}
-		return '-'
-	}, text), "-")
-	if slug == "" {
-		return "unnamed"
-	}
-	return strings.TrimRight(slug[:min(len(slug), maxNameLength)], "-")
-}
-
 // hostNames returns a distinct plain name for each node: its own, where that is one.
 func hostNames(s *topo.Scenario) []string {
 	names := make([]string, len(s.Nodes))
 	taken := map[string]bool{"localhost": true}
 	for _, ownOnly := range []bool{true, false} {
 		for id, n := range s.Nodes {
-			name := Slug(n.Name)
+			name := text.Slug(n.Name)
 			if strings.Trim(name, "0123456789") == "" {
 				name = "n" + name // a resolver would read a number as an address
 			}

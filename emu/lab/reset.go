@@ -7,13 +7,14 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ccnemu/ccnemu/emu/internal/keeper"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
-// reset makes the lab what Up would build for s: its links as declared, its caches empty.
+// reset makes the lab what Up would build for s: its links as declared, its caches empty, its programs new.
 func (l *Lab) reset(ctx context.Context, s *topo.Scenario) error {
 	return l.withJournal(func() error {
 		if asBuilt := l.Scenario() == s && l.journal.read == 0 && !l.used; !asBuilt {
@@ -42,6 +43,7 @@ func (l *Lab) rebuild(ctx context.Context, s *topo.Scenario) error {
 	if err := l.Fits(s); err != nil {
 		return err
 	}
+	stopAll(l.residents(), keeper.Kill)
 	l.network = plan.New(s)
 	if err := l.restartJournal(s); err != nil {
 		return err
@@ -54,9 +56,13 @@ func (l *Lab) rebuild(ctx context.Context, s *topo.Scenario) error {
 	if err := l.rerouteIP(ctx); err != nil {
 		return err
 	}
-	return l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error {
+	err := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error {
 		return c.Configure(ctx, l.network.Config(id), s.Run.Speed)
 	})
+	if err != nil {
+		return err
+	}
+	return l.startPrograms(ctx)
 }
 
 // Fits reports how a scenario needs another network than the lab's. Rates,

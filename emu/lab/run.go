@@ -41,6 +41,7 @@ type run struct {
 
 	start, warm *reading
 	events      nodes.Lateness
+	runPrograms
 
 	mu       sync.Mutex // guards the fields below
 	observer emu.Observer
@@ -58,8 +59,8 @@ func (*Lab) Name() string { return "kernel" }
 func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.Observer) (*emu.Outcome, error) {
 	if l.occupancy == nil {
 		var err error
-		if l.occupancy, err = l.folder.occupy(); errors.Is(err, errBusy) {
-			return nil, fmt.Errorf("lab %s is running another workload; wait for it, or leave out --lab", l.name)
+		if l.occupancy, err = l.folder.occupy(unix.LOCK_EX); errors.Is(err, errBusy) {
+			return nil, fmt.Errorf("lab %s is running another workload or a transfer; wait for it, or leave out --lab", l.name)
 		} else if err != nil {
 			return nil, err
 		}
@@ -83,6 +84,9 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	// The nodes need a moment to hear of the start and of their first jobs.
 	const lead, leadPerNode = 30 * time.Millisecond, 500 * time.Microsecond
 	r.epoch = daemon.Now() + daemon.Instant(lead+time.Duration(len(s.Nodes))*leadPerNode)
+	if r.udpDrops = l.readUDPDrops(); s.Programs() > 0 {
+		r.epoch += daemon.Instant(keeperLead)
+	}
 	cpu := readCPU()
 	err = l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error { return c.Begin(ctx, r.epoch, r.news(id)) })
 	if err != nil {
@@ -169,8 +173,13 @@ func (r *run) play(ctx context.Context) (end time.Duration, err error) {
 			return r.lab.ask(topo.NodeID(i), func(c *daemon.Client) error { return c.Watch(ctx) })
 		})
 	}
+	for _, p := range r.lab.residents() {
+		g.Go(func() error { return r.watchProgram(ctx, p) })
+	}
+	commandsDone := make(chan struct{})
+	g.Go(func() error { return r.startTimed(ctx, commandsDone) })
 	g.Go(func() (err error) {
-		end, err = r.awaitEnd(ctx)
+		end, err = r.awaitEnd(ctx, commandsDone)
 		return err
 	})
 	if err = g.Wait(); errors.Is(err, errOver) {
@@ -179,7 +188,7 @@ func (r *run) play(ctx context.Context) (end time.Duration, err error) {
 	return max(0, r.now()), err
 }
 
-func (r *run) awaitEnd(ctx context.Context) (time.Duration, error) {
+func (r *run) awaitEnd(ctx context.Context, commandsDone <-chan struct{}) (time.Duration, error) {
 	least, most := r.s.Span()
 	waiting, stop := context.WithCancel(ctx)
 	defer stop()
@@ -197,6 +206,11 @@ func (r *run) awaitEnd(ctx context.Context) (time.Duration, error) {
 	const margin = daemon.Instant(5 * time.Millisecond)
 	if err := sleepUntil(ctx, r.instant(least)+margin); err != nil {
 		return 0, err
+	}
+	if <-commandsDone; ctx.Err() != nil {
+		return 0, context.Cause(ctx)
+	} else if r.s.AwaitsCommands() && len(r.timed) > 0 {
+		least = r.now()
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -315,6 +329,7 @@ func (r *run) collect(ctx context.Context, end time.Duration, host *emu.Host) (*
 		}
 		return err
 	})
+	outcome.Programs = r.collectPrograms(host)
 	journalErr := l.withJournal(func() error {
 		for _, h := range l.journal.byHand {
 			h.event.At = max(0, r.scenarioTime(h.at))

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
-	"github.com/ccnemu/ccnemu/emu/internal/plan"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
 	"github.com/ccnemu/ccnemu/topo"
@@ -20,6 +19,7 @@ type Status struct {
 	Taken    time.Time
 	Nodes    []NodeStatus
 	Ports    []PortStatus
+	Files    []FileStatus
 }
 
 // NodeStatus is a look at one node. Its counts are those since the last run began.
@@ -28,6 +28,8 @@ type NodeStatus struct {
 	Address   netip.Addr
 	PID       int // zero if the process does not answer
 	Stats     nodes.Stats
+	Program   emu.ProgramState // of its command, if it has one
+	Log       string           // the path of that command's output
 }
 
 // PortStatus is a look at one direction of a link. Its counts are those since the lab was built.
@@ -40,12 +42,19 @@ type PortStatus struct {
 	Traffic   emu.Traffic
 }
 
+// FileStatus is a file that was put.
+type FileStatus struct {
+	Name string
+	Size topo.Bytes
+	At   []topo.NodeID
+}
+
 // Status looks at the lab.
 func (l *Lab) Status(ctx context.Context) (*Status, error) {
 	if err := l.withJournal(func() error { return nil }); err != nil {
 		return nil, err
 	}
-	s, addresses := l.Scenario(), plan.NewAddressing(l.network)
+	s, addresses := l.Scenario(), l.addresses()
 	st := &Status{Scenario: s, Taken: time.Now(), Nodes: make([]NodeStatus, len(s.Nodes))}
 	r, err := l.read(s, nil)
 	if err != nil {
@@ -60,6 +69,13 @@ func (l *Lab) Status(ctx context.Context) (*Status, error) {
 	}
 	for id := range st.Nodes {
 		st.Nodes[id] = NodeStatus{Namespace: string(l.record.Namespaces[id]), Address: addresses.Node(topo.NodeID(id))}
+	}
+	for _, p := range l.residents() {
+		st.Nodes[p.node].Program, _ = p.state()
+		st.Nodes[p.node].Log = p.log
+	}
+	for _, f := range l.network.Files {
+		st.Files = append(st.Files, FileStatus{f.Name, f.Size, f.At})
 	}
 	// A node that does not answer is a finding, not a failure.
 	const patience = 2 * time.Second

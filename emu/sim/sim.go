@@ -25,7 +25,7 @@ func Check(s *topo.Scenario) error {
 			return s.LinkError(p, fmt.Sprintf("the simulator has no %s queue; use fifo or fair, or run on the kernel", kind))
 		}
 	}
-	return nil
+	return s.RefusePrograms("the simulator cannot run other programs; use `sudo ccnemu run`, or remove command and external")
 }
 
 type simulation struct {

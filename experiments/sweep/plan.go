@@ -79,7 +79,7 @@ type point struct {
 type Sweep struct {
 	plan
 	path string
-	held *os.File
+	held *results.Folder
 	// Notes tell what was assumed about the scenario.
 	Notes []string
 }
@@ -193,14 +193,13 @@ func Open(path string) (*Sweep, error) {
 
 // Claim gives the sweep a folder: a new one, or that of the same sweep, perhaps with fewer seeds. Close it afterwards.
 func (w *Sweep) Claim(path string) error {
-	folder, err := results.Create(path, true)
-	if err != nil {
+	folder, err := results.Claim(path, true)
+	if errors.Is(err, results.ErrNotEmpty) {
+		return inputErrorf("another command is running the sweep in %s; wait for it, or stop it", path)
+	} else if err != nil {
 		return err
 	}
-	defer folder.Close()
-	if w.path, w.held = path, nil; w.hold() != nil {
-		return inputErrorf("another command is running the sweep in %s; wait for it, or stop it", path)
-	}
+	w.path, w.held = path, folder
 	entries, _ := fs.Glob(folder.Files(), "[^.]*")
 	if earlier, err := Open(path); err == nil && earlier.ID != w.ID {
 		return inputErrorf("%s holds a sweep of other settings, another engine or an earlier form of the scenario; name a new folder with --out", path)
@@ -216,7 +215,7 @@ func (w *Sweep) Claim(path string) error {
 }
 
 func writeFiles(path string, files map[string][]byte) error {
-	folder, err := results.Create(path, true)
+	folder, err := results.Create(path)
 	if err != nil {
 		return err
 	}

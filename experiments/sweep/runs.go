@@ -10,7 +10,6 @@ import (
 	"sync"
 
 	"golang.org/x/sync/errgroup"
-	"golang.org/x/sys/unix"
 
 	"github.com/ccnemu/ccnemu/experiments"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
@@ -55,16 +54,22 @@ func (w *Sweep) Pending() (pending []Run) {
 	return pending
 }
 
-// hold keeps other commands from the folder, where its file system has locks.
-func (w *Sweep) hold() (err error) {
-	if w.held, err = os.Open(w.path); err == nil && errors.Is(unix.Flock(int(w.held.Fd()), unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK) {
-		return unix.EWOULDBLOCK
+// Close lets other commands have the folder.
+func (w *Sweep) Close() {
+	if w.held != nil {
+		w.held.Close()
 	}
-	return err
 }
 
-// Close lets other commands have the folder.
-func (w *Sweep) Close() { w.held.Close() }
+// rename renames a run's folder.
+func rename(from, to string) error {
+	runs, err := results.Create(filepath.Dir(from))
+	if err != nil {
+		return err
+	}
+	defer runs.Close()
+	return runs.Rename(filepath.Base(from), filepath.Base(to))
+}
 
 // attempts returns how many of a run's attempts have been set aside.
 func (w *Sweep) attempts(r Run) (n int) {
@@ -80,7 +85,7 @@ func (w *Sweep) attemptPath(r Run, n int) string { return fmt.Sprint(w.runPath(r
 func (w *Sweep) Retry() (count int, err error) {
 	for r := range Run(w.Len()) {
 		if summary, errRead := results.ReadSummary(w.runPath(r)); errRead == nil && !summary.Fidelity.OK {
-			count, err = count+1, errors.Join(err, os.Rename(w.runPath(r), w.attemptPath(r, w.attempts(r)+1)))
+			count, err = count+1, errors.Join(err, rename(w.runPath(r), w.attemptPath(r, w.attempts(r)+1)))
 		}
 	}
 	return count, err
@@ -102,7 +107,7 @@ func (w *Sweep) Do(ctx context.Context, r Run, runner experiments.Runner) error 
 	if err != nil && !errors.Is(err, experiments.ErrUnmet) {
 		return fmt.Errorf("%s: %w", filepath.Base(path), err)
 	}
-	return os.Rename(path+".partial", path)
+	return rename(path+".partial", path)
 }
 
 // Progress is told how many runs are done.

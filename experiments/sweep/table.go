@@ -113,7 +113,7 @@ func (w *Sweep) Merge() (*Table, error) {
 		}
 		t.Rows, t.Excluded = append(t.Rows, one), t.Excluded+one.Excluded
 	}
-	folder, err := results.Create(w.path, true)
+	folder, err := results.Create(w.path)
 	if err != nil {
 		return nil, err
 	}

@@ -122,13 +122,22 @@ func Seconds(s float64) string {
 	return withUnit(s, 4, "s")
 }
 
-// Rate writes bits a second.
-func Rate(bps float64) string {
-	units := []string{"bit/s", "kbit/s", "Mbit/s", "Gbit/s"}
-	for ; len(units) > 1 && bps >= 999.5; units = units[1:] {
-		bps /= 1000
+func scaled(v float64, units ...string) string {
+	for ; len(units) > 1 && v >= 999.5; units = units[1:] {
+		v /= 1000
 	}
-	return withUnit(bps, 3, units[0])
+	return withUnit(v, 3, units[0])
+}
+
+// Rate writes bits a second.
+func Rate(bps float64) string { return scaled(bps, "bit/s", "kbit/s", "Mbit/s", "Gbit/s") }
+
+// Size writes bytes.
+func Size(bytes float64) string {
+	if bytes < 1000 {
+		return Fixed(bytes, 0) + " B"
+	}
+	return scaled(bytes, "B", "kB", "MB", "GB")
 }
 
 // Percent writes a fraction.

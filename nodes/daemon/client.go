@@ -9,9 +9,13 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net"
+	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/ccnemu/ccnemu/nodes"
 )
@@ -24,7 +28,8 @@ type News func(finished []nodes.Result, samples []nodes.Sample)
 
 // Client controls one node's process. It is safe for concurrent use.
 type Client struct {
-	conn net.Conn
+	conn *net.UnixConn
+	hung atomic.Bool // so that nobody waits for it twice
 	gone chan struct{}
 
 	mu      sync.Mutex // guards encoder, and keeps waiting in the order of the requests
@@ -38,11 +43,29 @@ type Client struct {
 // ErrGone is the error of calls to a node whose process has ended.
 var ErrGone = errors.New("its process has ended")
 
-// Dial connects to a control socket.
-func Dial(path string) (*Client, error) {
+func dial(path string) (*net.UnixConn, error) {
 	conn, err := net.DialUnix("unix", nil, &net.UnixAddr{Name: path, Net: "unix"})
 	if err != nil {
 		return nil, fmt.Errorf("%w (%w)", ErrGone, errors.Unwrap(err))
+	}
+	return conn, nil
+}
+
+// Tether returns a file that can be read only once the process at a control socket has ended.
+func Tether(path string) (*os.File, error) {
+	conn, err := dial(path)
+	if err != nil {
+		return nil, err
+	}
+	defer conn.Close()
+	return conn.File()
+}
+
+// Dial connects to a control socket.
+func Dial(path string) (*Client, error) {
+	conn, err := dial(path)
+	if err != nil {
+		return nil, err
 	}
 	c := &Client{conn: conn, gone: make(chan struct{}), encoder: json.NewEncoder(conn)}
 	go c.read()
@@ -94,6 +117,9 @@ func (c *Client) read() {
 
 // write sends a request whose reply, if it has one, goes to answer.
 func (c *Client) write(r request, answer chan reply) error {
+	if c.hung.Load() {
+		return errHung
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if answer != nil {
@@ -105,7 +131,15 @@ func (c *Client) write(r request, answer chan reply) error {
 	if err == nil {
 		err = c.encoder.Encode(&r)
 	}
-	if timeout := net.Error(nil); errors.As(err, &timeout) && timeout.Timeout() {
+	if err = failureOf(err); errors.Is(err, errHung) {
+		c.hung.Store(true)
+	}
+	return err
+}
+
+// failureOf tells what an error on a control connection says of its node.
+func failureOf(err error) error {
+	if errors.Is(err, os.ErrDeadlineExceeded) {
 		return errHung
 	} else if err != nil {
 		return ErrGone
@@ -129,6 +163,7 @@ func (c *Client) call(ctx context.Context, r request) (reply, error) {
 	case <-c.gone:
 		return reply{}, ErrGone
 	case <-time.After(patience):
+		c.hung.Store(true)
 		return reply{}, errHung
 	case <-ctx.Done():
 		return reply{}, context.Cause(ctx)
@@ -143,8 +178,27 @@ func (c *Client) do(ctx context.Context, r request) error {
 // Wire opens the node's links.
 func (c *Client) Wire(ctx context.Context, w Wiring) error { return c.do(ctx, request{Wire: &w}) }
 
-// Tap has the node delay the frames that come through a tap device.
-func (c *Client) Tap(ctx context.Context, name string) error { return c.do(ctx, request{Tap: name}) }
+// Tap has the node delay the frames that come through a tap device, which it has no right to open itself.
+func (c *Client) Tap(ctx context.Context, device *os.File) error {
+	c.mu.Lock()
+	_ = c.conn.SetWriteDeadline(time.Now().Add(patience))
+	_, _, err := c.conn.WriteMsgUnix([]byte{' '}, unix.UnixRights(int(device.Fd())), nil)
+	c.mu.Unlock()
+	if err != nil {
+		return failureOf(err)
+	}
+	return c.do(ctx, request{Tap: true})
+}
+
+// Exit asks the node's process to end, and waits a moment for that.
+func (c *Client) Exit() {
+	if c.write(request{Exit: true}, nil) == nil {
+		select {
+		case <-c.gone:
+		case <-time.After(time.Second):
+		}
+	}
+}
 
 // Configure replaces the node by a fresh one. When it returns, the node forwards.
 func (c *Client) Configure(ctx context.Context, node nodes.Config, speed float64) error {

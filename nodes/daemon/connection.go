@@ -16,6 +16,10 @@ type connection struct {
 	in, out bytes.Buffer
 	lines   int // whole ones in `in`
 	broken  bool
+
+	passed   []int  // descriptors that came with requests
+	content  []byte // of a file on its way in
+	fetching *transfer
 }
 
 func (c *connection) hasLine() bool { return c.lines > 0 }
@@ -42,7 +46,11 @@ func (c *connection) transfer(ready int16) {
 	}
 	c.in.Grow(chunk)
 	room := c.in.AvailableBuffer()[:chunk]
-	n, err := unix.Read(c.fd, room)
+	var control [32]byte
+	n, controlSize, _, _, err := unix.Recvmsg(c.fd, room, control[:], unix.MSG_CMSG_CLOEXEC)
+	if messages, _ := unix.ParseSocketControlMessage(control[:max(0, controlSize)]); len(messages) > 0 {
+		c.passed, _ = unix.ParseUnixRights(&messages[0])
+	}
 	if c.failed(err) || n == 0 {
 		c.broken = true
 	} else if n > 0 {

@@ -107,16 +107,20 @@ func (l *loop) pollSet() []unix.PollFd {
 }
 
 func (l *loop) deadline() Instant {
+	news := l.newsAt
 	for _, c := range l.connections {
 		if c.hasLine() {
 			return 0
+		}
+		if c.fetching != nil {
+			news = min(news, c.fetching.toldAt+heartbeat)
 		}
 	}
 	if l.node == nil {
 		return face.Never
 	}
 	l.timer = l.wallTime(l.node.Deadline())
-	return min(l.timer, l.line.Next()-early, l.newsAt)
+	return min(l.timer, l.line.Next()-early, news)
 }
 
 // turn handles the frames and the timers that are due, and sends what they cause.
@@ -180,6 +184,12 @@ func (l *loop) Reserve(to nodes.Face, size int) []byte {
 }
 
 func (l *loop) Finished(r nodes.Result) {
+	for _, c := range l.connections {
+		if t := c.fetching; t != nil && t.flow == r.Flow {
+			t.news.Finished = append(t.news.Finished, r)
+			return
+		}
+	}
 	l.news.Finished = append(l.news.Finished, r)
 	l.scheduleNews()
 }

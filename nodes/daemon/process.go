@@ -34,17 +34,25 @@ type Options struct {
 	Lifeline *os.File // if not nil, the process exits when this pipe's other end closes
 }
 
-// Start runs the calling program as a node, in the network namespace of the
-// calling thread, which the caller has locked. The control socket takes
-// connections as soon as Start returns. The program must call MainIfNode.
-func Start(o Options) (*os.Process, error) {
-	listener, err := net.ListenUnix("unix", &net.UnixAddr{Name: o.Socket, Net: "unix"})
+// Listen returns a new Unix socket that takes connections, for a child to inherit.
+func Listen(path string) (*os.File, error) {
+	listener, err := net.ListenUnix("unix", &net.UnixAddr{Name: path, Net: "unix"})
 	if err != nil {
 		return nil, err
 	}
 	listener.SetUnlinkOnClose(false)
 	defer listener.Close()
-	file, err := listener.File()
+	if err := os.Chmod(path, 0o600); err != nil {
+		return nil, err
+	}
+	return listener.File()
+}
+
+// Start runs the calling program as a node, in the network namespace of the
+// calling thread, which the caller has locked. The control socket takes
+// connections as soon as Start returns. The program must call MainIfNode.
+func Start(o Options) (*os.Process, error) {
+	file, err := Listen(o.Socket)
 	if err != nil {
 		return nil, err
 	}
@@ -114,7 +122,10 @@ func quietMonitor() {
 	threads, _ := tasks.Readdirnames(0) // in order of creation
 	for i := 1; i < len(threads); i++ {
 		// The others collect garbage, which holds up the loop, so they must be prompt.
-		own := map[bool]time.Duration{true: slack, false: time.Nanosecond}[i == 1]
+		own := time.Nanosecond
+		if i == 1 {
+			own = slack
+		}
 		_ = os.WriteFile("/proc/"+threads[i]+"/timerslack_ns", strconv.AppendInt(nil, own.Nanoseconds(), 10), 0)
 	}
 }

@@ -45,18 +45,21 @@ type Report struct {
 	Profile []byte       `json:",omitempty"` // with detail, if one was being taken
 }
 
-// A request has at most one field set. Each but Jobs gets a reply.
+// A request has at most one field set. Each but Jobs and Exit gets a reply. Tap comes with a descriptor.
 type request struct {
-	Wire      *Wiring        `json:",omitempty"`
-	Tap       string         `json:",omitempty"`
-	Configure *configuration `json:",omitempty"`
-	Stock     []nodes.Stock  `json:",omitempty"`
-	Profile   bool           `json:",omitempty"`
-	Begin     *Instant       `json:",omitempty"`
-	Jobs      []nodes.Job    `json:",omitempty"`
-	Set       *nodes.Setting `json:",omitempty"`
-	End       bool           `json:",omitempty"`
-	Report    *reportOptions `json:",omitempty"`
+	Wire      *Wiring         `json:",omitempty"`
+	Tap       bool            `json:",omitempty"`
+	Configure *configuration  `json:",omitempty"`
+	Stock     []nodes.Stock   `json:",omitempty"`
+	Profile   bool            `json:",omitempty"`
+	Begin     *Instant        `json:",omitempty"`
+	Jobs      []nodes.Job     `json:",omitempty"`
+	Set       *nodes.Setting  `json:",omitempty"`
+	End       bool            `json:",omitempty"`
+	Report    *reportOptions  `json:",omitempty"`
+	Upload    *upload         `json:",omitempty"`
+	Fetch     *nodes.Transfer `json:",omitempty"`
+	Exit      bool            `json:",omitempty"`
 }
 
 type configuration struct {
@@ -66,16 +69,18 @@ type configuration struct {
 
 type reportOptions struct{ Detail bool }
 
-// A message is a reply, or news for the connection that began the run.
+// A message is a reply, or news for the connection that began the run or a transfer.
 type message struct {
 	Reply    *reply         `json:",omitempty"`
 	Finished []nodes.Result `json:",omitempty"`
 	Samples  []nodes.Sample `json:",omitempty"`
+	Pieces   []Piece        `json:",omitempty"`
 }
 
 type reply struct {
-	Error  string  `json:",omitempty"`
-	Report *Report `json:",omitempty"`
+	Error  string        `json:",omitempty"`
+	Report *Report       `json:",omitempty"`
+	At     time.Duration `json:",omitempty"` // when a transfer began
 }
 
 // Encoding and decoding take the loop's time, so messages are kept short, and

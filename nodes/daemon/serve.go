@@ -25,6 +25,9 @@ func (l *loop) serve() {
 		if line := c.nextLine(); line != nil {
 			l.handle(c, line)
 		}
+		if c.fetching != nil {
+			l.tend(c)
+		}
 	}
 	l.connections = slices.DeleteFunc(l.connections, func(c *connection) bool {
 		if !c.broken {
@@ -34,6 +37,9 @@ func (l *loop) serve() {
 			l.runner = nil
 			l.end()
 			l.profiler.stop()
+		}
+		if c.fetching != nil {
+			l.node.Cancel(l.scenarioTime(face.Now()), c.fetching.flow)
 		}
 		unix.Close(c.fd)
 		return true
@@ -58,14 +64,16 @@ func (l *loop) handle(c *connection, line []byte) {
 	err := json.Unmarshal(line, &r)
 	switch {
 	case err != nil:
+	case r.Exit:
+		os.Exit(0)
 	case r.Wire != nil:
-		err = l.wire(r.Wire)
+		if err = l.wire(r.Wire); err == nil {
+			err = dropPrivileges()
+		}
 	case l.socket == nil:
 		err = errors.New("the node has no links yet")
-	case r.Tap != "":
-		if l.tap == nil {
-			l.tap, err = face.OpenTap(r.Tap)
-		}
+	case r.Tap && len(c.passed) == 1:
+		l.tap, err = face.NewTap(c.passed[0])
 	case r.Configure != nil:
 		err = l.configure(r.Configure)
 	case l.node == nil:
@@ -77,6 +85,7 @@ func (l *loop) handle(c *connection, line []byte) {
 	case r.Begin != nil:
 		l.runner, l.epoch = c, *r.Begin
 		l.health, l.healthBase = nodes.Health{}, l.usage()
+		l.setClock()
 		l.node.Begin()
 	case r.Jobs != nil:
 		l.node.Schedule(r.Jobs...)
@@ -88,6 +97,10 @@ func (l *loop) handle(c *connection, line []byte) {
 		l.runner = nil
 	case r.Report != nil:
 		answer.Report = l.report(r.Report.Detail)
+	case r.Upload != nil:
+		l.upload(c, r.Upload)
+	case r.Fetch != nil:
+		answer.At, err = l.fetch(c, *r.Fetch)
 	}
 	if err != nil {
 		answer.Error = err.Error()
@@ -113,8 +126,13 @@ func (l *loop) configure(c *configuration) error {
 	node, err := nodes.New(c.Node, l)
 	if err == nil {
 		l.node, l.speed, l.epoch = node, c.Speed, face.Now()
+		l.setClock()
 	}
 	return err
+}
+
+func (l *loop) setClock() {
+	l.node.SetClock(time.Now().Add(time.Duration(l.epoch-face.Now())), l.speed)
 }
 
 func (l *loop) end() {

@@ -8,14 +8,16 @@ nodes:
   user: {aggregate: false, repeats: absorb}
   São Paulo: {cache: {size: 50MB, policy: lru}, shaper: {burst: 4kB, window: 50ms, limit: 20}}
   no: {cache: {size: 5000}, shaper: true}
-  1: {}
+  1: {external: 9696, as: root, ready: [test, -e, "/run/it's up"], command: "echo \"$A\"\nexec serve # it"}
 links:
   - {ends: [user, São Paulo], rate: 30Mbit, jitter: 100us, loss: 1%, reverse: {jitter: 0, loss: 0}}
   - {ends: [São Paulo, no], queue: {kind: fair, flows: 16}, cost: 2.5}
   - {ends: [no, 1], rate: 10Mbit, reverse: {loss: 0.1%, queue: {kind: fq_codel, target: 2ms, ecn: true}}}
+chunking: cicn
+mtu: 12000
 catalogs:
   - {prefix: /video/hd, at: [1], items: 20000, classes: 2000, zipf: 2, chunks: 100, size_law: geometric, packet_size: 10kB}
-  - {prefix: /text, at: [no, 1], chunk_size: 500B}
+  - {prefix: /text, at: [no, 1], chunk_size: 500B, validation: crc32c, expiry: 10s}
 consumers:
   - {at: [user], prefix: /video/hd, arrivals: {poisson: 1}, control: {kind: icp, timer: adaptive, timeout: timer}}
   - at: [user, São Paulo]
@@ -33,6 +35,7 @@ reroute: 200ms
 events:
   - {at: 30s, node: no, set: {state: down}}
   - {at: 20s, link: [1, no], set: {rate: 5Mbit, reverse: {delay: 3ms}}}
+  - {at: 40s, node: user, command: ping no, for: 2s}
 run: {duration: 60s, warmup: 10s, drain: 5s, sample: 50ms, seed: 18446744073709551615, speed: 2}
 expect:
   - {of: downloads.time_s, where: {node: user, class: 1..10}, stat: mean, near: 1.5s, within: 10%}

@@ -5,6 +5,7 @@
 package netdev
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -122,29 +123,30 @@ func DisableOffloads(name string) error {
 	return nil
 }
 
-// Exists reports whether an interface has this index.
-func Exists(i Index) bool {
-	_, err := netlink.LinkByIndex(int(i))
-	return err == nil
-}
-
-// AddTap makes a tap that lasts as long as its namespace, and brings it up.
-func AddTap(name string, index Index, mtu int) error {
-	const backlog = 20_000 // frames that may wait for its reader
-	fd, err := unix.Open("/dev/net/tun", unix.O_RDWR|unix.O_CLOEXEC, 0)
-	if err != nil {
-		return fmt.Errorf("open /dev/net/tun: %w", err)
-	}
-	defer unix.Close(fd)
+// OpenTap attaches to a tap, which it makes if there is none. It fails with EBUSY if someone is attached.
+func OpenTap(name string, index Index) (*os.File, error) {
 	request, err := unix.NewIfreq(name)
 	if err != nil {
-		return err
+		return nil, err
+	}
+	fd, err := unix.Open("/dev/net/tun", unix.O_RDWR|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return nil, fmt.Errorf("open /dev/net/tun: %w", err)
 	}
 	request.SetUint16(unix.IFF_TAP | unix.IFF_NO_PI)
-	err = errors.Join(
-		unix.IoctlSetPointerInt(fd, unix.TUNSETIFINDEX, int(index)),
-		unix.IoctlIfreq(fd, unix.TUNSETIFF, request),
-		unix.IoctlSetInt(fd, unix.TUNSETPERSIST, 1),
+	// A tap that outlasts its reader goes with its namespace, in one batch with the others.
+	err = cmp.Or(unix.IoctlSetPointerInt(fd, unix.TUNSETIFINDEX, int(index)), unix.IoctlIfreq(fd, unix.TUNSETIFF, request), unix.IoctlSetInt(fd, unix.TUNSETPERSIST, 1))
+	if err != nil {
+		unix.Close(fd)
+		return nil, fmt.Errorf("open tap: %w", err)
+	}
+	return os.NewFile(uintptr(fd), name), nil
+}
+
+// RaiseTap brings a new tap up.
+func RaiseTap(index Index, mtu int) error {
+	const backlog = 20_000 // frames that may wait for its reader
+	err := errors.Join(
 		netlink.LinkSetMTU(index.link(), mtu),
 		netlink.LinkSetTxQLen(index.link(), backlog),
 		// The host's default qdisc would have an opinion on frames that have already queued.
@@ -166,7 +168,7 @@ func Attach(i Index, ingress, egress int) error {
 		if program < 0 {
 			continue
 		}
-		err := netlink.FilterAdd(&netlink.BpfFilter{
+		err := netlink.FilterReplace(&netlink.BpfFilter{
 			FilterAttrs: netlink.FilterAttrs{LinkIndex: int(i), Parent: parent, Handle: 1, Priority: 1, Protocol: unix.ETH_P_ALL},
 			Fd:          program, Name: "ccnemu", DirectAction: true,
 		})

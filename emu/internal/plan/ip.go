@@ -24,19 +24,23 @@ const (
 	lastHost  = 254
 )
 
-// NewAddressing numbers a network's nodes.
-func NewAddressing(n *Network) *Addressing {
-	s := n.Scenario
-	a := &Addressing{network: n, block: slices.Repeat([]int{-1}, len(s.Nodes))}
+// NewAddressing returns the addresses of a network whose nodes have these Blocks.
+func NewAddressing(n *Network, blocks []int) *Addressing {
+	return &Addressing{network: n, block: blocks}
+}
+
+// Blocks numbers a scenario's nodes. The numbers follow its delays, so a lab must keep those that it was built with.
+func Blocks(s *topo.Scenario) []int {
+	block := slices.Repeat([]int{-1}, len(s.Nodes))
 	next := 0
 	for root := range s.Nodes {
-		if a.block[root] >= 0 {
+		if block[root] >= 0 {
 			continue
 		}
 		towards := s.PathsTo(s.InitialState(), topo.NodeID(root))
 		var visit func(topo.NodeID)
 		visit = func(id topo.NodeID) {
-			a.block[id] = next
+			block[id] = next
 			next++
 			for _, p := range s.Ports(id) {
 				if towards[s.To(p)] == p.Reverse() {
@@ -46,7 +50,7 @@ func NewAddressing(n *Network) *Addressing {
 		}
 		visit(topo.NodeID(root))
 	}
-	return a
+	return block
 }
 
 func address(block, host int) netip.Addr {

@@ -13,6 +13,8 @@ import (
 type Network struct {
 	Scenario *topo.Scenario
 	State    *topo.State
+	Files    []*Published
+	MTU      int
 
 	routes    topo.Routes
 	faces     []nodes.Face // by port
@@ -22,7 +24,7 @@ type Network struct {
 // New returns the network before any event.
 func New(s *topo.Scenario) *Network {
 	n := &Network{Scenario: s, State: s.InitialState(), faces: make([]nodes.Face, s.NumPorts()), consumers: make([][]int, len(s.Nodes))}
-	n.routes = s.Routes(n.State)
+	n.routes, n.MTU = s.Routes(n.State), int(s.MaxFrame())-nodes.EthernetHeader
 	for id := range s.Nodes {
 		for face, p := range s.Ports(topo.NodeID(id)) {
 			n.faces[p] = nodes.Face(face)
@@ -38,8 +40,9 @@ func New(s *topo.Scenario) *Network {
 
 // Change lists what must be told about a step.
 type Change struct {
-	Ports []topo.PortID
-	Nodes []topo.NodeID // whose Setting is new
+	Ports    []topo.PortID
+	Nodes    []topo.NodeID // whose Setting is new
+	Switched []topo.NodeID // of those, the ones that have stopped or started
 	// Topology is whether something went down or came up.
 	Topology bool
 }
@@ -47,7 +50,7 @@ type Change struct {
 // Apply makes an event happen.
 func (n *Network) Apply(e topo.Event) Change {
 	effect := n.Scenario.Apply(n.State, e)
-	c := Change{Ports: effect.Ports, Nodes: slices.Clone(effect.Nodes), Topology: effect.Topology}
+	c := Change{Ports: effect.Ports, Nodes: slices.Clone(effect.Nodes), Switched: effect.Nodes, Topology: effect.Topology}
 	for _, p := range effect.Ports {
 		if id := n.Scenario.To(p); n.Scenario.Nodes[id].Shaper != nil && !slices.Contains(c.Nodes, id) {
 			c.Nodes = append(c.Nodes, id)
@@ -61,6 +64,12 @@ func (n *Network) Reroute() Change {
 	var c Change
 	old := n.routes
 	n.routes = n.Scenario.Routes(n.State)
+	for _, f := range n.Files {
+		f.next = n.Scenario.PathsTo(n.State, f.At...)
+	}
+	if len(n.Files) > 0 {
+		return Change{Nodes: n.everyNode()}
+	}
 	for id := range n.Scenario.Nodes {
 		for catalog := range old {
 			if !slices.Equal(old[catalog][id], n.routes[catalog][id]) {
@@ -92,6 +101,9 @@ func Steps(s *topo.Scenario) []Step {
 	var steps []Step
 	st := s.InitialState()
 	for i, e := range s.Events {
+		if e.Command.Given() {
+			continue
+		}
 		steps = append(steps, Step{At: e.At, Event: i})
 		if s.Apply(st, e).Topology && s.Reroute != topo.Never {
 			steps = append(steps, Step{At: e.At + s.Reroute, Event: i, Reroute: true})

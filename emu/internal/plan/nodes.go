@@ -16,12 +16,18 @@ func Catalog(s *topo.Scenario, id topo.CatalogID) nodes.CatalogConfig {
 	return nodes.CatalogConfig{
 		Prefix: c.Prefix, Items: nodes.Item(c.Items), Classes: uint64(c.Classes), Chunks: c.Chunks, Geometric: c.Geometric, Sizes: c.Sizes,
 		PacketSize: int(c.PacketSize), ChunkSize: int(c.ChunkSize), Seed: s.Run.Seed,
+		Format: format(s, c.Format), Foreign: slices.ContainsFunc(c.At, func(id topo.NodeID) bool { return s.Nodes[id].External != 0 }),
 	}
 }
 
-func control(c topo.Control) nodes.Control {
+func format(s *topo.Scenario, f topo.DataFormat) nodes.Format {
+	return nodes.Format{Chunking: nodes.Chunking(s.Chunking), CRC: f.CRC, Expiry: f.Expiry}
+}
+
+// Control returns what a node is told about a control.
+func Control(c topo.Control) nodes.Control {
 	out := nodes.Control{
-		Kind: string(c.Kind), Window: c.Window, Eta: c.Eta, Beta: c.Beta, History: int(c.History),
+		Kind: string(c.Kind), Params: c.Params, Window: c.Window, Eta: c.Eta, Beta: c.Beta, History: int(c.History),
 		Timer: c.Timer, Delta: c.Delta,
 		PMin: c.PMin, PMax: c.PMax, RouteLabels: c.RouteLabels,
 		Rate: int64(c.Rate), Batch: int(c.Batch),
@@ -45,13 +51,17 @@ func (n *Network) Config(id topo.NodeID) nodes.Config {
 		Forwarding: nodes.Forwarding{
 			ID: nodes.ID(id), Faces: len(s.Ports(id)),
 			Cache: nodes.CacheConfig{
-				Chunks: node.Cache.Size.Packets, Bytes: int64(node.Cache.Size.Bytes), Policy: string(node.Cache.Policy),
+				Chunks: node.Cache.Size.Packets, Bytes: int64(node.Cache.Size.Bytes), Policy: string(node.Cache.Policy), Params: node.Cache.Params,
 				Placement: string(node.Cache.Placement), Probability: node.Cache.Probability,
 			},
-			Aggregate: node.Aggregate, AbsorbRepeats: node.AbsorbRepeats, Strategy: string(node.Strategy), Seed: s.Run.Seed,
+			Aggregate: node.Aggregate, AbsorbRepeats: node.AbsorbRepeats, Strategy: string(node.Strategy), StrategyParams: node.StrategyParams, Seed: s.Run.Seed,
+			MTU: n.MTU, Warmup: s.Run.Warmup, Programs: map[nodes.Face]nodes.ID{},
 		},
 		Sample:  s.Run.Sample,
 		Setting: n.Setting(id),
+	}
+	for _, p := range s.ExternalPorts(id) {
+		c.Forwarding.Programs[n.Face(p)] = nodes.ID(s.To(p))
 	}
 	if node.Cache.Policy == topo.TTL {
 		c.Forwarding.Cache.TTL, c.Forwarding.Cache.Renew = node.Cache.TTL, node.Cache.Renew
@@ -63,14 +73,14 @@ func (n *Network) Config(id topo.NodeID) nodes.Config {
 		c.Catalogs = append(c.Catalogs, Catalog(s, topo.CatalogID(i)))
 	}
 	for _, consumer := range n.consumers[id] {
-		c.Controls = append(c.Controls, control(s.Consumers[consumer].Control))
+		c.Controls = append(c.Controls, Control(s.Consumers[consumer].Control))
 	}
 	return c
 }
 
 // Setting returns the part of a node's configuration that events change.
 func (n *Network) Setting(id topo.NodeID) nodes.Setting {
-	setting := nodes.Setting{Stopped: n.State.NodeDown[id]}
+	setting := nodes.Setting{Stopped: n.State.NodeDown[id], Files: n.fileRoutes(id)}
 	for c, table := range n.routes {
 		route := nodes.Route{Serves: slices.Contains(n.Scenario.Catalogs[c].At, id)}
 		for _, h := range table[id] {
@@ -83,6 +93,9 @@ func (n *Network) Setting(id topo.NodeID) nodes.Setting {
 	}
 	return setting
 }
+
+// NextHops returns a node's present routes for a catalog, the best first.
+func (n *Network) NextHops(c topo.CatalogID, id topo.NodeID) []topo.NextHop { return n.routes[c][id] }
 
 // Face returns a port's position at the node that sends through it.
 func (n *Network) Face(p topo.PortID) nodes.Face { return n.faces[p] }

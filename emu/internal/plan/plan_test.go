@@ -31,7 +31,7 @@ func TestIPRoutesAreTheShortestPaths(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		a := NewAddressing(New(s))
+		a := NewAddressing(New(s), Blocks(s))
 		routes := a.Routes()
 		for target := range topo.NodeID(len(s.Nodes)) {
 			for from, want := range s.PathsTo(s.InitialState(), target) {
@@ -56,7 +56,7 @@ func TestATreeNeedsFewIPRoutes(t *testing.T) {
 		t.Fatal(err)
 	}
 	total := 0
-	for _, routes := range NewAddressing(New(s)).Routes() {
+	for _, routes := range NewAddressing(New(s), Blocks(s)).Routes() {
 		total += len(routes)
 	}
 	if total > 6*size {

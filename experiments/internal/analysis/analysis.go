@@ -19,6 +19,7 @@ type Tables struct {
 	Links             []results.Link
 	Books             []results.Book
 	Splits            []results.Split
+	Commands          []results.Command
 	Totals            results.Totals
 	// Groups is Classes summed over the nodes, in ranges of classes, for a short table.
 	Groups []Group
@@ -41,6 +42,9 @@ func (p *Prediction) Analyze(downloads []emu.Download, outcome *emu.Outcome, his
 	a.addDownloads(downloads, a.replay(downloads))
 	a.addNodes()
 	a.addLinks()
-	a.tables.Notes = slices.Concat(p.Warnings(), a.notes())
+	for _, program := range outcome.Programs {
+		a.tables.Commands = append(a.tables.Commands, results.Command{Name: p.s.Nodes[program.Node].Name, Program: program})
+	}
+	a.tables.Notes = slices.Concat(p.Warnings(), a.notes(), a.programNotes())
 	return &a.tables
 }

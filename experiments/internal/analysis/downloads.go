@@ -52,9 +52,10 @@ func (a *analyst) addDownloads(downloads []emu.Download, modelTimes []float64) {
 	byClass, byGroup := map[classKey]*sample{}, map[classKey]*sample{}
 	var chunks, cached, remote int64
 	var stretch results.Number
+	untraced := false
 	for i := range downloads {
 		d := &downloads[i]
-		row := a.downloadRow(d, modelTimes[i])
+		row := a.DownloadRow(d, modelTimes[i])
 		if d.Job.Flow&nodes.Unmeasured != 0 {
 			t.Warmup = append(t.Warmup, row)
 			continue
@@ -71,6 +72,7 @@ func (a *analyst) addDownloads(downloads []emu.Download, modelTimes []float64) {
 				cached += int64(part.Chunks)
 			}
 		}
+		untraced = untraced || a.passedProgram(d)
 		if row.Stretch.Known() {
 			remote, stretch = remote+int64(row.Chunks), stretch+row.Stretch*results.Number(row.Chunks)
 		}
@@ -85,7 +87,9 @@ func (a *analyst) addDownloads(downloads []emu.Download, modelTimes []float64) {
 		}
 	}
 	t.Totals.Downloads, t.Totals.Delivery, t.Totals.HitRatio = len(t.Downloads), all.delivery(), results.Ratio(cached, chunks)
-	t.Totals.PathStretch = results.Ratio(stretch, remote)
+	if t.Totals.PathStretch = results.Ratio(stretch, remote); untraced {
+		t.Totals.HitRatio, t.Totals.PathStretch = results.Missing(), results.Missing()
+	}
 	for _, key := range sortedKeys(byClass) {
 		row := results.Class{Node: s.Nodes[key.node].Name, Prefix: s.Catalogs[key.catalog].Prefix, Class: key.class, Delivery: byClass[key].delivery()}
 		row.ClosedForm, row.VirtualRoundTrip = results.Number(byClass[key].formula), results.Number(a.VirtualRoundTrip(key.node, key.catalog, key.class))
@@ -120,8 +124,9 @@ func sortedKeys(samples map[classKey]*sample) []classKey {
 	})
 }
 
-func (a *analyst) downloadRow(d *emu.Download, modelTime float64) results.Download {
-	s, r := a.s, &d.Result
+// DownloadRow works out a download's row, given its time in the replay.
+func (p *Prediction) DownloadRow(d *emu.Download, modelTime float64) results.Download {
+	s, r := p.s, &d.Result
 	consumer := &s.Consumers[d.Job.Consumer]
 	row := results.Download{
 		ID: d.Job.Flow &^ nodes.Unmeasured, Node: s.Nodes[d.Job.Node].Name, Name: ItemName(s, d.Job),
@@ -160,8 +165,11 @@ func (a *analyst) downloadRow(d *emu.Download, modelTime float64) results.Downlo
 		}
 	}
 	row.MeanHops, row.Routes = results.Ratio(hops, r.Chunks), len(routes)
+	if p.passedProgram(d) {
+		row.MeanHops = results.Missing()
+	}
 	row.MeanDelay = results.Ratio(r.DelaySum.Seconds(), r.Chunks)
-	row.Stretch = results.Ratio(row.MeanHops, a.distances[consumer.Catalog][d.Job.Node])
+	row.Stretch = results.Ratio(row.MeanHops, p.distances[consumer.Catalog][d.Job.Node])
 	row.EffectiveRoutes = results.Ratio(float64(r.Chunks)*float64(r.Chunks), squares) // thesis §7.5
 	return row
 }

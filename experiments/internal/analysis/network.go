@@ -30,7 +30,7 @@ func (a *analyst) addNodes() {
 				t.Totals.Steady = new(*row.Steady && (t.Totals.Steady == nil || *t.Totals.Steady))
 			}
 		}
-		row.Cache = s.Nodes[id].Cache.Size
+		row.Cache, row.External = s.Nodes[id].Cache.Size, s.Nodes[id].External != 0
 		t.Nodes = append(t.Nodes, row)
 
 		slices.SortFunc(stats.Classes, func(a, b nodes.ClassRequests) int {

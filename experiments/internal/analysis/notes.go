@@ -35,6 +35,7 @@ func (p *Prediction) Warnings() []string {
 	if objections := p.Objections(); len(objections) > 0 {
 		warnings = append(warnings, fmt.Sprintf("The scenario is outside the assumptions of the cache model %s: %s.", p.name, strings.Join(objections, "; ")))
 	}
+	warnings = append(warnings, p.unmodelled()...)
 	if !hasPoisson(s) && slices.ContainsFunc(s.Nodes, func(n topo.Node) bool { return n.HasCache() && n.Cache.Warm }) {
 		warnings = append(warnings, "A warm cache is drawn from the steady state of Poisson arrivals. There are none, so the caches start empty.")
 	}
@@ -63,7 +64,7 @@ func (a *analyst) notes() []string {
 		}
 	}
 	if unmodelled > 0 {
-		notes = append(notes, fmt.Sprintf("%d finished downloads have no model time, because their route was down, cannot be traced, or was shared through more than four PITs. The comparison with the replay leaves them out.", unmodelled))
+		notes = append(notes, fmt.Sprintf("The replay has no time for %s, whose route was down, passed through another program, cannot be traced, or was shared through more than four PITs. The comparison with the replay leaves such downloads out.", text.Count(unmodelled, "finished download")))
 	}
 	var unsettled []string
 	for _, n := range t.Nodes {

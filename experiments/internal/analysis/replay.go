@@ -62,7 +62,7 @@ func (a *analyst) phases(d *emu.Download, dir []topo.Direction, table [][]topo.N
 	consumer := &a.s.Consumers[d.Job.Consumer]
 	parts := d.Result.Parts
 	slices.SortFunc(parts, func(a, b nodes.Part) int { return cmp.Compare(a.First, b.First) })
-	traced := true
+	traced := !a.passedProgram(d)
 	for len(parts) > 0 {
 		n, last := 1, parts[0].Last
 		for ; n < len(parts) && parts[n].First < last; n++ {
@@ -80,8 +80,9 @@ func (a *analyst) phases(d *emu.Download, dir []topo.Direction, table [][]topo.N
 			for hop, p := range path {
 				// Downloads that one Data answered together share its cost.
 				sharers := float64(part.Trace.Sharers(hop))
-				phase.Uses = addUse(phase.Uses, p, float64(part.InterestBytes)/sharers)
-				phase.Uses = addUse(phase.Uses, p.Reverse(), float64(part.DataBytes)/sharers)
+				headers := float64(part.Chunks) * float64(a.s.Tunnelling(p))
+				phase.Uses = addUse(phase.Uses, p, (float64(part.InterestBytes)+headers)/sharers)
+				phase.Uses = addUse(phase.Uses, p.Reverse(), (float64(part.DataBytes)+headers)/sharers)
 			}
 			chunks := float64(part.Chunks)
 			latency = max(latency, model.Latency(dir, path, model.Frames{Interest: float64(part.InterestBytes) / chunks, Data: float64(part.DataBytes) / chunks}))

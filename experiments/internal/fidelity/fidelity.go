@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
@@ -44,6 +45,7 @@ func Judge(s *topo.Scenario, outcome *emu.Outcome, downloads []results.Download)
 	j.checkLinks()
 	j.checkDeliveryTimes(downloads)
 	j.checkMachine()
+	j.checkCommands()
 	j.verdict.OK = len(j.verdict.Reasons) == 0
 	return j.verdict
 }
@@ -202,4 +204,18 @@ func (j *judge) checkMachine() {
 		fmt.Sprintf("the host's %d cores were %.0f%% busy (limit %.0f%%); %s", j.host.Cores, 100*j.host.Busy, 100*maxBusy, j.slower()))
 	j.check("steal_share", "", j.host.Stolen, maxStolen,
 		fmt.Sprintf("the hypervisor withheld %.0f%% of this machine's CPU time (limit %.0f%%); use a machine with cores of its own, or %s", 100*j.host.Stolen, 100*maxStolen, j.slower()))
+}
+
+// checkCommands catches cross traffic that never came, which nothing else in the results would show.
+func (j *judge) checkCommands() {
+	if len(j.outcome.Programs) == 0 {
+		return
+	}
+	failed := slices.DeleteFunc(slices.Clone(j.outcome.Programs), func(p emu.Program) bool { return p.State != emu.Failed })
+	var first results.Command
+	if len(failed) > 0 {
+		first = results.Command{Name: j.s.Nodes[failed[0].Node].Name, Program: failed[0]}
+	}
+	j.check("failed_commands", first.Name, float64(len(failed)), 0,
+		fmt.Sprintf("a command at node %q ended with status %d; see %s, and if that is meant, end the command with `|| true`", first.Name, first.Exit, first.Log()))
 }

@@ -16,7 +16,7 @@ func solveChe(s *site) []float64 {
 	if s.cache.Policy == topo.LFU {
 		return mostPopular(s)
 	}
-	renews := s.cache.Policy == topo.LRU || s.cache.Policy == topo.TTL && s.cache.Renew
+	renews := s.cache.Policy == topo.LRU || !s.cache.Policy.BuiltIn() || s.cache.Policy == topo.TTL && s.cache.Renew
 	time := characteristicTime(s, renews)
 	if s.cache.Policy == topo.TTL {
 		time = min(time, s.cache.TTL.Seconds())

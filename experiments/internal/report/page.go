@@ -3,8 +3,8 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
-	"errors"
 	"fmt"
 	"html"
 	"slices"
@@ -109,7 +109,7 @@ func (p *Page) Write(f *results.Folder, files bool) error {
 `, html.EscapeString(p.title), style, &p.body))
 	for i := 0; i < len(p.drawings) && files && err == nil; i++ {
 		for _, format := range figure.Formats() {
-			err = errors.Join(err, f.WriteFigure(p.drawings[i].Name+"."+format, p.drawings[i].Render(format)))
+			err = cmp.Or(err, f.WriteIn(results.Figures, p.drawings[i].Name+"."+format, p.drawings[i].Render(format)))
 		}
 	}
 	return err

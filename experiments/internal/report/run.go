@@ -67,6 +67,7 @@ func Runs(runs ...Run) (*Page, error) {
 		o.verdict(p, s)
 	}
 	o.totals(p)
+	o.commands(p)
 	for _, s := range o {
 		for _, note := range s.Summary.Notes {
 			p.Say(Aside, o.label(s, note))
@@ -134,9 +135,30 @@ func (o overlay) totals(p *Page) {
 		for _, v := range []results.Number{t.MeanTime, t.Margin, t.ModelTime, t.ClosedForm} {
 			row = append(row, text.Seconds(float64(v)))
 		}
-		rows = append(rows, append(row, text.Percent(float64(t.HitRatio)), fmt.Sprint(t.Drops)))
+		drops := fmt.Sprint(t.Drops)
+		if s.Summary.Error == results.Unended {
+			drops = text.Missing
+		}
+		rows = append(rows, append(row, text.Percent(float64(t.HitRatio)), drops))
 	}
 	if len(rows) > 1 {
 		p.Table(rows)
+	}
+}
+
+func (o overlay) commands(p *Page) {
+	const most = 50
+	rows := [][]string{{"node", "command", "start", "ran for", "status", "output"}}
+	for _, s := range o {
+		s.each(results.Commands.Name, func(row results.Row) {
+			start, ran := text.Missing, text.Missing
+			if row.Text("timed") == "true" {
+				start, ran = text.Seconds(float64(row.Number("start_s"))), text.Seconds(float64(row.Number("time_s")))
+			}
+			rows = append(rows, []string{o.label(s, row.Text("node")), text.Excerpt(row.Text("command")), start, ran, row.Text("status"), row.Text("log")})
+		})
+	}
+	if len(rows) > 1 {
+		p.Table(rows[:min(len(rows), 1+most)])
 	}
 }

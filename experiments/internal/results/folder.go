@@ -1,8 +1,7 @@
 package results
 
 import (
-	"bufio"
-	"encoding/csv"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,8 +11,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 
-	"github.com/ccnemu/ccnemu/internal/sudo"
+	"github.com/ccnemu/ccnemu/internal/userdir"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -22,78 +22,85 @@ const (
 	ScenarioFile = "scenario.yaml"
 	SummaryFile  = "summary.json"
 	ReportFile   = "report.html"
-
-	figuresFolder = "figures"
-	// figuresList names the files there that are ours to remove.
-	figuresList = figuresFolder + "/.written"
 )
+
+// Subfolder is a folder within the results.
+type Subfolder string
+
+// The subfolders.
+const (
+	Figures Subfolder = "figures"
+	Logs    Subfolder = "logs"
+)
+
+// list names the files there that are ours to remove.
+func (s Subfolder) list() string { return string(s) + "/.written" }
 
 // Folder is a results folder that is being written.
 type Folder struct {
 	path string
-	root *os.Root
-	made []string // the folders that Create made, outermost first
+	dir  *userdir.Dir
+	held *os.File
 }
 
 // ErrNotEmpty is the error for a folder that holds something already.
 var ErrNotEmpty = errors.New("is not empty")
 
-// Create makes a folder, or takes an empty one. With replace, it also takes one
-// that holds earlier results, and removes those.
-func Create(path string, replace bool) (*Folder, error) {
-	f := &Folder{path: path}
-	err := f.makeAll(filepath.Clean(path))
-	if err == nil {
-		f.root, err = os.OpenRoot(path)
-	}
+// Create opens a folder to add to, and makes it if need be.
+func Create(path string) (*Folder, error) {
+	dir, err := userdir.Make(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot make the results folder: %w; name another with --out", err)
 	}
-	entries, err := fs.ReadDir(f.root.FS(), ".")
+	return &Folder{path: path, dir: dir}, nil
+}
+
+// Claim is Create for a folder that nobody else is writing, as far as its file system can tell.
+// Without replace, it must be empty.
+func Claim(path string, replace bool) (*Folder, error) {
+	f, err := Create(path)
+	if err != nil {
+		return nil, err
+	}
+	var entries []fs.DirEntry
+	err = f.dir.Do(func(root *os.Root) (err error) {
+		if f.held, err = root.Open("."); err != nil {
+			return err
+		}
+		if errors.Is(syscall.Flock(int(f.held.Fd()), syscall.LOCK_EX|syscall.LOCK_NB), syscall.EWOULDBLOCK) {
+			return fmt.Errorf("the results folder %s %w: another command is writing it; wait for that, or name a new one with --out", path, ErrNotEmpty)
+		}
+		entries, err = f.held.ReadDir(0)
+		return err
+	})
 	if err == nil && len(entries) > 0 && !replace {
 		err = fmt.Errorf("the results folder %s %w; name a new one with --out, or replace its results with --force", path, ErrNotEmpty)
 	}
 	if err != nil {
-		f.root.Close()
+		f.dir.Keep() // it is the other command's, even if this one made it
+		f.Close()
 		return nil, err
 	}
 	return f, nil
-}
-
-func (f *Folder) makeAll(path string) error {
-	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	if err := f.makeAll(filepath.Dir(path)); err != nil {
-		return err
-	}
-	if err := os.Mkdir(path, 0o777); errors.Is(err, fs.ErrExist) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	f.made = append(f.made, path)
-	sudo.Give(func(uid, gid int) error { return os.Lchown(path, uid, gid) })
-	return nil
 }
 
 // Path returns the folder's path as it was given.
 func (f *Folder) Path() string { return f.path }
 
 // Files gives read access to the folder.
-func (f *Folder) Files() fs.FS { return f.root.FS() }
+func (f *Folder) Files() fs.FS { return f.dir }
 
-// Clear removes the files of earlier results, and no others.
+// Clear removes the files of earlier results, and no others. The summary goes first, so that no mixture passes for results.
 func (f *Folder) Clear() error {
-	names, _ := fs.Glob(f.Files(), "trace-[0-9]*.csv") // the pattern is valid
-	profiles, _ := fs.Glob(f.Files(), "profile-[0-9]*.pprof")
-	names = slices.Concat(names, profiles, []string{SummaryFile, ScenarioFile, ReportFile}, f.figures(), []string{figuresList})
+	traces, _ := fs.Glob(f.dir, "trace-[0-9]*.csv") // the pattern is valid
+	profiles, _ := fs.Glob(f.dir, "profile-[0-9]*.pprof")
+	names := slices.Concat([]string{SummaryFile, ScenarioFile, ReportFile}, traces, profiles, f.written(Figures), f.written(Logs), []string{Figures.list(), Logs.list()})
 	for table := range Schema() {
 		names = append(names, table+".csv")
 	}
 	for _, name := range names {
-		if err := f.root.Remove(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
+		if err := f.dir.Remove(name); err != nil {
+			return f.writeError(err)
 		}
 	}
 	return nil
@@ -101,73 +108,74 @@ func (f *Folder) Clear() error {
 
 // Close lets go of the folder. If Create made it and nothing was written, it is removed.
 func (f *Folder) Close() {
-	f.root.Close()
-	for _, path := range slices.Backward(f.made) {
-		_ = os.Remove(path) // fails unless it is empty
-	}
+	f.dir.Close()
+	f.held.Close()
 }
 
-func (f *Folder) create(name string) (*os.File, error) {
-	file, err := f.root.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return nil, f.writeError(err)
-	}
-	sudo.Give(file.Chown)
-	return file, nil
-}
+// Rename renames something within the folder.
+func (f *Folder) Rename(from, to string) error { return f.writeError(f.dir.Rename(from, to)) }
 
 // Scratch returns a file without a name on the folder's disk. A temporary folder may be memory.
 func (f *Folder) Scratch() (*os.File, error) {
 	const name = ".scratch"
-	_ = f.root.Remove(name) // left by a crash, if it is there
-	file, err := f.create(name)
+	_ = f.dir.Remove(name) // left by a crash, if it is there
+	file, err := f.dir.Create(name)
 	if err != nil {
-		return nil, err
+		return nil, f.writeError(err)
 	}
-	return file, f.root.Remove(name)
+	return file, f.dir.Remove(name)
 }
 
 func (f *Folder) writeError(err error) error {
-	if err == nil {
+	switch {
+	case err == nil:
 		return nil
+	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT):
+		return fmt.Errorf("the disk of %s is full, or your quota there is; free some space, or name another folder with --out", f.path)
 	}
 	return fmt.Errorf("cannot write the results in %s: %w", f.path, err)
 }
 
-// WriteFile replaces a file at one stroke.
-func (f *Folder) WriteFile(name string, data []byte) error {
+// replace replaces a file at one stroke, or leaves it as it is.
+func (f *Folder) replace(name string, write func(*os.File) error) error {
 	temporary := filepath.Join(filepath.Dir(name), "."+filepath.Base(name)+".new")
-	_ = f.root.Remove(temporary) // left by a crash, if it is there
-	file, err := f.create(temporary)
+	_ = f.dir.Remove(temporary) // left by a crash, if it is there
+	file, err := f.dir.Create(temporary)
 	if err != nil {
-		return err
+		return f.writeError(err)
 	}
-	_, err = file.Write(data)
-	if err = errors.Join(err, file.Close()); err == nil {
-		err = f.root.Rename(temporary, name)
+	if err = errors.Join(write(file), file.Close()); err == nil {
+		err = f.dir.Rename(temporary, name)
+	} else {
+		_ = f.dir.Remove(temporary)
 	}
 	return f.writeError(err)
 }
 
-func (f *Folder) figures() []string {
-	list, _ := f.root.ReadFile(figuresList)
-	return slices.DeleteFunc(strings.Fields(string(list)), func(name string) bool { return filepath.Dir(name) != figuresFolder })
+// WriteFile replaces a file at one stroke.
+func (f *Folder) WriteFile(name string, data []byte) error {
+	return f.replace(name, func(file *os.File) error {
+		_, err := file.Write(data)
+		return err
+	})
 }
 
-// WriteFigure writes a file under figures, which Clear will remove.
-func (f *Folder) WriteFigure(name string, data []byte) error {
-	if f.root.Mkdir(figuresFolder, 0o777) == nil {
-		sudo.Give(func(uid, gid int) error { return f.root.Lchown(figuresFolder, uid, gid) })
-	}
-	name = filepath.Join(figuresFolder, name)
-	list := slices.Compact(slices.Sorted(slices.Values(append(f.figures(), name))))
-	return errors.Join(f.WriteFile(figuresList, []byte(strings.Join(list, "\n"))), f.WriteFile(name, data))
+func (f *Folder) written(in Subfolder) []string {
+	list, _ := fs.ReadFile(f.dir, in.list())
+	return slices.DeleteFunc(strings.Fields(string(list)), func(name string) bool { return filepath.Dir(name) != string(in) })
+}
+
+// WriteIn writes a file in a subfolder, which Clear will remove.
+func (f *Folder) WriteIn(in Subfolder, name string, data []byte) error {
+	name = filepath.Join(string(in), name)
+	list := slices.Compact(slices.Sorted(slices.Values(append(f.written(in), name))))
+	return cmp.Or(f.writeError(f.dir.Mkdir(string(in))), f.WriteFile(in.list(), []byte(strings.Join(list, "\n"))), f.WriteFile(name, data))
 }
 
 // WriteScenario writes scenario.yaml, and the traces that it needs.
 func (f *Folder) WriteScenario(s *topo.Scenario) (err error) {
 	for name, data := range s.Files(ScenarioFile) {
-		err = errors.Join(err, f.WriteFile(name, data))
+		err = cmp.Or(err, f.WriteFile(name, data))
 	}
 	return err
 }
@@ -176,7 +184,7 @@ func (f *Folder) WriteScenario(s *topo.Scenario) (err error) {
 func (f *Folder) WriteProfiles(s *topo.Scenario, profiles [][]byte) (err error) {
 	for id, profile := range profiles {
 		if len(profile) > 0 {
-			err = errors.Join(err, f.WriteFile(fmt.Sprintf("profile-%d-%.40s.pprof", id, url.PathEscape(s.Nodes[id].Name)), profile))
+			err = cmp.Or(err, f.WriteFile(fmt.Sprintf("profile-%d-%.40s.pprof", id, url.PathEscape(s.Nodes[id].Name)), profile))
 		}
 	}
 	return err
@@ -189,59 +197,4 @@ func (f *Folder) WriteSummary(s *Summary) error {
 		return err
 	}
 	return f.WriteFile(SummaryFile, append(data, '\n'))
-}
-
-// Writer writes one table, row by row. Close reports any error on the way.
-type Writer[R any] struct {
-	table  Table[R]
-	folder *Folder
-	file   *os.File
-	csv    *csv.Writer
-	cells  []string
-}
-
-// Open starts a table in a folder.
-func (t Table[R]) Open(f *Folder) (*Writer[R], error) {
-	file, err := f.create(t.Name + ".csv")
-	if err != nil {
-		return nil, err
-	}
-	w := &Writer[R]{table: t, folder: f, file: file, csv: csv.NewWriter(bufio.NewWriterSize(file, 64<<10)), cells: t.Columns()}
-	_ = w.csv.Write(w.cells)
-	return w, nil
-}
-
-// Add writes a row.
-func (w *Writer[R]) Add(row *R) {
-	for i, c := range w.table.columns {
-		w.cells[i] = c.cell(row)
-	}
-	_ = w.csv.Write(w.cells)
-}
-
-// Close finishes the table.
-func (w *Writer[R]) Close() error {
-	w.csv.Flush()
-	return w.folder.writeError(errors.Join(w.csv.Error(), w.file.Close()))
-}
-
-// Write writes a whole table.
-func (t Table[R]) Write(f *Folder, rows []R) error {
-	w, err := t.Open(f)
-	if err != nil {
-		return err
-	}
-	for i := range rows {
-		w.Add(&rows[i])
-	}
-	return w.Close()
-}
-
-// Schema returns the columns of each table, by its name.
-func Schema() map[string][]string {
-	return map[string][]string{
-		Downloads.Name: Downloads.Columns(), Warmup.Name: Warmup.Columns(), Classes.Name: Classes.Columns(),
-		Caches.Name: Caches.Columns(), Nodes.Name: Nodes.Columns(), Links.Name: Links.Columns(),
-		Books.Name: Books.Columns(), Splits.Name: Splits.Columns(), Series.Name: Series.Columns(),
-	}
 }

@@ -126,6 +126,7 @@ type Node struct {
 	ModelMiss Number
 	Cache     topo.Amount
 	Steady    *bool
+	External  bool
 	Distance  int // hops to a repository, or -1
 	// Of its process, in wall time.
 	CPU, Behind, MeanLateness, P99Lateness Number
@@ -160,6 +161,8 @@ var Nodes = Table[Node]{"nodes", []column[Node]{
 	numberColumn("behind_share", func(r *Node) Number { return r.Behind }),
 	numberColumn("mean_lateness_s", func(r *Node) Number { return r.MeanLateness }),
 	numberColumn("p99_lateness_s", func(r *Node) Number { return r.P99Lateness }),
+	countColumn("oversized", func(r *Node) uint64 { return r.Oversized }),
+	textColumn("external", func(r *Node) string { return strconv.FormatBool(r.External) }),
 }}
 
 // Link is a row of links.csv.
@@ -220,6 +223,32 @@ var Books = Table[Book]{"books", []column[Book]{
 	countColumn("moving", func(r *Book) uint64 { return r.Moving }),
 	textColumn("balanced", func(r *Book) string { return strconv.FormatBool(len(r.Faults()) == 0) }),
 }}
+
+// Command is a row of commands.csv.
+type Command struct {
+	Name string // of its node
+	emu.Program
+}
+
+// Commands has a row for each command of a node or an event that was started.
+var Commands = Table[Command]{"commands", []column[Command]{
+	textColumn("node", func(r *Command) string { return r.Name }),
+	textColumn("command", func(r *Command) string { return r.Command }),
+	textColumn("timed", func(r *Command) string { return strconv.FormatBool(r.Timed) }),
+	numberColumn("start_s", func(r *Command) Number { return Seconds(r.Start) }),
+	numberColumn("time_s", func(r *Command) Number { return Seconds(r.End - r.Start) }),
+	textColumn("status", func(r *Command) string { return string(r.State) }),
+	numberColumn("exit_status", func(r *Command) Number {
+		if r.State != emu.Done && r.State != emu.Failed {
+			return Missing()
+		}
+		return Number(r.Exit)
+	}),
+	textColumn("log", (*Command).Log),
+}}
+
+// Log returns the path of the command's output within the results.
+func (c *Command) Log() string { return string(Logs) + "/" + c.LogName }
 
 // Split is a row of splits.csv.
 type Split struct {

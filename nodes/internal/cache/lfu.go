@@ -1,10 +1,6 @@
 package cache
 
-import (
-	"hash/crc64"
-
-	"github.com/ccnemu/ccnemu/nodes/internal/wire"
-)
+import "time"
 
 // lfu holds the chunks that were asked for most often. It goes on counting the
 // names that it does not hold, and lets one in once it has overtaken the least used.
@@ -33,10 +29,10 @@ func newLFU() *lfu {
 	return &lfu{lastOf: map[uint64]slot{}, young: map[uint64]uint64{}, old: map[uint64]uint64{}}
 }
 
-func (p *lfu) admit(name wire.Name, full bool) bool {
-	key := crc64.Checksum(name, crc64.MakeTable(crc64.ECMA)) // the same in every process, unlike the name's own hash
+func (p *lfu) admit(o offer) bool {
+	key := o.name.Key()
 	p.admitted = lfuEntry{key, max(p.young[key], p.old[key]) + 1}
-	if full && p.admitted.count <= p.entries[p.victim()].count {
+	if o.full && p.admitted.count <= p.entries[p.victim()].count {
 		p.remember(p.admitted)
 		return false
 	}
@@ -87,7 +83,7 @@ func (p *lfu) unlink(i slot) slot {
 	return prev
 }
 
-func (p *lfu) hit(i slot) {
+func (p *lfu) hit(i slot, _ time.Duration) {
 	before := p.unlink(i)
 	p.entries[i].count++
 	p.place(i, before)

@@ -1,6 +1,6 @@
 package cache
 
-import "github.com/ccnemu/ccnemu/nodes/internal/wire"
+import "time"
 
 // queue evicts the oldest chunk: by its last use if it renews, which is LRU, and otherwise by its arrival.
 type queue struct {
@@ -8,12 +8,12 @@ type queue struct {
 	renew bool
 }
 
-func (*queue) admit(wire.Name, bool) bool { return true }
-func (p *queue) inserted(i slot)          { p.order.insertAfter(p.order.back(), i) }
-func (p *queue) victim() slot             { return p.order.front() }
-func (p *queue) removed(i slot)           { p.order.remove(i) }
+func (*queue) admit(offer) bool  { return true }
+func (p *queue) inserted(i slot) { p.order.insertAfter(p.order.back(), i) }
+func (p *queue) victim() slot    { return p.order.front() }
+func (p *queue) removed(i slot)  { p.order.remove(i) }
 
-func (p *queue) hit(i slot) {
+func (p *queue) hit(i slot, _ time.Duration) {
 	if p.renew {
 		p.removed(i)
 		p.inserted(i)

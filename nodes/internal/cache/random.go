@@ -2,8 +2,7 @@ package cache
 
 import (
 	"math/rand/v2"
-
-	"github.com/ccnemu/ccnemu/nodes/internal/wire"
+	"time"
 )
 
 // random evicts any chunk with the same probability.
@@ -13,9 +12,9 @@ type random struct {
 	position []int32 // by slot, in held
 }
 
-func (*random) admit(wire.Name, bool) bool { return true }
-func (*random) hit(slot)                   {}
-func (p *random) victim() slot             { return p.held[p.source.IntN(len(p.held))] }
+func (*random) admit(offer) bool        { return true }
+func (*random) hit(slot, time.Duration) {}
+func (p *random) victim() slot          { return p.held[p.source.IntN(len(p.held))] }
 
 func (p *random) inserted(i slot) {
 	*at(&p.position, i) = int32(len(p.held))

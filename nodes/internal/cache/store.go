@@ -3,10 +3,10 @@ package cache
 
 import (
 	"bytes"
-	"fmt"
 	"math/rand/v2"
 	"time"
 
+	"github.com/ccnemu/ccnemu/internal/registry"
 	"github.com/ccnemu/ccnemu/nodes/internal/hashindex"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
@@ -15,8 +15,9 @@ import (
 type Config struct {
 	Chunks, Bytes int64
 	Policy        string
-	TTL           time.Duration // zero: chunks do not expire
-	Renew         bool          // a hit starts the TTL again
+	Params        registry.Values // of a registered Policy
+	TTL           time.Duration   // zero: chunks do not expire
+	Renew         bool            // a hit starts the TTL again
 	Placement     string
 	Probability   float64
 }
@@ -26,12 +27,21 @@ type slot = hashindex.Slot
 // A policy chooses what to evict, in constant time. Slots are small numbers, and are reused.
 type policy interface {
 	// admit is asked before a chunk is inserted, and may keep it out of a full store.
-	admit(name wire.Name, full bool) bool
+	admit(offer) bool
 	inserted(slot)
-	hit(slot)
+	hit(i slot, now time.Duration)
 	// victim returns the slot to evict next, of which there is at least one.
 	victim() slot
 	removed(slot)
+}
+
+// offer is a chunk that a store could take.
+type offer struct {
+	now   time.Duration
+	name  wire.Name
+	frame int64
+	hops  uint8
+	full  bool // the store has no room for it
 }
 
 var policies = map[string]func(Config, *rand.Rand) policy{
@@ -44,14 +54,18 @@ var policies = map[string]func(Config, *rand.Rand) policy{
 
 // Store holds Data messages by name.
 type Store struct {
-	config  Config
-	random  *rand.Rand
-	policy  policy
-	index   hashindex.Index
-	entries []entry
-	free    []slot
-	bytes   int64
-	arena   arena
+	// Clock tells when an ExpiryTime has come.
+	Clock wire.Clock
+
+	config    Config
+	random    *rand.Rand
+	policy    policy
+	newPolicy func(Config, *rand.Rand) policy
+	index     hashindex.Index
+	entries   []entry
+	free      []slot
+	bytes     int64
+	arena     arena
 }
 
 type entry struct {
@@ -59,6 +73,7 @@ type entry struct {
 	since      time.Duration // when its TTL began
 	hash       uint32
 	nameLength uint16
+	expires    bool // the message has an ExpiryTime
 }
 
 // nameAt is where a Data message's name starts: after its own header and the name's.
@@ -71,9 +86,12 @@ func New(c Config, random *rand.Rand) (*Store, error) {
 	}
 	newPolicy, ok := policies[c.Policy]
 	if !ok {
-		return nil, fmt.Errorf("unknown cache policy %q", c.Policy)
+		var err error
+		if newPolicy, err = bindExtension(c); err != nil {
+			return nil, err
+		}
 	}
-	return &Store{config: c, random: random, policy: newPolicy(c, random)}, nil
+	return &Store{config: c, random: random, policy: newPolicy(c, random), newPolicy: newPolicy}, nil
 }
 
 // Len returns the number of chunks stored.
@@ -87,7 +105,12 @@ func (s *Store) find(name wire.Name, hash uint32) (slot, bool) {
 }
 
 func (s *Store) expired(now time.Duration, i slot) bool {
-	return s.config.TTL > 0 && now >= s.entries[i].since+s.config.TTL
+	e := &s.entries[i]
+	return s.config.TTL > 0 && now >= e.since+s.config.TTL || e.expires && s.stale(now, e.message)
+}
+
+func (s *Store) stale(now time.Duration, message []byte) bool {
+	return s.Clock.At(now) >= wire.Expiry(message)
 }
 
 // Get returns the message of a name, or nil. It is valid until the next call.
@@ -104,7 +127,7 @@ func (s *Store) Get(now time.Duration, name wire.Name, hash uint32) []byte {
 		s.remove(i)
 		return nil
 	}
-	if s.policy.hit(i); s.config.Renew {
+	if s.policy.hit(i, now); s.config.Renew {
 		s.entries[i].since = now
 	}
 	return s.entries[i].message
@@ -129,7 +152,10 @@ func (s *Store) Put(now time.Duration, data *wire.Packet, hash uint32) {
 	full := func() bool {
 		return s.config.Bytes > 0 && s.bytes+size > s.config.Bytes || s.config.Chunks > 0 && int64(s.Len()) >= s.config.Chunks
 	}
-	if _, ok := s.find(data.Name, hash); ok || s.config.Bytes > 0 && size > s.config.Bytes || !s.policy.admit(data.Name, full()) {
+	if _, ok := s.find(data.Name, hash); ok || s.config.Bytes > 0 && size > s.config.Bytes || data.Expires && s.stale(now, data.Message) {
+		return
+	}
+	if !s.policy.admit(offer{now: now, name: data.Name, frame: size, hops: data.Trace.Hops, full: full()}) {
 		return
 	}
 	for full() {
@@ -141,7 +167,7 @@ func (s *Store) Put(now time.Duration, data *wire.Packet, hash uint32) {
 	} else {
 		s.entries = append(s.entries, entry{})
 	}
-	s.entries[i] = entry{message: s.arena.copyOf(data.Message), since: now, hash: hash, nameLength: uint16(len(data.Name))}
+	s.entries[i] = entry{message: s.arena.copyOf(data.Message), since: now, hash: hash, nameLength: uint16(len(data.Name)), expires: data.Expires}
 	s.bytes += size
 	s.index.Add(hash, i)
 	s.policy.inserted(i)
@@ -158,7 +184,7 @@ func (s *Store) remove(i slot) {
 
 // Clear empties the store.
 func (s *Store) Clear() {
-	*s = Store{config: s.config, random: s.random, policy: policies[s.config.Policy](s.config, s.random)}
+	*s = Store{Clock: s.Clock, config: s.config, random: s.random, policy: s.newPolicy(s.config, s.random), newPolicy: s.newPolicy}
 }
 
 // Stock puts a chunk in before a run, as if it had come at the given time and been in demand since.
@@ -169,7 +195,7 @@ func (s *Store) Stock(at time.Duration, data *wire.Packet) {
 	s.Put(at, data, hash)
 	if i, ok := s.find(data.Name, hash); ok {
 		for range pastHits {
-			s.policy.hit(i)
+			s.policy.hit(i, at)
 		}
 	}
 }

@@ -16,7 +16,7 @@ import (
 func data(item, size int) *wire.Packet {
 	name := wire.NewName("/v").AppendNumber(uint64(item))
 	var p wire.Packet
-	if err := p.ParseData(append(wire.AppendMessageStart(nil, name, 0, false, size), bytes.Repeat([]byte{byte(item)}, size)...)); err != nil {
+	if err := p.ParseData(wire.Object{Format: &wire.Format{}, Name: name}.Append(nil, wire.Clock{}, 0, nil, bytes.Repeat([]byte{byte(item)}, size))); err != nil {
 		panic(err)
 	}
 	return &p

@@ -4,12 +4,12 @@
 package consumer
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
 
+	"github.com/ccnemu/ccnemu/internal/registry"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
@@ -17,7 +17,8 @@ const never = time.Duration(math.MaxInt64)
 
 // Config is a transport protocol with its settings. docs/protocols.md explains each.
 type Config struct {
-	Kind string
+	Kind   string
+	Params registry.Values // of a registered Kind
 
 	Window    float64
 	Eta, Beta float64
@@ -41,6 +42,8 @@ type Config struct {
 	GiveUp         time.Duration
 	RandomOrder    bool
 	Sliding        bool
+
+	create func(setting) control
 }
 
 // A control is a congestion control. The download tells it what happens, and
@@ -55,15 +58,16 @@ type control interface {
 	timer() time.Duration
 	late(now, sentAt time.Duration)
 	// lost is called when an Interest is about to be sent again.
-	lost(now time.Duration)
+	lost(now, sentAt time.Duration, outstanding int)
 	window() float64
 }
 
 // answer describes one Data.
 type answer struct {
-	roundTrip time.Duration
-	repeated  bool // the Interest was sent more than once, so roundTrip is ambiguous
-	route     route
+	roundTrip   time.Duration
+	repeated    bool // the Interest was sent more than once, so roundTrip is ambiguous
+	route       route
+	outstanding int
 }
 
 type route struct {
@@ -86,12 +90,12 @@ var controls = map[string]func(setting) control{
 	"cbr":   newCBR,
 }
 
-// Check reports whether the kind of control exists.
-func (c *Config) Check() error {
-	if controls[c.Kind] == nil {
-		return fmt.Errorf("unknown control %q", c.Kind)
+// Prepare finds the kind of control.
+func (c *Config) Prepare() (err error) {
+	if c.create = controls[c.Kind]; c.create == nil {
+		c.create, err = bindExtension(c)
 	}
-	return nil
+	return err
 }
 
 // windowed keeps ⌊w⌋ Interests outstanding. By itself it is the fixed window.
@@ -108,7 +112,7 @@ func (*windowed) sent(time.Duration)             {}
 func (*windowed) received(time.Duration, answer) {}
 func (*windowed) timer() time.Duration           { return never }
 func (*windowed) late(_, _ time.Duration)        {}
-func (*windowed) lost(time.Duration)             {}
+func (*windowed) lost(_, _ time.Duration, _ int) {}
 func (c *windowed) window() float64              { return c.w }
 
 func (c *windowed) increase(eta float64)  { c.w += eta / c.w }

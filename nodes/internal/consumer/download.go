@@ -1,10 +1,11 @@
 package consumer
 
 import (
+	"cmp"
+	"math"
 	"math/rand/v2"
 	"time"
 
-	"github.com/ccnemu/ccnemu/nodes/internal/producer"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
@@ -46,11 +47,25 @@ type Part struct {
 	First, Last   int64 // the places of its first and last chunk in the order of asking
 }
 
+// Content is what a download asks for.
+type Content interface {
+	AppendName(wire.Name, wire.Chunk) wire.Name
+	// Chunk reads a name that AppendName has made.
+	Chunk(wire.Name) (wire.Chunk, bool)
+	// Size returns its chunks, or zero if its Data must tell, and the bytes of a Data frame.
+	Size() (chunks wire.Chunk, frame int)
+	// Check reports whether a Data is right, and returns the chunks as far as they are known.
+	Check(*wire.Packet, wire.Chunk) (chunks wire.Chunk, ok bool)
+}
+
+const unknownLength wire.Chunk = math.MaxUint32
+
 // Download is one item on its way.
 type Download struct {
 	config  *Config
-	catalog *producer.Catalog
-	item    producer.Item
+	content Content
+	name    wire.Name // scratch
+	held    bool
 	chunks  wire.Chunk
 	control control
 	order   order
@@ -64,19 +79,19 @@ type Download struct {
 	frameBytes int64
 }
 
-// Start begins a download. The Config must have passed Check.
-func Start(now time.Duration, c *Config, catalog *producer.Catalog, item producer.Item, flow wire.Flow, seed uint64) *Download {
+// Start begins a download. The Config must have been prepared.
+func Start(now time.Duration, c *Config, content Content, flow wire.Flow, seed uint64) *Download {
 	random := rand.New(rand.NewPCG(seed, 1<<32|uint64(flow&^wire.Unmeasured)))
-	_, frame := catalog.Frames(item, 0)
+	chunks, frame := content.Size()
 	d := &Download{
-		config: c, catalog: catalog, item: item, chunks: catalog.Chunks(item),
-		control:  controls[c.Kind](setting{Config: c, start: now, frame: frame, random: random}),
+		config: c, content: content, chunks: cmp.Or(chunks, unknownLength),
+		control:  c.create(setting{Config: c, start: now, frame: frame, random: random}),
 		flight:   newFlight(),
 		loss:     lossDetector{floor: c.MinTimeout, answeredSentAt: now, backoffAt: now},
 		lastData: now,
 		result:   Result{Flow: flow},
 	}
-	if c.RandomOrder {
+	if c.RandomOrder && chunks > 0 {
 		d.order = randomOrder(d.chunks, random)
 	}
 	return d
@@ -98,6 +113,15 @@ func (d *Download) End(now time.Duration, status Status) {
 	}
 }
 
+// Hold stops new Interests, or allows them again. It reports whether that is a change.
+func (d *Download) Hold(now time.Duration, held bool) bool {
+	changed := d.held != held
+	if d.held = held; changed && d.flight.count == 0 {
+		d.lastData = now // the pause was no silence
+	}
+	return changed
+}
+
 // Next appends the next Interest to b if one is due. Call it until it returns false.
 func (d *Download) Next(now time.Duration, b []byte) ([]byte, bool) {
 	if now >= d.giveUpAt() {
@@ -113,7 +137,7 @@ func (d *Download) Next(now time.Duration, b []byte) ([]byte, bool) {
 	switch {
 	case d.repeatAt() <= now:
 		d.result.Retransmissions++
-		d.control.lost(now)
+		d.control.lost(now, d.flight.at(t).sentAt, d.flight.count)
 		d.loss.repeated(d.flight.at(t).sentAt, now)
 		d.flight.repeat(t, now)
 	case d.newAt() <= now:
@@ -126,8 +150,8 @@ func (d *Download) Next(now time.Duration, b []byte) ([]byte, bool) {
 	if lifetime == 0 {
 		lifetime = d.loss.lifetime()
 	}
-	var room [320]byte
-	return wire.AppendInterest(b, d.catalog.AppendName(room[:0], d.item, d.order.chunk(t)), d.result.Flow, lifetime), true
+	d.name = d.content.AppendName(d.name[:0], d.order.chunk(t))
+	return wire.AppendInterest(b, d.name, d.result.Flow, lifetime), true
 }
 
 // Deadline returns when Next has work again. It may lie in the past.
@@ -181,7 +205,7 @@ func (d *Download) repeatAt() time.Duration {
 }
 
 func (d *Download) newAt() time.Duration {
-	if d.flight.next == turn(d.chunks) {
+	if d.flight.next >= turn(d.chunks) || d.held {
 		return never
 	}
 	if d.config.Sliding {
@@ -190,27 +214,31 @@ func (d *Download) newAt() time.Duration {
 	return d.control.sendAt(d.flight.count, false)
 }
 
-// Receive takes a Data or a Return that the forwarder matched to this download.
+// Receive takes a Data or a Return that the forwarder matched to this download, and tells which new chunk it is, if any.
 // A Return only explains a later failure: routes may yet come back.
-func (d *Download) Receive(now time.Duration, p *wire.Packet) {
-	if p.Kind == wire.Return {
-		d.lastReturn = p.Code
-		return
-	}
-	_, chunk, ok := d.catalog.Parse(p.Name)
+func (d *Download) Receive(now time.Duration, p *wire.Packet) (chunk wire.Chunk, isNew bool) {
+	chunk, ok := d.content.Chunk(p.Name)
 	if !ok || chunk >= d.chunks || d.result.Status != "" {
-		return
+		return 0, false
+	}
+	if p.Kind == wire.Return {
+		// Of a file, the first chunk tells whether there is one at all.
+		if d.lastReturn = p.Code; d.chunks == unknownLength && chunk == 0 && p.Code == wire.NoRoute {
+			d.End(now, NoRoute)
+		}
+		return 0, false
 	}
 	t := d.order.turn(chunk)
 	request := d.flight.find(t)
 	if request == nil {
-		return
+		return 0, false
 	}
-	if !d.catalog.Verify(p, d.item, chunk, chunk == d.chunks-1) {
+	if chunks, ok := d.content.Check(p, chunk); !ok || !d.learnLength(chunks, chunk) {
 		d.End(now, Corrupt)
-		return
+		return 0, false
 	}
-	a := answer{roundTrip: now - request.sentAt, repeated: request.repeated, route: route{p.Trace.Server, p.Trace.Path}}
+
+	a := answer{roundTrip: now - request.sentAt, repeated: request.repeated, route: route{p.Trace.Server, p.Trace.Path}, outstanding: d.flight.count - 1}
 	if !a.repeated {
 		d.loss.sample(request.sentAt, a.roundTrip)
 		d.result.RoundTrips++
@@ -224,6 +252,22 @@ func (d *Download) Receive(now time.Duration, p *wire.Packet) {
 	if d.result.Chunks == d.chunks {
 		d.End(now, OK)
 	}
+	return chunk, true
+}
+
+// learnLength gives up the Interests beyond the end, and reports whether that end agrees with all that has come.
+func (d *Download) learnLength(chunks, from wire.Chunk) bool {
+	if chunks == 0 || d.chunks != unknownLength {
+		return chunks == 0 || chunks == d.chunks
+	}
+	d.chunks = chunks
+	for t := turn(chunks); t < d.flight.next && from < chunks; t++ {
+		if d.flight.find(t) == nil {
+			return false
+		}
+		d.flight.close(t)
+	}
+	return from < chunks
 }
 
 func (d *Download) record(p *wire.Packet, t turn) {

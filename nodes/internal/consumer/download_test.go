@@ -12,12 +12,17 @@ import (
 
 type rig struct {
 	*Download
-	t *testing.T
+	t       *testing.T
+	catalog *producer.Catalog
 }
 
 func newRig(t *testing.T, c Config, chunks int64) rig {
 	c.MinTimeout, c.GiveUp = 50*ms, 30*time.Second
-	return rig{Start(0, &c, producer.New(producer.Config{Prefix: "/v", Items: 1, Chunks: chunks, PacketSize: 500}), 1, 1, 1), t}
+	if err := c.Prepare(); err != nil {
+		t.Fatal(err)
+	}
+	catalog := producer.New(producer.Config{Prefix: "/v", Items: 1, Chunks: chunks, PacketSize: 500})
+	return rig{Start(0, &c, catalog.Want(1), 1, 1), t, catalog}
 }
 
 func (r rig) asked(now time.Duration) (chunks []wire.Chunk) {
@@ -40,7 +45,7 @@ func (r rig) expect(now time.Duration, want ...wire.Chunk) {
 }
 
 func (r rig) data(chunk wire.Chunk) *wire.Packet {
-	message, _ := r.catalog.AppendMessage(nil, r.catalog.AppendName(nil, 1, chunk))
+	message, _ := r.catalog.AppendMessage(nil, r.catalog.AppendName(nil, 1, chunk), wire.Clock{}, 0)
 	var p wire.Packet
 	if err := p.ParseData(message); err != nil {
 		r.t.Fatal(err)
@@ -90,7 +95,7 @@ func TestSilenceBacksOffAndGivesUp(t *testing.T) {
 			if len(r.asked(now)) == 3 {
 				times = append(times, now/time.Second)
 			}
-			r.Receive(now, &wire.Packet{Kind: wire.Return, Code: code})
+			r.Receive(now, &wire.Packet{Kind: wire.Return, Code: code, Name: r.data(0).Name})
 		}
 		if got := r.Result(); got.Status != want || got.End != 30*time.Second || !slices.Equal(times, []time.Duration{0, 1, 3, 7, 15, 23}) {
 			t.Errorf("asked at seconds %d, and ended as %+v", times, got)

@@ -54,7 +54,7 @@ func (c *raaqm) received(_ time.Duration, a answer) {
 
 // lost shrinks the window too. The thesis does not say so, but on a full
 // buffer round trips no longer vary, and nothing else would.
-func (c *raaqm) lost(time.Duration) {
+func (c *raaqm) lost(_, _ time.Duration, _ int) {
 	c.slowStart = false
 	c.decrease(c.config.Beta)
 }

@@ -4,7 +4,6 @@ package face
 
 import (
 	"encoding/binary"
-	"fmt"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -17,23 +16,8 @@ const trailerSize = 12
 // The eBPF programs append a trailer on the way in, and remove it on the way back.
 type Tap struct{ fd int }
 
-// OpenTap attaches to an existing tap device.
-func OpenTap(name string) (*Tap, error) {
-	fd, err := unix.Open("/dev/net/tun", unix.O_RDWR|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
-	if err != nil {
-		return nil, fmt.Errorf("open /dev/net/tun: %w", err)
-	}
-	request, err := unix.NewIfreq(name)
-	if err == nil {
-		request.SetUint16(unix.IFF_TAP | unix.IFF_NO_PI)
-		err = unix.IoctlIfreq(fd, unix.TUNSETIFF, request)
-	}
-	if err != nil {
-		unix.Close(fd)
-		return nil, fmt.Errorf("attach to %s: %w", name, err)
-	}
-	return &Tap{fd: fd}, nil
-}
+// NewTap takes over the descriptor of a tap device.
+func NewTap(fd int) (*Tap, error) { return &Tap{fd: fd}, unix.SetNonblock(fd, true) }
 
 // FD is for polling.
 func (t *Tap) FD() int32 { return int32(t.fd) }

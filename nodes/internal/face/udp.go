@@ -17,6 +17,7 @@ import (
 type Peer struct {
 	Face    wire.Face
 	Address netip.AddrPort // IPv4
+	Alias   netip.Addr     // its node's, from which an answer may come too
 }
 
 // maxGuests bounds the faces that are made for senders other than the peers. Beyond it, the oldest is reused.
@@ -58,6 +59,7 @@ func OpenUDP(port uint16, links, mtu int, peers []Peer) (*UDP, error) {
 	for _, p := range peers {
 		address := unix.RawSockaddrInet4{Family: unix.AF_INET, Port: networkOrder(p.Address.Port()), Addr: p.Address.Addr().As4()}
 		u.addresses[p.Face], u.faces[address], u.peers[address.Addr] = address, p.Face, p.Face
+		u.peers[p.Alias.As4()] = p.Face
 	}
 	u.in.init()
 	u.out.init(fd, mtu)

@@ -34,7 +34,9 @@ type Counters struct {
 	HopLimited  uint64
 	Expired     uint64 // PIT entries that were never answered
 	Unsolicited uint64
-	Malformed   uint64
+	Malformed   uint64 // or with a wrong CRC32C
+	Oversized   uint64 // for the MTU
+	Unclassed   uint64 // measured Interests for which the table of classes had no room
 	ShaperDrops uint64
 
 	Stored, Pending, Shaped int // now
@@ -84,9 +86,16 @@ type classCounters struct {
 	index map[classKey]int32
 }
 
+// maxClasses bounds what a flood over a huge catalog can make a node count.
+const maxClasses = 1 << 21
+
+// row returns nil if there is no room for a new one.
 func (c *classCounters) row(key classKey) *ClassRequests {
 	i, ok := c.index[key]
 	if !ok {
+		if len(c.rows) >= maxClasses {
+			return nil
+		}
 		if c.index == nil {
 			c.index = map[classKey]int32{}
 		}
@@ -97,16 +106,22 @@ func (c *classCounters) row(key classKey) *ClassRequests {
 	return &c.rows[i]
 }
 
-func (f *Forwarder) count(route *fibEntry, p *wire.Packet, o outcome) {
-	if f.counters.Seen.add(o); p.Flow&wire.Unmeasured != 0 {
+func (f *Forwarder) count(i *request, o outcome) {
+	if f.counters.Seen.add(o); !i.measured {
 		return
 	}
 	f.counters.add(o)
-	if f.store == nil || route == nil {
+	if f.store == nil || i.route == nil || i.route.catalog == nil {
 		return
 	}
-	if item, _, ok := route.catalog.Parse(p.Name); ok {
-		f.classes.row(classKey{route.number, route.catalog.Class(item)}).add(o)
+	item, _, ok := i.route.catalog.Parse(i.Name)
+	if !ok {
+		return
+	}
+	if row := f.classes.row(classKey{i.route.number, i.route.catalog.Class(item)}); row != nil {
+		row.add(o)
+	} else {
+		f.counters.Unclassed++
 	}
 }
 
@@ -130,7 +145,7 @@ func (f *Forwarder) Classes() []ClassRequests { return slices.Clone(f.classes.ro
 func (f *Forwarder) Splits() []Split {
 	var splits []Split
 	for _, e := range f.fib.entries {
-		if len(e.known) < 2 {
+		if len(e.known) < 2 || e.catalog == nil {
 			continue
 		}
 		for _, h := range e.known {

@@ -3,7 +3,9 @@ package forwarder
 import (
 	"bytes"
 	"slices"
+	"time"
 
+	"github.com/ccnemu/ccnemu/extend"
 	"github.com/ccnemu/ccnemu/nodes/internal/hashindex"
 	"github.com/ccnemu/ccnemu/nodes/internal/producer"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
@@ -23,7 +25,7 @@ type Hop struct {
 
 const maxPrefixSegments = 32
 
-// fib has an entry for each catalog, in the same order.
+// fib has an entry for each catalog, in the same order, and then one for each file.
 type fib struct {
 	entries []fibEntry
 	index   hashindex.Index
@@ -31,17 +33,33 @@ type fib struct {
 	splits  bool  // some entry has had several next hops
 }
 
+// A source is a catalog or a file.
+type source interface {
+	DataFrame(wire.Name) int
+	AppendMessage(b []byte, name wire.Name, clock wire.Clock, now time.Duration) ([]byte, bool)
+}
+
+// FileRoute says where the Interests for a file go.
+type FileRoute struct {
+	File producer.FileConfig
+	Route
+}
+
 type fibEntry struct {
-	catalog *producer.Catalog
-	number  int
-	serves  bool
-	hops    []*nextHop // in use
-	known   []*nextHop // ever in use, with their counts
+	prefix   wire.Name
+	source   source
+	catalog  *producer.Catalog // nil for a file
+	strategy extend.Strategy   // a registered one, once it has been asked
+	number   int
+	serves   bool
+	hops     []*nextHop // in use
+	known    []*nextHop // ever in use, with their counts
 }
 
 type nextHop struct {
-	face   wire.Face
-	weight float64
+	face     wire.Face
+	weight   float64
+	strategy extend.Strategy // the registered one that has chosen it
 
 	pending        int
 	averagePending float64
@@ -55,17 +73,30 @@ func (h *nextHop) addPending(n int) {
 	h.averagePending += newSample * (float64(h.pending) - h.averagePending)
 }
 
-func newFIB(catalogs []*producer.Catalog) fib {
-	t := fib{entries: make([]fibEntry, len(catalogs))}
-	for i, c := range catalogs {
-		t.entries[i] = fibEntry{catalog: c, number: i}
-		t.index.Add(c.Prefix().Hash(), hashindex.Slot(i))
-		t.depths = append(t.depths, len(c.Prefix().SegmentEnds(make([]int, 0, maxPrefixSegments))))
+func newFIB(catalogs []*producer.Catalog) (t fib) {
+	for _, c := range catalogs {
+		t.add(c.Prefix(), c).catalog = c
 	}
-	slices.Sort(t.depths)
-	t.depths = slices.Compact(t.depths)
-	slices.Reverse(t.depths)
 	return t
+}
+
+// add returns an entry that is valid until the next add.
+func (t *fib) add(prefix wire.Name, s source) *fibEntry {
+	number := len(t.entries)
+	t.entries = append(t.entries, fibEntry{prefix: prefix, source: s, number: number})
+	t.index.Add(prefix.Hash(), hashindex.Slot(number))
+	if depth := len(prefix.SegmentEnds(make([]int, 0, maxPrefixSegments))); !slices.Contains(t.depths, depth) {
+		t.depths = append(t.depths, depth)
+		slices.SortFunc(t.depths, func(a, b int) int { return b - a })
+	}
+	return &t.entries[number]
+}
+
+func (t *fib) exact(prefix wire.Name) *fibEntry {
+	if i, ok := t.index.Find(prefix.Hash(), func(i hashindex.Slot) bool { return bytes.Equal(t.entries[i].prefix, prefix) }); ok {
+		return &t.entries[i]
+	}
+	return nil
 }
 
 // lookup returns the entry with the longest prefix of name, by whole segments, or nil.
@@ -76,27 +107,52 @@ func (t *fib) lookup(name wire.Name) *fibEntry {
 		if depth >= len(ends) {
 			continue
 		}
-		prefix := name[:ends[depth]]
-		if i, ok := t.index.Find(prefix.Hash(), func(i hashindex.Slot) bool { return bytes.Equal(t.entries[i].catalog.Prefix(), prefix) }); ok {
-			return &t.entries[i]
+		if e := t.exact(name[:ends[depth]]); e != nil {
+			return e
 		}
 	}
 	return nil
 }
 
-// SetRoutes replaces the routes, given one for each catalog.
-func (f *Forwarder) SetRoutes(routes []Route) {
+func (t *fib) file(file *producer.File) *fibEntry {
+	if e := t.exact(file.Prefix()); e != nil {
+		return e
+	}
+	return t.add(file.Prefix(), file)
+}
+
+// Publish gives the forwarder a file with its content.
+func (f *Forwarder) Publish(file *producer.File) { f.fib.file(file).source = file }
+
+// SetRoutes replaces the routes, given one for each catalog, and those of some files.
+func (f *Forwarder) SetRoutes(routes []Route, files ...FileRoute) {
 	for i, r := range routes {
 		e := &f.fib.entries[i]
-		e.serves, e.hops = r.Serves, e.hops[:0]
-		for _, h := range r.Hops {
-			k := slices.IndexFunc(e.known, func(n *nextHop) bool { return n.face == h.Face })
-			if k < 0 {
-				k, e.known = len(e.known), append(e.known, &nextHop{face: h.Face, averagePending: 1})
-			}
-			f.fib.splits = f.fib.splits || len(e.known) > 1
-			e.known[k].weight = h.Weight
-			e.hops = append(e.hops, e.known[k])
+		e.set(r)
+		f.fib.splits = f.fib.splits || len(e.known) > 1
+	}
+	for _, r := range files {
+		f.fib.file(producer.NewFile(r.File, nil)).set(r.Route)
+	}
+}
+
+func (e *fibEntry) set(r Route) {
+	e.serves, e.hops = r.Serves, e.hops[:0]
+	for _, h := range r.Hops {
+		k := slices.IndexFunc(e.known, func(n *nextHop) bool { return n.face == h.Face })
+		if k < 0 {
+			k, e.known = len(e.known), append(e.known, &nextHop{face: h.Face, averagePending: 1})
+		}
+		e.known[k].weight = h.Weight
+		e.hops = append(e.hops, e.known[k])
+	}
+}
+
+func (t *fib) forgetStrategies() {
+	for i := range t.entries {
+		t.entries[i].strategy = nil
+		for _, h := range t.entries[i].known {
+			h.strategy = nil
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/ccnemu/ccnemu/internal/registry"
 	"github.com/ccnemu/ccnemu/nodes/internal/cache"
 	"github.com/ccnemu/ccnemu/nodes/internal/producer"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
@@ -25,32 +26,40 @@ type Links interface {
 
 // Config sets up a forwarder.
 type Config struct {
-	ID            wire.NodeID
-	Faces         int
-	Cache         cache.Config
-	Aggregate     bool
-	AbsorbRepeats bool
-	Strategy      string
-	Shaper        *ShaperConfig
-	Seed          uint64
+	ID             wire.NodeID
+	Faces          int
+	Cache          cache.Config
+	Aggregate      bool
+	AbsorbRepeats  bool
+	Strategy       string
+	StrategyParams registry.Values // of a registered Strategy
+	Shaper         *ShaperConfig
+	Seed           uint64
+	MTU            int // the largest packet in a frame; zero for any
+	// Programs names the neighbours that are other programs, reached over UDP.
+	Programs map[wire.Face]wire.NodeID
+	Warmup   time.Duration
 }
 
 // Forwarder moves packets between faces.
 type Forwarder struct {
-	config   Config
-	links    Links
-	deliver  func(now time.Duration, p *wire.Packet) // to Local
-	store    *cache.Store                            // may be nil
-	pit      pit
-	fib      fib
-	strategy strategy
-	shapers  []shaper // by face; empty without shaping
-	random   *rand.Rand
-	counters Counters
-	classes  classCounters
+	config    Config
+	links     Links
+	deliver   func(now time.Duration, p *wire.Packet) // to Local
+	store     *cache.Store                            // may be nil
+	pit       pit
+	fib       fib
+	strategy  strategy // nil for a registered one
+	extension *extension
+	clock     wire.Clock
+	shapers   []shaper // by face; empty without shaping
+	random    *rand.Rand
+	counters  Counters
+	classes   classCounters
 
-	message []byte      // scratch for the producer
-	local   wire.Packet // scratch for delivery
+	message              []byte      // scratch for the producer
+	headers, sentHeaders []byte      // scratch for a Data's foreign headers
+	local                wire.Packet // scratch for delivery
 }
 
 // New returns a forwarder that knows the catalogs and has no routes yet.
@@ -61,15 +70,19 @@ func New(c Config, catalogs []*producer.Catalog, links Links, deliver func(time.
 	if err != nil {
 		return nil, err
 	}
-	strategy, err := findStrategy(c.Strategy)
-	if err != nil {
-		return nil, err
-	}
 	f := &Forwarder{
-		config: c, links: links, deliver: deliver, store: store, strategy: strategy,
+		config: c, links: links, deliver: deliver, store: store, strategy: findStrategy(c.Strategy),
 		fib:    newFIB(catalogs),
 		random: rand.New(rand.NewPCG(c.Seed, uint64(c.ID))),
 	}
+	if f.strategy == nil {
+		if f.extension, err = bindExtension(c); err != nil {
+			return nil, err
+		}
+	}
+	// Any date will do where no other program is met.
+	const someDay = 50 * 365 * 24 * time.Hour
+	f.SetClock(wire.Clock{Epoch: someDay, Speed: 1})
 	if c.Shaper != nil {
 		f.shapers = make([]shaper, c.Faces)
 		for face := range f.shapers {
@@ -79,10 +92,17 @@ func New(c Config, catalogs []*producer.Catalog, links Links, deliver func(time.
 	return f, nil
 }
 
+// SetClock relates scenario time to the dates in Data.
+func (f *Forwarder) SetClock(c wire.Clock) {
+	if f.clock = c; f.store != nil {
+		f.store.Clock = c
+	}
+}
+
 // Receive handles a packet from a face. It may overwrite the packet.
 func (f *Forwarder) Receive(now time.Duration, from wire.Face, packet []byte) {
 	var p wire.Packet
-	if p.Parse(packet) != nil {
+	if p.Parse(packet) != nil || !p.Intact() {
 		f.counters.Malformed++
 		return
 	}
@@ -94,177 +114,6 @@ func (f *Forwarder) Receive(now time.Duration, from wire.Face, packet []byte) {
 	case wire.Return:
 		f.onReturn(now, from, &p)
 	}
-}
-
-func (f *Forwarder) onInterest(now time.Duration, from wire.Face, p *wire.Packet) {
-	hopLimit := p.HopLimit
-	if from != Local {
-		if hopLimit == 0 {
-			f.counters.HopLimited++
-			return
-		}
-		hopLimit--
-	}
-	if p.HashRestricted || p.KeyRestricted {
-		// Matching a restriction needs signatures and object hashes, which no node of ours makes.
-		code := wire.Prohibited
-		if p.HashRestricted {
-			code = wire.UnsupportedHash
-		}
-		f.refuse(now, from, p, code)
-		return
-	}
-	route := f.fib.lookup(p.Name)
-	if route != nil && route.serves {
-		f.produce(now, from, p, route)
-		return
-	}
-	hash := p.Name.Hash()
-	if f.store != nil {
-		if message := f.store.Get(now, p.Name, hash); message != nil {
-			f.count(route, p, hit)
-			f.sendData(now, from, message, p.Flow, wire.Trace{Server: f.config.ID})
-			return
-		}
-	}
-	e := f.pending(now, p, hash)
-	repeat := e != nil && e.waiter(from, p.Flow) != nil
-	switch {
-	case repeat && f.config.AbsorbRepeats:
-		// The entry's life is not extended, or a lost Data would never be asked for again.
-		f.count(route, p, aggregated)
-	case e != nil && !repeat && hopLimit <= e.hopLimit && len(e.waiters) < maxWaiters:
-		f.count(route, p, aggregated)
-		e.wait(from, p.Flow, now+p.Lifetime)
-	default:
-		f.count(route, p, miss)
-		if code := f.forward(now, from, p, hopLimit, route, e, hash); code != 0 {
-			f.refuse(now, from, p, code)
-		}
-	}
-}
-
-// forward sends an Interest upstream and records it in e, or in a new entry if e is nil.
-func (f *Forwarder) forward(now time.Duration, from wire.Face, p *wire.Packet, hopLimit uint8, route *fibEntry, e *pitEntry, hash uint32) wire.ReturnCode {
-	if hopLimit == 0 {
-		f.counters.HopLimited++
-		return wire.HopLimit
-	}
-	var hop *nextHop
-	if route != nil {
-		hop = f.strategy(route.hops, from, f.random)
-	}
-	if hop == nil {
-		return wire.NoRoute
-	}
-	if e == nil {
-		e = f.pit.add(now, p.Name, f.pitHash(hash, p.Flow), p.Flow)
-	}
-	if e == nil || len(e.waiters) >= maxWaiters && e.waiter(from, p.Flow) == nil {
-		return wire.NoResources
-	}
-	e.wait(from, p.Flow, now+p.Lifetime)
-	e.sentBy(hop, hopLimit)
-	if p.Flow&wire.Unmeasured == 0 {
-		hop.measured++
-	}
-	hop.sent++
-	// Upstream must see every repeat of the entry as one, whoever asked again.
-	p.Rewrite(0, hopLimit, e.flow)
-	if len(f.shapers) == 0 {
-		copy(f.links.Reserve(hop.face, len(p.Raw)), p.Raw)
-	} else if !f.shapers[hop.face].submit(now, p, route.catalog.DataFrame(p.Name)) {
-		f.counters.ShaperDrops++
-	}
-	return 0
-}
-
-func (f *Forwarder) produce(now time.Duration, to wire.Face, p *wire.Packet, route *fibEntry) {
-	var ok bool
-	if f.message, ok = route.catalog.AppendMessage(f.message[:0], p.Name); !ok {
-		f.refuse(now, to, p, wire.NoRoute)
-		return
-	}
-	if p.Flow&wire.Unmeasured == 0 {
-		f.counters.Produced++
-	}
-	f.sendData(now, to, f.message, p.Flow, wire.Trace{Server: f.config.ID})
-}
-
-func (f *Forwarder) onData(now time.Duration, from wire.Face, p *wire.Packet) {
-	hash := p.Name.Hash()
-	e := f.pending(now, p, hash)
-	if e == nil {
-		f.counters.Unsolicited++
-		return
-	}
-	p.Trace.Arrive(from, f.config.Faces)
-	firstStore := !p.Trace.PastStore
-	p.Trace.PastStore = p.Trace.PastStore || f.store != nil
-	if len(e.waiters) > 1 {
-		p.Trace.Fork(len(e.waiters))
-	}
-	for _, w := range e.waiters {
-		f.sendData(now, w.face, p.Message, w.flow, p.Trace)
-	}
-	f.pit.remove(e)
-	if f.store != nil {
-		f.store.Offer(now, p, hash, firstStore)
-	}
-}
-
-func (f *Forwarder) onReturn(now time.Duration, from wire.Face, p *wire.Packet) {
-	e := f.pending(now, p, p.Name.Hash())
-	if e == nil || e.hop.face != from || p.Code == 0 {
-		f.counters.Unsolicited++
-		return
-	}
-	for _, w := range e.waiters {
-		p.Rewrite(p.Code, p.HopLimit, w.flow)
-		f.sendReturn(now, w.face, p)
-	}
-	f.pit.remove(e)
-}
-
-// pitHash makes the flow part of the key where Interests are not aggregated.
-func (f *Forwarder) pitHash(nameHash uint32, flow wire.Flow) uint32 {
-	if f.config.Aggregate {
-		return nameHash
-	}
-	return nameHash + uint32(flow)*0x9E3779B1 // odd, so different flows give different hashes
-}
-
-// pending returns the live entry that a packet belongs to, or nil.
-func (f *Forwarder) pending(now time.Duration, p *wire.Packet, nameHash uint32) *pitEntry {
-	e := f.pit.find(p.Name, f.pitHash(nameHash, p.Flow))
-	if e != nil && f.pit.expire(now, e) {
-		return nil
-	}
-	return e
-}
-
-func (f *Forwarder) sendData(now time.Duration, to wire.Face, message []byte, flow wire.Flow, trace wire.Trace) {
-	if to != Local {
-		wire.AppendData(f.links.Reserve(to, wire.DataHeader+len(message))[:0], message, flow, trace)
-	} else if f.local.ParseData(message) == nil {
-		f.local.Flow, f.local.Trace = flow, trace
-		f.deliver(now, &f.local)
-	}
-}
-
-func (f *Forwarder) refuse(now time.Duration, to wire.Face, p *wire.Packet, code wire.ReturnCode) {
-	f.counters.Returned++
-	p.Rewrite(code, p.HopLimit, p.Flow)
-	f.sendReturn(now, to, p)
-}
-
-func (f *Forwarder) sendReturn(now time.Duration, to wire.Face, p *wire.Packet) {
-	if to != Local {
-		copy(f.links.Reserve(to, len(p.Raw)), p.Raw)
-		return
-	}
-	f.local = *p
-	f.deliver(now, &f.local)
 }
 
 // Advance does the work that is due by now.
@@ -289,17 +138,18 @@ func (f *Forwarder) Stock(at time.Duration, catalog *producer.Catalog, item prod
 	var name wire.Name
 	for chunk := from; chunk < until && f.store != nil; chunk++ {
 		name = catalog.AppendName(name[:0], item, chunk)
-		if f.message, _ = catalog.AppendMessage(f.message[:0], name); f.local.ParseData(f.message) == nil {
+		if f.message, _ = catalog.AppendMessage(f.message[:0], name, f.clock, at); f.local.ParseData(f.message) == nil {
 			f.store.Stock(at, &f.local)
 		}
 	}
 }
 
-// Forget drops what a restart would: the store, the PIT and the shapers' queues.
+// Forget drops what a restart would: the store, the PIT, the shapers' queues and what the strategies have learnt.
 func (f *Forwarder) Forget() {
 	if f.store != nil {
 		f.store.Clear()
 	}
+	f.fib.forgetStrategies()
 	f.pit.clear()
 	for i := range f.shapers {
 		f.shapers[i].clear()

@@ -49,13 +49,13 @@ func (b *bench) Reserve(face wire.Face, size int) []byte {
 }
 
 func interest(name string, flow wire.Flow, hopLimit uint8) []byte {
-	raw := wire.AppendInterest(nil, wire.NewName(name).AppendChunk(0), flow, time.Second)
+	raw := wire.AppendInterest(nil, wire.NewName(name).AppendChunk(0, wire.Chunking{}), flow, time.Second)
 	raw[4] = hopLimit
 	return raw
 }
 
 func data(name string, flow wire.Flow) []byte {
-	return wire.AppendData(nil, wire.AppendMessageStart(nil, wire.NewName(name).AppendChunk(0), 0, false, 0), flow, wire.Trace{Server: 1})
+	return wire.AppendData(nil, wire.Object{Format: &wire.Format{}, Name: wire.NewName(name).AppendChunk(0, wire.Chunking{})}.Append(nil, wire.Clock{}, 0, nil, nil), nil, flow, wire.Trace{Server: 1})
 }
 
 func returned(name string, flow wire.Flow) []byte {

@@ -23,11 +23,12 @@ type shaper struct {
 	links  Links
 	rate   float64 // of the link coming back, in bytes a second
 
-	flows   map[wire.Flow]*shapedFlow
-	spare   []*shapedFlow
-	turns   ring[*shapedFlow] // the flows with a queue
-	queued  int
-	buffers [][]byte
+	flows       map[wire.Flow]*shapedFlow
+	spare       []*shapedFlow
+	turns       ring[*shapedFlow] // the flows with a queue
+	queued      int
+	queuedBytes int
+	buffers     [][]byte
 
 	// free is when the link will have carried all the Data asked for so far.
 	// Charging unshaped Interests to it serves the queues at exactly the capacity
@@ -57,6 +58,11 @@ const (
 	// pace is the share of the link that is asked for. At all of it, a queue of
 	// Data that one pause upstream has built would stand for ever.
 	pace = 0.995
+
+	// Bounds on what a flood of Interests can make a shaper hold.
+	maxShapedFlows = 1 << 16
+	maxShapedBytes = 16 << 20
+	spareBuffer    = 512 // bytes; a larger one is not kept for the next Interest
 )
 
 func newShaper(c ShaperConfig, face wire.Face, links Links) shaper {
@@ -82,6 +88,9 @@ func (s *shaper) submit(now time.Duration, p *wire.Packet, cost int) bool {
 	// With a burst below one Data, no Interest would ever pass unshaped.
 	burst := float64(max(s.config.Burst, int64(cost)))
 	flow := s.flow(now, p.Flow, burst)
+	if flow == nil {
+		return false
+	}
 	flow.credit = min(burst, flow.credit+s.fairRate(now)*(now-flow.creditAt).Seconds())
 	flow.creditAt = now
 	bottlenecked := flow.queue.len > 0 || flow.credit < float64(cost)
@@ -94,7 +103,7 @@ func (s *shaper) submit(now time.Duration, p *wire.Packet, cost int) bool {
 		s.send(heldInterest{p.Raw, cost})
 		return true
 	}
-	if flow.queue.len >= s.config.Limit {
+	if flow.queue.len >= s.config.Limit || s.queuedBytes >= maxShapedBytes {
 		return false
 	}
 	var buffer []byte
@@ -106,9 +115,11 @@ func (s *shaper) submit(now time.Duration, p *wire.Packet, cost int) bool {
 	}
 	flow.queue.push(heldInterest{append(buffer[:0], p.Raw...), cost})
 	s.queued++
+	s.queuedBytes += len(p.Raw)
 	return true
 }
 
+// flow returns nil if there is no room for a new one.
 func (s *shaper) flow(now time.Duration, id wire.Flow, burst float64) *shapedFlow {
 	if now >= s.nextPrune {
 		s.nextPrune = now + time.Second
@@ -120,7 +131,7 @@ func (s *shaper) flow(now time.Duration, id wire.Flow, burst float64) *shapedFlo
 		}
 	}
 	f := s.flows[id]
-	if f == nil {
+	if f == nil && len(s.flows) < maxShapedFlows {
 		if n := len(s.spare); n > 0 {
 			f, s.spare = s.spare[n-1], s.spare[:n-1]
 		} else {
@@ -150,9 +161,12 @@ func (s *shaper) advance(now time.Duration) {
 		flow := s.turns.pop()
 		i := flow.queue.pop()
 		s.queued--
+		s.queuedBytes -= len(i.packet)
 		flow.credit, flow.creditAt = 0, now // or it would get both its turns and a pass ahead of the others
 		s.send(i)
-		s.buffers = append(s.buffers, i.packet)
+		if cap(i.packet) <= spareBuffer {
+			s.buffers = append(s.buffers, i.packet)
+		}
 		if flow.queue.len > 0 {
 			s.turns.push(flow)
 		}
@@ -182,7 +196,9 @@ func (r *ring[T]) push(v T) {
 }
 
 func (r *ring[T]) pop() T {
+	var zero T
 	v := r.items[r.head]
+	r.items[r.head] = zero
 	r.head, r.len = (r.head+1)%len(r.items), r.len-1
 	return v
 }

@@ -1,7 +1,6 @@
 package forwarder
 
 import (
-	"fmt"
 	"math/rand/v2"
 
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
@@ -11,18 +10,19 @@ import (
 // from. It returns nil if there is none.
 type strategy func(hops []*nextHop, from wire.Face, random *rand.Rand) *nextHop
 
-func findStrategy(name string) (strategy, error) {
+// findStrategy returns nil unless the name is a built-in one.
+func findStrategy(name string) strategy {
 	switch name {
 	case "best":
-		return best, nil
+		return best
 	case "random":
-		return byWeight(func(*nextHop) float64 { return 1 }), nil
+		return byWeight(func(*nextHop) float64 { return 1 })
 	case "weighted":
-		return byWeight(func(h *nextHop) float64 { return h.weight }), nil
+		return byWeight(func(h *nextHop) float64 { return h.weight })
 	case "balance": // Algorithm 2 of the thesis
-		return byWeight(func(h *nextHop) float64 { return 1 / h.averagePending }), nil
+		return byWeight(func(h *nextHop) float64 { return 1 / h.averagePending })
 	}
-	return nil, fmt.Errorf("unknown strategy %q", name)
+	return nil
 }
 
 func best(hops []*nextHop, from wire.Face, _ *rand.Rand) *nextHop {

@@ -98,7 +98,7 @@ func (l *loaded) exchange(count int) (took time.Duration) {
 			l.send((upstream+1)%wire.Face(l.faces), wire.AppendInterest(packet[:0], name, 1, time.Second))
 			if l.asked++; l.asked > l.pending {
 				name, upstream = l.request(l.asked - 1 - l.pending)
-				l.send(upstream, wire.AppendData(packet[:0], append(wire.AppendMessageStart(message[:0], name, 0, false, payloadSize), payload...), 1, wire.Trace{}))
+				l.send(upstream, wire.AppendData(packet[:0], wire.Object{Format: &format, Name: name}.Append(message[:0], wire.Clock{}, 0, nil, payload), nil, 1, wire.Trace{}))
 			}
 		}
 		l.far.Flush()
@@ -134,7 +134,7 @@ func BenchmarkSpeedTables(b *testing.B) {
 	before := heapInUse()
 	large := newLoaded(b, chunks, pending, 10_000, 64)
 	name, _ := large.request(chunks / 2)
-	overhead := (heapInUse()-before)/chunks - float64(len(wire.AppendMessageStart(nil, name, 0, false, payloadSize))+payloadSize)
+	overhead := (heapInUse()-before)/chunks - float64(wire.Object{Format: &format}.Overhead(len(name))+payloadSize)
 	var ratios, rates []float64
 	for b.Loop() {
 		fast, slow := small.exchange(round), large.exchange(round)
@@ -150,3 +150,5 @@ func BenchmarkSpeedTables(b *testing.B) {
 	b.ReportMetric(rates[len(rates)/2], "exchanges/s")
 	b.ReportMetric(overhead, "bytes-beside-a-message")
 }
+
+var format wire.Format

@@ -1,16 +1,16 @@
 // Package producer makes a catalog's Data on demand. Sizes and payloads are
 // functions of the seed and the name, so a catalog needs no memory per item,
-// and a consumer can verify what it receives.
+// and a consumer can verify what it receives. It also cuts real files into chunks.
 package producer
 
 import (
-	"bytes"
 	"encoding/binary"
 	"hash/fnv"
 	"math"
 	"math/bits"
 	"math/rand/v2"
 	"sync"
+	"time"
 
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
@@ -29,6 +29,8 @@ type Config struct {
 	// One of PacketSize, the bytes of a whole Data frame, and ChunkSize, those of its payload, is set.
 	PacketSize, ChunkSize int
 	Seed                  uint64
+	Format                wire.Format
+	Foreign               bool // another program makes its payloads
 }
 
 // Catalog answers questions about the items under one prefix.
@@ -78,18 +80,18 @@ func (c *Catalog) Chunks(item Item) wire.Chunk {
 
 // AppendName appends the name of a chunk.
 func (c *Catalog) AppendName(b wire.Name, item Item, chunk wire.Chunk) wire.Name {
-	return append(b, c.prefix...).AppendNumber(uint64(item)).AppendChunk(chunk)
+	return append(b, c.prefix...).AppendNumber(uint64(item)).AppendChunk(chunk, c.config.Format.Chunking)
 }
 
 // Parse reads a name that starts with the catalog's prefix.
 func (c *Catalog) Parse(name wire.Name) (item Item, chunk wire.Chunk, ok bool) {
-	n, chunk, ok := name[len(c.prefix):].NumberAndChunk()
+	n, chunk, ok := name[len(c.prefix):].NumberAndChunk(c.config.Format.Chunking)
 	return Item(n), chunk, ok && Item(n) <= c.config.Items
 }
 
 // sizes returns the bytes of a chunk's payload and of its whole frame.
 func (c *Catalog) sizes(nameLength int, chunk wire.Chunk, last bool) (payload, frame int) {
-	overhead := wire.EthernetHeader + wire.DataHeader + wire.MessageOverhead(nameLength, chunk, last)
+	overhead := wire.EthernetHeader + wire.DataHeader + wire.Object{Format: &c.config.Format, Last: chunk, TellsLast: last}.Overhead(nameLength)
 	if c.config.PacketSize > 0 {
 		return c.config.PacketSize - overhead, c.config.PacketSize
 	}
@@ -130,7 +132,7 @@ func (c *Catalog) payload(item Item, chunk wire.Chunk, size int) (tag [tagSize]b
 }
 
 // AppendMessage appends the Data message that answers a name, if the catalog has it.
-func (c *Catalog) AppendMessage(b []byte, name wire.Name) ([]byte, bool) {
+func (c *Catalog) AppendMessage(b []byte, name wire.Name, clock wire.Clock, now time.Duration) ([]byte, bool) {
 	item, chunk, ok := c.Parse(name)
 	if !ok {
 		return b, false
@@ -141,14 +143,6 @@ func (c *Catalog) AppendMessage(b []byte, name wire.Name) ([]byte, bool) {
 	}
 	size, _ := c.sizes(len(name), chunk, chunk == chunks-1)
 	tag, rest := c.payload(item, chunk, size)
-	b = wire.AppendMessageStart(b, name, chunk, chunk == chunks-1, size)
-	return append(append(b, tag[:min(size, tagSize)]...), rest...), true
-}
-
-// Verify reports whether data has the right payload for a chunk.
-func (c *Catalog) Verify(data *wire.Packet, item Item, chunk wire.Chunk, last bool) bool {
-	size, _ := c.sizes(len(data.Name), chunk, last)
-	tag, rest := c.payload(item, chunk, size)
-	head := min(size, tagSize)
-	return len(data.Payload) == size && bytes.Equal(data.Payload[:head], tag[:head]) && bytes.Equal(data.Payload[head:], rest)
+	object := wire.Object{Format: &c.config.Format, Name: name, Last: chunk, TellsLast: chunk == chunks-1}
+	return object.Append(b, clock, now, tag[:min(size, tagSize)], rest), true
 }

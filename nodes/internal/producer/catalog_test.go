@@ -9,7 +9,7 @@ import (
 
 func produce(t *testing.T, c *Catalog, item Item, chunk wire.Chunk) *wire.Packet {
 	t.Helper()
-	message, ok := c.AppendMessage(nil, c.AppendName(nil, item, chunk))
+	message, ok := c.AppendMessage(nil, c.AppendName(nil, item, chunk), wire.Clock{Speed: 1}, 0)
 	var p wire.Packet
 	if !ok || p.ParseData(message) != nil {
 		t.Fatalf("no Data for chunk %d of item %d", chunk, item)
@@ -18,7 +18,7 @@ func produce(t *testing.T, c *Catalog, item Item, chunk wire.Chunk) *wire.Packet
 }
 
 func TestFramesHaveTheDeclaredSize(t *testing.T) {
-	for _, config := range []Config{{PacketSize: 1000}, {ChunkSize: 1000}, {ChunkSize: 3}} {
+	for _, config := range []Config{{PacketSize: 1000}, {ChunkSize: 1000}, {ChunkSize: 3}, {PacketSize: 1000, Format: wire.Format{CRC: true, Expiry: 1}}} {
 		config.Prefix, config.Items, config.Chunks = "/a/b", 1e12, 70_000
 		c := New(config)
 		for _, item := range []Item{1, 1e12} {
@@ -26,7 +26,7 @@ func TestFramesHaveTheDeclaredSize(t *testing.T) {
 				p := produce(t, c, item, chunk)
 				frame := wire.EthernetHeader + wire.DataHeader + len(p.Message)
 				_, told := c.Frames(item, chunk)
-				if frame != told || frame != config.PacketSize && len(p.Payload) != config.ChunkSize || !c.Verify(p, item, chunk, chunk == 69_999) {
+				if frame != told || frame != config.PacketSize && len(p.Payload) != config.ChunkSize || !verify(c, p, item, chunk) {
 					t.Errorf("%+v: item %d, chunk %d has %d bytes in a frame of %d, told as %d", config, item, chunk, len(p.Payload), frame, told)
 				}
 			}
@@ -39,11 +39,11 @@ func TestVerifyCatchesAnyOtherPayload(t *testing.T) {
 	c := New(config)
 	p := produce(t, c, 1, 1)
 	config.Seed++
-	if c.Verify(p, 2, 1, false) || c.Verify(p, 1, 2, false) || New(config).Verify(p, 1, 1, false) {
+	if verify(c, p, 2, 1) || verify(c, p, 1, 2) || verify(New(config), p, 1, 1) {
 		t.Error("a payload passes for another's")
 	}
 	for i := range p.Payload {
-		if p.Payload[i] ^= 1; c.Verify(p, 1, 1, false) {
+		if p.Payload[i] ^= 1; verify(c, p, 1, 1) {
 			t.Errorf("a change of byte %d passes", i)
 		}
 		p.Payload[i] ^= 1
@@ -53,7 +53,7 @@ func TestVerifyCatchesAnyOtherPayload(t *testing.T) {
 func TestNothingBeyondTheCatalog(t *testing.T) {
 	c := New(Config{Prefix: "/v", Items: 9, Chunks: 9, ChunkSize: 100})
 	for _, name := range []wire.Name{c.AppendName(nil, 10, 0), c.AppendName(nil, 0, 0), c.AppendName(nil, 1, 9), c.Prefix()} {
-		if _, ok := c.AppendMessage(nil, name); ok {
+		if _, ok := c.AppendMessage(nil, name, wire.Clock{}, 0); ok {
 			t.Errorf("answered %x", name)
 		}
 	}
@@ -72,4 +72,9 @@ func TestGeometricSizes(t *testing.T) {
 			t.Errorf("%v items have %d chunks, want about %.0f", counts[size+1], size+1, want)
 		}
 	}
+}
+
+func verify(c *Catalog, p *wire.Packet, item Item, chunk wire.Chunk) bool {
+	_, ok := c.Want(item).Check(p, chunk)
+	return ok
 }

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"encoding/binary"
+	"math"
 	"math/bits"
 	"time"
 )
@@ -49,30 +50,27 @@ func AppendInterest(b []byte, name Name, flow Flow, lifetime time.Duration) []by
 	return append(appendHeader(b, typeName, len(name)), name...)
 }
 
-// MessageOverhead returns what the Data message of a chunk adds to its payload.
-func MessageOverhead(nameLength int, chunk Chunk, last bool) int {
-	n := 3*tlvHeader + nameLength
-	if last {
-		n += tlvHeader + uintSize(uint64(chunk))
-	}
-	return n
-}
-
-// AppendMessageStart encodes a Data message up to its payload, which the caller appends.
-func AppendMessageStart(b []byte, name Name, chunk Chunk, last bool, payloadLength int) []byte {
-	b = appendHeader(b, typeObject, MessageOverhead(len(name), chunk, last)-tlvHeader+payloadLength)
-	b = append(appendHeader(b, typeName, len(name)), name...)
-	if last {
-		b = appendUint(b, typeEndChunk, uint64(chunk))
-	}
-	return appendHeader(b, typePayload, payloadLength)
-}
-
-// AppendData encodes a Data packet around a message.
-func AppendData(b, message []byte, flow Flow, trace Trace) []byte {
-	b = appendStart(b, Data, DataHeader+len(message), DataHeader, 0, flow)
+// AppendData encodes a Data packet around a message, with any AppendForeignHeaders after our own.
+func AppendData(b, message, headers []byte, flow Flow, trace Trace) []byte {
+	b = appendStart(b, Data, DataHeader+len(headers)+len(message), DataHeader+len(headers), 0, flow)
 	b = trace.append(appendHeader(b, typeTrace, traceSize))
-	return append(b, message...)
+	return append(append(b, headers...), message...)
+}
+
+// AppendForeignHeaders appends a Data's hop-by-hop TLVs that are not ours, as many as fit beside ours.
+func (p *Packet) AppendForeignHeaders(b []byte) []byte {
+	if !p.foreignHeaders {
+		return b
+	}
+	room := math.MaxUint8 - DataHeader
+	for rest := p.Raw[fixedHeader:p.Raw[headerLengthAt]]; len(rest) > 0; {
+		t, value, after, _ := nextTLV(rest)
+		if size := tlvHeader + len(value); t != typeFlow && t != typeTrace && size <= room {
+			b, room = append(b, rest[:size]...), room-size
+		}
+		rest = after
+	}
+	return b
 }
 
 // Rewrite changes an Interest or a Return in place. A code of zero makes it an

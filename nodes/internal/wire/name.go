@@ -1,6 +1,9 @@
 package wire
 
 import (
+	"cmp"
+	"fmt"
+	"hash/crc64"
 	"hash/maphash"
 	"math"
 	"strconv"
@@ -32,11 +35,18 @@ func (n Name) AppendNumber(v uint64) Name {
 }
 
 // AppendChunk adds a chunk segment.
-func (n Name) AppendChunk(c Chunk) Name { return appendUint(n, typeChunk, uint64(c)) }
+func (n Name) AppendChunk(c Chunk, k Chunking) Name { return appendUint(n, k.segment(), uint64(c)) }
+
+// Chunk reads a name that consists of just what AppendChunk adds.
+func (n Name) Chunk(k Chunking) (Chunk, bool) {
+	t, value, rest, ok := nextTLV(n)
+	c, valid := parseUint(value)
+	return Chunk(c), ok && valid && t == k.segment() && len(rest) == 0 && c < math.MaxUint32 && uintSize(c) == len(value)
+}
 
 // NumberAndChunk reads a name that consists of just what AppendNumber and
 // AppendChunk add. Any other spelling of the same numbers is another name.
-func (n Name) NumberAndChunk() (number uint64, chunk Chunk, ok bool) {
+func (n Name) NumberAndChunk(k Chunking) (number uint64, chunk Chunk, ok bool) {
 	const maxDigits = 19
 	t, digits, rest, ok := nextTLV(n)
 	if !ok || t != typeSegment || len(digits) == 0 || len(digits) > maxDigits || digits[0] == '0' {
@@ -48,9 +58,8 @@ func (n Name) NumberAndChunk() (number uint64, chunk Chunk, ok bool) {
 		}
 		number = number*10 + uint64(d-'0')
 	}
-	t, value, rest, ok := nextTLV(rest)
-	c, valid := parseUint(value)
-	return number, Chunk(c), ok && valid && t == typeChunk && len(rest) == 0 && c <= math.MaxUint32 && uintSize(c) == len(value)
+	chunk, ok = Name(rest).Chunk(k)
+	return number, chunk, ok
 }
 
 // SegmentEnds appends the offset at which each segment ends, as far as ends has room.
@@ -69,4 +78,26 @@ func (n Name) SegmentEnds(ends []int) []int {
 var hashSeed = maphash.MakeSeed()
 
 // Hash is for hash tables within one process.
-func (n Name) Hash() uint32 { return uint32(maphash.Bytes(hashSeed, n)) }
+func Hash(b []byte) uint32 { return uint32(maphash.Bytes(hashSeed, b)) }
+
+// Hash is the function of that name.
+func (n Name) Hash() uint32 { return Hash(n) }
+
+// Key is a hash that is the same in every process.
+func (n Name) Key() uint64 { return crc64.Checksum(n, crc64.MakeTable(crc64.ECMA)) }
+
+// String spells a name. It takes a short last segment that is not a generic one for a chunk's number.
+func (n Name) String() string {
+	var text strings.Builder
+	for t, value, rest, ok := nextTLV(n); ok; t, value, rest, ok = nextTLV(rest) {
+		switch number, numeric := parseUint(value); {
+		case t == typeSegment:
+			fmt.Fprintf(&text, "/%s", value)
+		case numeric && len(rest) == 0:
+			fmt.Fprintf(&text, "/chunk=%d", number)
+		default:
+			fmt.Fprintf(&text, "/%d=%x", t, value)
+		}
+	}
+	return cmp.Or(text.String(), "/")
+}

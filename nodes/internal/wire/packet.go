@@ -31,7 +31,7 @@ const (
 	NoRoute         ReturnCode = 1
 	HopLimit        ReturnCode = 2
 	NoResources     ReturnCode = 3
-	Prohibited      ReturnCode = 5
+	TooLarge        ReturnCode = 7
 	UnsupportedHash ReturnCode = 8
 )
 
@@ -65,9 +65,10 @@ type tlvType uint16
 
 const (
 	// Hop-by-hop. The last two lie in the experimental range, away from Cefore's 0x1000.
-	typeLifetime tlvType = 0x0001
-	typeFlow     tlvType = 0x1C01
-	typeTrace    tlvType = 0x1C02
+	typeLifetime  tlvType = 0x0001
+	typeCacheTime tlvType = 0x0002
+	typeFlow      tlvType = 0x1C01
+	typeTrace     tlvType = 0x1C02
 
 	typeInterest tlvType = 1
 	typeObject   tlvType = 2
@@ -76,10 +77,9 @@ const (
 	typePayload         tlvType = 1
 	typeKeyRestriction  tlvType = 2
 	typeHashRestriction tlvType = 3
-	typeEndChunk        tlvType = 8 // as in Cefore 0.12
+	typeExpiry          tlvType = 6
 
 	typeSegment tlvType = 1
-	typeChunk   tlvType = 5 // as in Cefore 0.12
 )
 
 // Packet is a view of an encoded packet. Its slices point into that encoding.
@@ -96,9 +96,11 @@ type Packet struct {
 	Flow     Flow
 	Trace    Trace
 
-	KeyRestricted, HashRestricted bool
+	KeyRestriction, HashRestriction []byte // of an Interest or a Return; nil if it has none
+	Expires                         bool   // a Data has an ExpiryTime
 
-	flowAt int // offset of Flow in Raw, or zero
+	flowAt         uint8 // offset of Flow in Raw, or zero
+	foreignHeaders bool
 }
 
 // ErrMalformed is the error of every packet that Parse refuses.
@@ -138,9 +140,11 @@ func (p *Packet) parseHopByHop(b []byte) bool {
 			}
 			p.Lifetime = time.Duration(min(ms, uint64(MaxLifetime/time.Millisecond))) * time.Millisecond
 		case t == typeFlow && len(value) == flowSize:
-			p.Flow, p.flowAt = Flow(binary.BigEndian.Uint32(value)), at+tlvHeader
+			p.Flow, p.flowAt = Flow(binary.BigEndian.Uint32(value)), uint8(at+tlvHeader)
 		case t == typeTrace && len(value) == traceSize:
 			p.Trace = parseTrace(value)
+		default:
+			p.foreignHeaders = true
 		}
 		at, b = at+tlvHeader+len(value), rest
 	}
@@ -173,13 +177,38 @@ func (p *Packet) parseMessage() bool {
 			p.Name = value
 		case typePayload:
 			p.Payload = value
-		case typeKeyRestriction:
-			p.KeyRestricted = true
-		case typeHashRestriction:
-			p.HashRestricted = true
+		case typeKeyRestriction, typeHashRestriction:
+			if !p.restrict(t, value) {
+				return false
+			}
+		case typeExpiry:
+			p.Expires = true
 		}
 	}
 	return p.Kind == Data || len(p.Name) > 0
+}
+
+// restrict refuses an empty restriction, which could pass for none. In a Data, it is just an unknown field.
+func (p *Packet) restrict(t tlvType, value []byte) bool {
+	switch {
+	case p.Kind == Data:
+		return true
+	case t == typeKeyRestriction:
+		p.KeyRestriction = value
+	default:
+		p.HashRestriction = value
+	}
+	return len(value) > 0
+}
+
+// findTLV returns the value of the first TLV of a type, or nil.
+func findTLV(b []byte, want tlvType) []byte {
+	for {
+		t, value, rest, ok := nextTLV(b)
+		if b = rest; !ok || t == want {
+			return value
+		}
+	}
 }
 
 func nextTLV(b []byte) (t tlvType, value, rest []byte, ok bool) {

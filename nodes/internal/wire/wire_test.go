@@ -39,7 +39,7 @@ const dataHex = `
 	0008 0002 012c          //   end chunk 300
 	0001 0002 6869          //   payload "hi"`
 
-var name = NewName("/v").AppendNumber(12).AppendChunk(300)
+var name = NewName("/v").AppendNumber(12).AppendChunk(300, Chunking{})
 
 func TestInterestBytes(t *testing.T) {
 	want := fromHex(t, interestHex)
@@ -58,8 +58,9 @@ func TestInterestBytes(t *testing.T) {
 
 func TestDataBytes(t *testing.T) {
 	want, trace := fromHex(t, dataHex), Trace{Server: 258, Hops: 3, Path: 5, Forks: [4]Fork{{1, 2}}}
-	message := append(AppendMessageStart(nil, name, 300, true, 2), "hi"...)
-	if got := AppendData(nil, message, 7, trace); !bytes.Equal(got, want) || len(message) != MessageOverhead(len(name), 300, true)+2 {
+	object := Object{Format: &Format{}, Name: name, Last: 300, TellsLast: true}
+	message := object.Append(nil, Clock{}, 0, []byte("h"), []byte("i"))
+	if got := AppendData(nil, message, nil, 7, trace); !bytes.Equal(got, want) || len(message) != object.Overhead(len(name))+2 {
 		t.Errorf("got %x", got)
 	}
 	var p Packet
@@ -97,11 +98,11 @@ func TestMalformedPacketsAreRefused(t *testing.T) {
 }
 
 func TestOnlyOneSpellingNamesAChunk(t *testing.T) {
-	if item, chunk, ok := name[len(NewName("/v")):].NumberAndChunk(); !ok || item != 12 || chunk != 300 {
+	if item, chunk, ok := name[len(NewName("/v")):].NumberAndChunk(Chunking{}); !ok || item != 12 || chunk != 300 {
 		t.Error(item, chunk, ok)
 	}
-	for _, other := range []Name{NewName("/012").AppendChunk(1), NewName("/1x").AppendChunk(1), NewName("/1"), append(NewName("/1"), 0, 5, 0, 2, 0, 1)} {
-		if _, _, ok := other.NumberAndChunk(); ok {
+	for _, other := range []Name{NewName("/012").AppendChunk(1, Chunking{}), NewName("/1x").AppendChunk(1, Chunking{}), NewName("/1"), append(NewName("/1"), 0, 5, 0, 2, 0, 1)} {
+		if _, _, ok := other.NumberAndChunk(Chunking{}); ok {
 			t.Errorf("accepted %x", other)
 		}
 	}
@@ -143,11 +144,11 @@ func FuzzParse(f *testing.F) {
 		if p.Parse(raw) != nil {
 			return
 		}
-		p.Name.NumberAndChunk()
+		p.Name.NumberAndChunk(Chunking{})
 		if p.Kind != Data {
 			p.Rewrite(NoRoute, 1, 2)
 		} else if len(p.Message) < 60_000 {
-			raw = AppendData(nil, p.Message, p.Flow, p.Trace)
+			raw = AppendData(nil, p.Message, p.AppendForeignHeaders(nil), p.Flow, p.Trace)
 		}
 		if err := again.Parse(raw); err != nil || !bytes.Equal(again.Name, p.Name) || again.Flow != p.Flow || again.Trace != p.Trace {
 			t.Fatalf("%v: %+v became %+v", err, p, again)

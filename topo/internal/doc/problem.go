@@ -11,7 +11,12 @@ type Problem struct {
 	Message string
 }
 
-func (p *Problem) Error() string { return p.Pos.String() + ": " + p.Message }
+func (p *Problem) Error() string {
+	if p.Pos == (Pos{}) {
+		return p.Message
+	}
+	return p.Pos.String() + ": " + p.Message
+}
 
 // Errorf returns a Problem at pos.
 func Errorf(pos Pos, format string, args ...any) *Problem {

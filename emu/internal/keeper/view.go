@@ -1,0 +1,83 @@
+//go:build linux
+
+package keeper
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/sys/unix"
+)
+
+// View is how the file system differs for a node's programs.
+type View struct {
+	Hosts string // the file that becomes /etc/hosts
+	// Private, if not empty, is a folder whose Scratch folders take the place of the host's.
+	Private string
+	// Keep lists folders that stay in sight although they lie in one of those.
+	Keep []string
+}
+
+// Scratch lists the top-level folders of which a node with programs has its own.
+func Scratch() []string { return []string{"tmp", "run"} }
+
+// Enter gives the calling thread, which must be locked, mounts of its own that show the view.
+func (v View) Enter() error {
+	if err := unix.Unshare(unix.CLONE_NEWNS); err != nil {
+		return fmt.Errorf("make a mount namespace: %w", err)
+	}
+	// Without this, the mounts below would show on the host too.
+	if err := unix.Mount("", "/", "none", unix.MS_SLAVE|unix.MS_REC, ""); err != nil {
+		return fmt.Errorf("detach mounts from the host: %w", err)
+	}
+	if err := unix.Mount(v.Hosts, "/etc/hosts", "none", unix.MS_BIND, ""); err != nil {
+		return fmt.Errorf("mount the lab's /etc/hosts: %w", err)
+	}
+	_ = unix.Mount("sysfs", "/sys", "sysfs", 0, "") // a container may forbid it; then /sys/class/net shows the host's
+	if v.Private == "" {
+		return nil
+	}
+	for _, name := range Scratch() { // the private folders lie under the last
+		if err := v.cover(name); err != nil {
+			return fmt.Errorf("mount the node's own /%s: %w", name, err)
+		}
+	}
+	return nil
+}
+
+func descriptorPath(f *os.File) string { return fmt.Sprintf("/proc/thread-self/fd/%d", f.Fd()) }
+
+func (v View) cover(name string) error {
+	top := "/" + name
+	var kept []*os.File
+	defer func() {
+		for _, f := range kept {
+			f.Close()
+		}
+	}()
+	for _, path := range slices.Compact(slices.Sorted(slices.Values(v.Keep))) {
+		if path = filepath.Clean(path); strings.HasPrefix(path, top+"/") {
+			if f, err := os.OpenFile(path, unix.O_PATH|unix.O_DIRECTORY, 0); err == nil {
+				kept = append(kept, f)
+			}
+		}
+	}
+	// The programs can write here, so no link that they have left may lead out.
+	private, err := os.OpenRoot(filepath.Join(v.Private, name))
+	if err != nil {
+		return err
+	}
+	defer private.Close()
+	for _, f := range kept {
+		err = cmp.Or(err, private.MkdirAll(strings.TrimPrefix(f.Name(), top+"/"), 0o755))
+	}
+	err = cmp.Or(err, unix.Mount(private.Name(), top, "none", unix.MS_BIND, ""))
+	for _, f := range kept {
+		err = cmp.Or(err, unix.Mount(descriptorPath(f), f.Name(), "none", unix.MS_BIND|unix.MS_REC, ""))
+	}
+	return err
+}

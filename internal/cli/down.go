@@ -1,0 +1,61 @@
+//go:build linux
+
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccnemu/ccnemu/emu/lab"
+	"github.com/ccnemu/ccnemu/internal/sudo"
+	"github.com/ccnemu/ccnemu/internal/text"
+)
+
+func downCommand() *cobra.Command {
+	c := &cobra.Command{
+		Use:   "down [LAB]",
+		Short: "Remove a lab",
+		Long:  "Remove a lab, or what a crash has left of one. It ends the lab's processes and no others.",
+		Args:  arguments(0, 1),
+	}
+	all := c.Flags().Bool("all", false, "remove all your labs")
+	anyUser := c.Flags().Bool("any-user", false, "remove other users' labs too")
+	c.RunE = func(_ *cobra.Command, args []string) error {
+		if *all && len(args) > 0 {
+			return usagef("give either a lab's name or --all")
+		}
+		labs, err := lab.List()
+		if err != nil {
+			return err
+		}
+		defer lab.Tidy()
+		foreign := func(l lab.Info) bool { return l.Owner != sudo.Caller() && !*anyUser }
+		own := slices.DeleteFunc(slices.Clone(labs), foreign)
+		if len(args) == 0 && len(own) == 0 {
+			fmt.Fprintln(os.Stderr, "There is no lab of yours to remove.")
+		} else if !*all {
+			info, err := lab.Find(optional(args))
+			if own = []lab.Info{info}; err != nil {
+				return err
+			} else if foreign(info) && sudo.Caller() != 0 {
+				return fmt.Errorf("lab %s is %s's; to remove it all the same, add --any-user", info.Name, sudo.Name(info.Owner))
+			}
+		}
+		for _, info := range own {
+			if downErr := lab.Down(info); downErr != nil {
+				err = errors.Join(err, downErr)
+			} else {
+				fmt.Fprintf(os.Stderr, "Lab %s is removed.\n", info.Name)
+			}
+		}
+		if others := len(labs) - len(own); *all && others > 0 {
+			fmt.Fprintf(os.Stderr, "Left standing: %s of other users. --any-user removes those too.\n", text.Count(others, "lab"))
+		}
+		return err
+	}
+	return c
+}

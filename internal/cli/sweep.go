@@ -1,0 +1,145 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccnemu/ccnemu/emu/sim"
+	"github.com/ccnemu/ccnemu/experiments"
+	"github.com/ccnemu/ccnemu/experiments/sweep"
+	"github.com/ccnemu/ccnemu/internal/text"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+type sweepFlags struct {
+	sweep.Options
+	out          string
+	retry, slurm bool
+	sbatch       []string
+}
+
+func sweepCommand() *cobra.Command {
+	c := &cobra.Command{
+		Use:   "sweep FILE",
+		Short: "Run a scenario over a matrix of settings and seeds, here or on Slurm",
+		Long: `Run a scenario for every combination of some keys' values, with several seeds each, and write one
+table of means with confidence intervals. The same command takes up a sweep that was interrupted.`,
+		Example: `  ccnemu sweep topo.yaml --engine sim --vary consumers.0.arrivals.poisson=0.5,1,2 --vary consumers.0.control=icp,raaqm
+  sudo ccnemu sweep topo.yaml --vary links.1.rate=5Mbit,10Mbit --seeds 10
+  ccnemu sweep topo.yaml --vary links.1.rate=5Mbit,10Mbit --slurm --sbatch=--partition=net`,
+		Args: arguments(1, 1),
+	}
+	var f sweepFlags
+	set, asJSON, flags := setFlag(c), jsonFlag(c), c.Flags()
+	flags.StringArrayVar(&f.Vary, "vary", nil, "a key and its values, as `path=a,b,c`; may be repeated")
+	flags.IntVar(&f.Seeds, "seeds", 5, "run each combination with `N` seeds, from run.seed upwards")
+	flags.StringVar((*string)(&f.Engine), "engine", string(sweep.Kernel), "the `ENGINE`: kernel or sim")
+	flags.StringVar(&f.out, "out", "", "the sweep's folder `DIR` (default: one under results/ that its settings name)")
+	flags.BoolVar(&f.retry, "retry", false, "repeat the runs that failed their verdict, at half their speed")
+	flags.BoolVar(&f.slurm, "slurm", false, "submit the runs to Slurm, each on a node of its own")
+	flags.StringArrayVar(&f.sbatch, "sbatch", nil, "pass an `OPTION` to sbatch; may be repeated")
+	c.RunE = func(c *cobra.Command, args []string) error {
+		f.File, f.Overrides = args[0], *set
+		table, err := f.run(c.Context())
+		if errors.Is(err, sweep.ErrInput) {
+			return usageError{err}
+		} else if err != nil {
+			return err
+		}
+		if err := show(table, *asJSON); err != nil || table.Unmet == 0 {
+			return err
+		}
+		return experiments.ErrUnmet
+	}
+	return c
+}
+
+func (f *sweepFlags) run(ctx context.Context) (*sweep.Table, error) {
+	switch {
+	case len(f.sbatch) > 0 && !f.slurm:
+		return nil, usagef("--sbatch is for a cluster; add --slurm")
+	case f.Engine == sweep.Sim:
+		f.Check = sim.Check
+	case !f.slurm:
+		f.Check = checkKernel
+	}
+	w, err := sweep.New(f.Options)
+	if err != nil {
+		return nil, err
+	}
+	if tell(w.Notes); f.out == "" {
+		f.out = filepath.Join("results", text.Slug(w.Name)+"-sweep-"+w.ID)
+	}
+	defer w.Close()
+	if err = w.Claim(f.out); err == nil && f.retry {
+		_, err = w.Retry()
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := f.runPending(ctx, w); err != nil {
+		return nil, fmt.Errorf("%w; %d of %d runs are kept in %s, and the same command goes on from there", err, w.Len()-len(w.Pending()), w.Len(), f.out)
+	}
+	return w.Merge()
+}
+
+func (f *sweepFlags) runPending(ctx context.Context, w *sweep.Sweep) error {
+	var bar progressBar
+	defer bar.clear()
+	left := len(w.Pending())
+	fmt.Fprintf(os.Stderr, "Sweep in %s: %s, %d of them done.\n", f.out, text.Count(w.Len(), "run"), w.Len()-left)
+	progress := func(done int) {
+		bar.show(float64(done-(w.Len()-left))/float64(max(left, 1)), fmt.Sprintf("%d of %d runs done", done, w.Len()))
+	}
+	if progress(w.Len() - left); !f.slurm {
+		return w.RunHere(ctx, sweepRunner(w.Engine), progress)
+	}
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	worker := []string{self, sweepRunCommand().Name()}
+	if w.Engine == sweep.Kernel && os.Geteuid() != 0 {
+		worker = append([]string{"sudo", "-n"}, worker...)
+	}
+	return w.RunOnSlurm(ctx, sweep.Slurm{Worker: text.ShellWords(worker), Options: f.sbatch, Tell: bar.say}, progress)
+}
+
+func sweepRunner(engine sweep.Engine) experiments.Runner {
+	return func(ctx context.Context, s *topo.Scenario, out string) (*experiments.Report, error) {
+		options := experiments.Options{Out: out, Replace: true}
+		if engine == sweep.Sim {
+			return experiments.Simulate(ctx, s, options)
+		}
+		release, err := takeTurn(ctx)
+		if err != nil {
+			return nil, err
+		}
+		defer release()
+		return experiments.Emulate(ctx, s, options)
+	}
+}
+
+// sweepRunCommand is what a Slurm job runs, in the sweep's folder.
+func sweepRunCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "sweep-run NUMBER", Hidden: true, Args: arguments(1, 1),
+		RunE: func(c *cobra.Command, args []string) error {
+			w, err := sweep.Open(".")
+			if err != nil {
+				return err
+			}
+			r, err := strconv.Atoi(args[0])
+			if err != nil || r < 0 || r >= w.Len() {
+				return usagef("the sweep has no run %q; use 0 to %d", args[0], w.Len()-1)
+			}
+			return w.Do(c.Context(), sweep.Run(r), sweepRunner(w.Engine))
+		},
+	}
+}

@@ -1,0 +1,63 @@
+//go:build linux
+
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ccnemu/ccnemu/emu/lab"
+	"github.com/ccnemu/ccnemu/experiments"
+	"github.com/ccnemu/ccnemu/internal/text"
+)
+
+func upCommand() *cobra.Command {
+	c := &cobra.Command{
+		Use:   "up FILE",
+		Short: "Build a lab, run its workload, and leave it standing",
+		Args:  arguments(1, 1),
+	}
+	flags := newKernelFlags(c)
+	name := c.Flags().String("name", "", "the lab's `NAME` (default: the scenario's)")
+	idle := c.Flags().Bool("idle", false, "build the lab, and run nothing")
+	c.RunE = func(c *cobra.Command, args []string) error {
+		s, err := load(args[0], *flags.set)
+		if err != nil {
+			return err
+		}
+		if *name == "" {
+			*name = text.Slug(s.Name)
+		} else if *name != text.Slug(*name) {
+			return usagef("a lab's name has only letters, digits, - and _; use --name %s", text.Slug(*name))
+		}
+		if err := lab.Check(s); err != nil {
+			return err
+		}
+		var e *experiments.Experiment
+		if least, _ := s.Span(); !*idle && (len(s.Consumers)+len(s.Events) > 0 || least > 0) {
+			if e, err = flags.prepare(s, runtime.NumCPU()); err != nil {
+				return err
+			}
+			defer e.Close()
+		}
+		l, err := flags.buildLab(c.Context(), s, lab.Options{Name: *name})
+		if err != nil {
+			return err
+		}
+		defer l.Close()
+		if e != nil {
+			if err = flags.run(c.Context(), e, l); err != nil && !errors.Is(err, experiments.ErrUnmet) {
+				return errors.Join(err, l.Remove())
+			}
+		} else if *flags.json {
+			return printStatus(c.Context(), l, true)
+		}
+		fmt.Fprintf(os.Stderr, "Lab %s is still up. Look at it with `ccnemu status %[1]s`; remove it with `ccnemu down %[1]s`.\n", l)
+		return err
+	}
+	return c
+}

@@ -1,0 +1,115 @@
+// Package cubic registers the control cubic: the window growth of RFC 9438, run
+// by the receiver on Interests. It uses nothing but the public package extend.
+package cubic
+
+import (
+	"math"
+	"time"
+
+	"github.com/ccnemu/ccnemu/extend"
+)
+
+// As in every control here, a decrease is W ← W·(1−Beta). The RFC's β is 1−Beta.
+type params struct {
+	C               float64 `min:"1e-6" max:"1e6"`
+	Beta            float64 `min:"1e-6" max:"0.999"`
+	Window          float64 `min:"1" max:"1e6"`
+	FastConvergence bool
+	Hystart         bool
+}
+
+func init() {
+	defaults := params{C: 0.4, Beta: 0.3, Window: 10, FastConvergence: true, Hystart: true}
+	extend.RegisterControl("cubic", defaults, newControl)
+}
+
+type control struct {
+	params
+	w         float64
+	slowStart bool
+
+	decreasedAt time.Duration
+	epoch       time.Duration // when the present curve began
+	peak        float64       // W_max
+	k           float64       // seconds from the epoch until the curve is back at the peak
+	prior       float64       // the window before the last decrease
+	reno        float64       // W_est
+
+	least, smoothed time.Duration // round trips
+	inflated        int           // successive round trips that show a queue
+}
+
+func newControl(p params, d extend.Download) extend.Control {
+	return &control{params: p, w: p.Window, slowStart: true, decreasedAt: d.Start - 1, least: math.MaxInt64}
+}
+
+func (c *control) Window() float64 { return c.w }
+
+func (c *control) OnData(d extend.Data) {
+	if !d.Repeated {
+		c.sample(d.RoundTrip)
+	}
+	switch {
+	case d.Now-d.RoundTrip <= c.decreasedAt: // asked for under the window that was too large
+	case c.slowStart && c.Hystart && c.seesQueue():
+		c.prior = c.w
+		c.startCurve(d.Now, c.w)
+	case c.slowStart:
+		c.w++
+	default:
+		c.grow(d.Now)
+	}
+}
+
+func (c *control) sample(roundTrip time.Duration) {
+	const gain = 8
+	if c.smoothed == 0 {
+		c.smoothed = roundTrip
+	}
+	c.smoothed += (roundTrip - c.smoothed) / gain
+	c.least = min(c.least, roundTrip)
+	// The thresholds of HyStart's delay test.
+	if c.inflated++; roundTrip-c.least < min(max(c.least/8, 4*time.Millisecond), 16*time.Millisecond) {
+		c.inflated = 0
+	}
+}
+
+func (c *control) seesQueue() bool {
+	const samples, leastWindow = 8, 16
+	return c.inflated >= samples && c.w >= leastWindow
+}
+
+func (c *control) startCurve(now time.Duration, peak float64) {
+	c.slowStart, c.epoch, c.peak, c.reno = false, now, peak, c.w
+	c.k = math.Cbrt((peak - c.w) / c.C)
+}
+
+func (c *control) curve(at time.Duration) float64 {
+	t := (at - c.epoch).Seconds() - c.k
+	return c.C*t*t*t + c.peak
+}
+
+func (c *control) grow(now time.Duration) {
+	alpha := 1.0
+	if c.reno < c.prior {
+		alpha = 3 * c.Beta / (2 - c.Beta) // gives Reno's mean rate with this decrease
+	}
+	if c.reno += alpha / c.w; c.curve(now) < c.reno {
+		c.w = max(c.w, c.reno)
+		return
+	}
+	target := min(max(c.curve(now+c.smoothed), c.w), 1.5*c.w)
+	c.w += (target - c.w) / c.w
+}
+
+func (c *control) OnLoss(l extend.Loss) {
+	if l.SentAt <= c.decreasedAt {
+		return
+	}
+	peak := c.w
+	if c.FastConvergence && c.w < c.peak {
+		peak = c.w * (1 - c.Beta/2)
+	}
+	c.prior, c.w, c.decreasedAt = c.w, max(1, c.w*(1-c.Beta)), l.Now
+	c.startCurve(l.Now, max(peak, c.w))
+}

@@ -1,0 +1,119 @@
+// Package registry holds the extensions that a program has registered. The
+// scenario's reader learns their keys from it, and the nodes their code.
+package registry
+
+import (
+	"fmt"
+	"reflect"
+	"regexp"
+	"slices"
+	"sync"
+)
+
+// Role is what an extension is.
+type Role string
+
+// The roles.
+const (
+	Control  Role = "control"
+	Strategy Role = "strategy"
+	Policy   Role = "cache policy"
+)
+
+// What the scenario file has a meaning for already.
+var (
+	builtIn = map[Role][]string{
+		Control:  {"icp", "raaqm", "fixed", "cbr"},
+		Strategy: {"best", "random", "weighted", "balance"},
+		Policy:   {"lru", "random", "fifo", "lfu", "ttl"},
+	}
+	commonKeys = map[Role][]string{
+		Control:  {"kind", "sliding", "timeout", "min_timeout", "lifetime", "give_up", "order"},
+		Strategy: {"kind"},
+		Policy:   {"kind"},
+	}
+)
+
+// Extension is what a scenario may say of one extension.
+type Extension struct {
+	Name     string
+	Params   []Param
+	Defaults Values
+	// Check returns what the extension itself finds wrong with some values.
+	Check func(Values) error
+
+	role Role
+	bind any // a binder, of the types that its role has
+}
+
+type binder[Setting, T any] func(Values) (func(Setting) T, error)
+
+var (
+	mu         sync.Mutex // guards extensions
+	extensions []*Extension
+)
+
+func isWord(s string) bool { return regexp.MustCompile(`^[a-z][a-z0-9_-]*$`).MatchString(s) }
+
+// Add registers a constructor whose parameters are the exported fields of the struct P.
+func Add[P, Setting, T any](role Role, name string, defaults P, create func(P, Setting) T) error {
+	mu.Lock()
+	defer mu.Unlock()
+	if !isWord(name) {
+		return fmt.Errorf("%s %q: name it with small letters, digits, - and _", role, name)
+	}
+	if slices.Contains(builtIn[role], name) || slices.ContainsFunc(extensions, func(e *Extension) bool { return e.role == role && e.Name == name }) {
+		return fmt.Errorf("there is a %s named %q already; choose another name", role, name)
+	}
+	params, values, err := describe(reflect.ValueOf(defaults), commonKeys[role])
+	if err != nil {
+		return fmt.Errorf("%s %q: %w", role, name, err)
+	}
+	decode := func(v Values) (P, error) {
+		p := defaults
+		err := v.fill(reflect.ValueOf(&p).Elem(), params)
+		if checker, ok := any(&p).(interface{ Check() error }); ok && err == nil {
+			err = checker.Check()
+		}
+		return p, err
+	}
+	extensions = append(extensions, &Extension{
+		Name: name, Params: params, Defaults: values, role: role,
+		Check: func(v Values) error { _, err := decode(v); return err },
+		bind: binder[Setting, T](func(v Values) (func(Setting) T, error) {
+			p, err := decode(v)
+			return func(s Setting) T { return create(p, s) }, err
+		}),
+	})
+	return nil
+}
+
+// All returns the extensions of a role, in the order of their registration.
+func All(role Role) []*Extension {
+	mu.Lock()
+	defer mu.Unlock()
+	return slices.DeleteFunc(slices.Clone(extensions), func(e *Extension) bool { return e.role != role })
+}
+
+// Find returns an extension, or nil.
+func Find(role Role, name string) *Extension {
+	for _, e := range All(role) {
+		if e.Name == name {
+			return e
+		}
+	}
+	return nil
+}
+
+// IsBuiltIn reports whether a name is one that no extension can have.
+func IsBuiltIn(role Role, name string) bool { return slices.Contains(builtIn[role], name) }
+
+// Bind returns an extension's constructor, with its parameters filled in.
+func Bind[Setting, T any](role Role, name string, v Values) (func(Setting) T, error) {
+	if e := Find(role, name); e != nil {
+		if bind, ok := e.bind.(binder[Setting, T]); ok {
+			return bind(v)
+		}
+	}
+	return nil, fmt.Errorf("its program has no %s %q; register that before ccnemu.Main or ccnemu.Setup, and build the lab with the same program", role, name)
+}

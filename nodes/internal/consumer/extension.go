@@ -1,0 +1,67 @@
+package consumer
+
+import (
+	"math"
+	"time"
+
+	"github.com/ccnemu/ccnemu/extend"
+	"github.com/ccnemu/ccnemu/internal/registry"
+)
+
+// extension is a control that a program has registered.
+type extension struct {
+	windowed
+	control extend.Control
+	pacer   extend.Pacer  // nil unless it is one
+	paced   time.Duration // the slot of the last Interest
+	began   bool
+}
+
+func bindExtension(c *Config) (func(setting) control, error) {
+	create, err := registry.Bind[extend.Download, extend.Control](registry.Control, c.Kind, c.Params)
+	return func(s setting) control {
+		e := &extension{control: create(extend.Download{Start: s.start, Frame: extend.Bytes(s.frame), Random: s.random})}
+		e.pacer, _ = e.control.(extend.Pacer)
+		return e
+	}, err
+}
+
+func (e *extension) window() float64 {
+	const largest = 1e6
+	if w := e.control.Window(); w >= 1 {
+		return min(w, largest)
+	}
+	return 1
+}
+
+func (e *extension) slot() time.Duration {
+	const longestGap = time.Hour
+	if e.pacer == nil || !e.began {
+		return math.MinInt64
+	}
+	return e.paced + min(max(e.pacer.Gap(), 0), longestGap)
+}
+
+func (e *extension) sendAt(outstanding int, repeat bool) time.Duration {
+	e.w = e.window()
+	return max(e.windowed.sendAt(outstanding, repeat), e.slot())
+}
+
+// sent makes a late wake-up good, but no pause for want of a window.
+func (e *extension) sent(now time.Duration) {
+	const catchUp = 500 * time.Microsecond
+	if e.paced = max(e.slot(), now-catchUp); !e.began {
+		e.paced, e.began = now, true
+	}
+}
+
+func (e *extension) received(now time.Duration, a answer) {
+	e.control.OnData(extend.Data{
+		Now: now, RoundTrip: a.roundTrip, Repeated: a.repeated, Outstanding: a.outstanding,
+		Route: extend.Route{Server: int(a.route.server), Path: a.route.path},
+	})
+}
+
+func (e *extension) lost(now, sentAt time.Duration, outstanding int) {
+	e.control.OnLoss(extend.Loss{Now: now, SentAt: sentAt, Outstanding: outstanding})
+}

@@ -1,0 +1,71 @@
+package producer
+
+import (
+	"time"
+
+	"github.com/ccnemu/ccnemu/nodes/internal/wire"
+)
+
+// FileConfig describes a real file. Its chunk c is named Name/chunk=c.
+type FileConfig struct {
+	Name      string
+	ChunkSize int
+	Format    wire.Format
+}
+
+// File names the chunks of a real file, and makes their Data where it has the content.
+type File struct {
+	config  FileConfig
+	name    wire.Name
+	content []byte
+}
+
+// NewFile returns the file that c describes. Those who only ask for it give no content.
+func NewFile(c FileConfig, content []byte) *File {
+	return &File{config: c, name: wire.NewName(c.Name), content: content}
+}
+
+// Prefix returns the encoded name.
+func (f *File) Prefix() wire.Name { return f.name }
+
+// DataFrame returns the bytes of the frame that answers a name, if its chunk is a whole one.
+func (f *File) DataFrame(name wire.Name) int {
+	return wire.EthernetHeader + wire.DataHeader + f.object(nil).Overhead(len(name)) + f.config.ChunkSize
+}
+
+// Every chunk tells the last one, so that a consumer never asks beyond it for long.
+func (f *File) object(name wire.Name) wire.Object {
+	return wire.Object{Format: &f.config.Format, Name: name, Last: wire.Chunk(max(0, len(f.content)-1) / f.config.ChunkSize), TellsLast: true}
+}
+
+// AppendMessage appends the Data message that answers a name, if the file has it. An empty file has one chunk.
+func (f *File) AppendMessage(b []byte, name wire.Name, clock wire.Clock, now time.Duration) ([]byte, bool) {
+	o := f.object(name)
+	chunk, ok := f.Chunk(name)
+	if !ok || chunk > o.Last {
+		return b, false
+	}
+	payload := f.content[int(chunk)*f.config.ChunkSize:]
+	return o.Append(b, clock, now, nil, payload[:min(len(payload), f.config.ChunkSize)]), true
+}
+
+// AppendName appends the name of a chunk.
+func (f *File) AppendName(b wire.Name, chunk wire.Chunk) wire.Name {
+	return append(b, f.name...).AppendChunk(chunk, f.config.Format.Chunking)
+}
+
+// Chunk reads a name that starts with the file's.
+func (f *File) Chunk(name wire.Name) (wire.Chunk, bool) {
+	return name[len(f.name):].Chunk(f.config.Format.Chunking)
+}
+
+// Size gives no number of chunks, which the Data must tell.
+func (f *File) Size() (chunks wire.Chunk, frame int) { return 0, f.DataFrame(f.AppendName(nil, 0)) }
+
+// Check takes any payload.
+func (f *File) Check(data *wire.Packet, _ wire.Chunk) (chunks wire.Chunk, ok bool) {
+	if last, told := data.LastChunk(f.config.Format.Chunking); told {
+		return last + 1, true
+	}
+	return 0, true
+}

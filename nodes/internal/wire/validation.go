@@ -1,0 +1,85 @@
+package wire
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"hash/crc32"
+)
+
+const (
+	typeValidationAlgorithm tlvType = 3
+	typeValidationPayload   tlvType = 4
+
+	typeCRC32C tlvType = 2
+	typeKeyID  tlvType = 9
+	typeSHA256 tlvType = 1
+
+	crcValidationSize = 3*tlvHeader + crc32.Size
+)
+
+// The table is made at its first use, which most nodes never come to.
+func crc32c(b []byte) uint32 { return crc32.Checksum(b, crc32.MakeTable(crc32.Castagnoli)) }
+
+// appendCRC validates the message that starts at b[start]. The sum covers the algorithm's TLV too.
+func appendCRC(b []byte, start int) []byte {
+	b = appendHeader(appendHeader(b, typeValidationAlgorithm, tlvHeader), typeCRC32C, 0)
+	sum := crc32c(b[start:])
+	return binary.BigEndian.AppendUint32(appendHeader(b, typeValidationPayload, crc32.Size), sum)
+}
+
+// algorithm returns the type and the fields of a packet's validation algorithm, and the TLVs after it.
+func (p *Packet) algorithm() (t tlvType, fields, rest []byte) {
+	_, _, rest, _ = nextTLV(p.Message)
+	for len(rest) > 0 {
+		var value []byte
+		if t, value, rest, _ = nextTLV(rest); t == typeValidationAlgorithm {
+			t, fields, _, _ = nextTLV(value)
+			return t, fields, rest
+		}
+	}
+	return 0, nil, nil
+}
+
+// Intact is false if the packet has a CRC32C that does not fit it. Signatures are not verified.
+func (p *Packet) Intact() bool {
+	t, _, rest := p.algorithm()
+	if t != typeCRC32C {
+		return true
+	}
+	sum := findTLV(rest, typeValidationPayload)
+	return len(sum) == crc32.Size && binary.BigEndian.Uint32(sum) == crc32c(p.Message[:len(p.Message)-len(rest)])
+}
+
+// KeyID returns the key that a Data claims to be signed with, in the form of a KeyRestriction, or nil.
+func (p *Packet) KeyID() []byte {
+	_, fields, _ := p.algorithm()
+	id := findTLV(fields, typeKeyID)
+	return id
+}
+
+// Digest is the hash of a Data, in the form of a HashRestriction.
+type Digest [tlvHeader + sha256.Size]byte
+
+// DigestOf hashes a Data message with its validation.
+func DigestOf(message []byte) (d Digest) {
+	sum := sha256.Sum256(message)
+	copy(d[len(appendHeader(d[:0], typeSHA256, len(sum))):], sum[:])
+	return d
+}
+
+// HashSupported reports whether an Interest's HashRestriction, if it has one, is one that a Digest can meet.
+func (p *Packet) HashSupported() bool {
+	t, value, rest, _ := nextTLV(p.HashRestriction)
+	return p.HashRestriction == nil || t == typeSHA256 && len(value) == sha256.Size && len(rest) == 0
+}
+
+// Accepts reports whether a node may answer an Interest with a message of that name that it holds.
+// A KeyRestriction would need the signature verified (RFC 8569 §2.4.3), which no node of ours does.
+func (p *Packet) Accepts(message []byte) bool {
+	if p.HashRestriction == nil || p.KeyRestriction != nil {
+		return p.KeyRestriction == nil
+	}
+	digest := DigestOf(message)
+	return bytes.Equal(p.HashRestriction, digest[:])
+}
