@@ -1,25 +1,43 @@
 # Labs need root. Everything is built as the caller, and only run through sudo.
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 comma := ,
-GO_TEST := go test -p 1 $(if $(SUDO),-exec 'sudo --preserve-env=CI$(comma)RAPID_SEED')
+GO_TEST := go test $(if $(SUDO),-exec 'sudo --preserve-env=CI$(comma)RAPID_SEED')
+PREFIX := /usr/local
 LINT_VERSION := v2.15.0
 FUZZ_TIME := 30s
 
 export CGO_ENABLED := 0
+# With the same flags everywhere, each package is compiled once.
+export GOFLAGS := -trimpath
 # Property tests draw the same cases each time. Another seed draws others.
 export RAPID_SEED ?= 1
 
-.PHONY: build demo test lint fuzz accuracy bench bpf clean
+.PHONY: build install uninstall dist demo test lint fuzz accuracy bench bpf check-bpf check-macos clean
 
 build:
-	go build -trimpath -o ccnemu ./cmd/ccnemu
+	go build -o ccnemu ./cmd/ccnemu
+
+TARGET = $(DESTDIR)$(PREFIX)
+AS_OWNER = $(shell mkdir -p '$(TARGET)' 2>/dev/null && test -w '$(TARGET)' || echo $(SUDO))
+
+# Under sudo there may be no go on PATH. Then it installs what `make` has built.
+install: $(if $(shell command -v go),build)
+	$(AS_OWNER) scripts/stage ccnemu '$(TARGET)'
+
+uninstall:
+	cd '$(TARGET)' && $(AS_OWNER) rm -rf bin/ccnemu share/doc/ccnemu share/man/man1/ccnemu.1.gz \
+		share/bash-completion/completions/ccnemu share/zsh/site-functions/_ccnemu share/fish/vendor_completions.d/ccnemu.fish
+
+dist:
+	scripts/package
 
 demo: build
 	$(SUDO) ./ccnemu run internal/cli/starter.yaml
 
-# One package at a time, so that nothing disturbs the kernel tests.
+# The kernel tests come last and alone, so that nothing disturbs them.
 test:
-	$(GO_TEST) -count 1 ./...
+	go test -count 1 $$(go list ./... | grep -v /cmd/)
+	$(GO_TEST) -count 1 ./cmd/...
 
 lint: bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 	$< run ./...
@@ -46,11 +64,21 @@ accuracy:
 # The figures of docs/performance.md. Rows whose baseline is missing are skipped.
 bench: build
 	$(GO_TEST) ./cmd/ccnemu -run - -timeout 1h -bench Speed -benchtime 3x -built '$(CURDIR)' -ndnd '$(NDND)' -udpload '$(UDPLOAD)'
-	$(GO_TEST) ./nodes/internal/forwarder ./experiments ./topo -run - -bench 'Speed|Model|ReadingTime' -benchtime 5x
+	$(GO_TEST) -p 1 ./nodes/internal/forwarder ./experiments ./topo -run - -bench 'Speed|Model|ReadingTime' -benchtime 5x
 
-# Needs clang, llvm-strip and libbpf's headers.
+# Needs llvm-strip, libbpf's headers and clang 14. Another clang makes other bytes of the same source.
+CLANG := clang-14
 bpf:
-	MULTIARCH=$$(uname -m)-linux-gnu go generate ./bpf
+	BPF2GO_CC=$(CLANG) MULTIARCH=$$(uname -m)-linux-gnu go generate ./bpf
+
+# Builds the eBPF object again in a copy, and compares.
+check-bpf:
+	copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT && cp -r Makefile go.mod go.sum bpf "$$copy" && rm "$$copy"/bpf/link_bpfel.* && \
+		$(MAKE) -s -C "$$copy" bpf && diff -r bpf "$$copy/bpf" || { echo 'the eBPF object does not match its source; run make bpf'; exit 1; }
+
+# Without optimisation, it is done sooner.
+check-macos:
+	GOOS=darwin GOARCH=arm64 go build -gcflags='all=-N -l' -o /dev/null ./cmd/ccnemu
 
 clean:
-	rm -rf ccnemu bin
+	rm -rf ccnemu bin dist

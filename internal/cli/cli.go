@@ -93,7 +93,7 @@ func rootCommand() *cobra.Command {
 		{"Scenarios:", []*cobra.Command{initCommand(), importCommand(), checkCommand(), modelCommand(), graphCommand(), schemaCommand()}},
 		{"Experiments:", append(onKernel, simCommand(), sweepCommand(), sweepRunCommand(), reproduceCommand(), reportCommand())},
 		{"Standing labs:", inLabs},
-		{"This host:", append(onHost, versionCommand())},
+		{"This host:", append(onHost, versionCommand(), manCommand())},
 	} {
 		if len(group.commands) == 0 {
 			continue
