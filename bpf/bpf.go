@@ -26,8 +26,6 @@ type Port uint32
 const (
 	// TapIndex is the interface index of a namespace's tap.
 	TapIndex = 999
-	// FairHandle is the handle of the qdisc whose classes, from 1, take a flow each.
-	FairHandle = 0x00020000
 	// TrailerSize is what a frame grows by on its way through the tap.
 	TrailerSize = 12
 

@@ -100,8 +100,9 @@ func describe(e *topo.Expectation) string {
 	if e.Stat != topo.Each {
 		words = slices.Insert(words, 0, string(e.Stat), "of")
 	}
-	for i, f := range e.Where {
-		words = append(words, map[bool]string{true: "where", false: "and"}[i == 0], f.Column+"="+f.Value)
+	joint := "where"
+	for _, f := range e.Where {
+		words, joint = append(words, joint, f.Column+"="+f.Value), "and"
 	}
 	switch least, most := Number(e.Min).String(), Number(e.Max).String(); {
 	case e.Equals != nil:

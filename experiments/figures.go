@@ -113,18 +113,26 @@ func (c *Comparison) chart(rows []comparisonRow) figure.Chart {
 		chart.X.Label, unit, factor = "share", " (%)", 100
 	}
 	same := !slices.ContainsFunc(rows, func(r comparisonRow) bool { return r.Figure != rows[0].Figure })
-	if chart.X.Label = cmp.Or(map[bool]string{true: rows[0].Figure}[same], chart.X.Label, "value") + unit; !same {
+	if same {
+		chart.X.Label = rows[0].Figure + unit
+	} else {
+		chart.X.Label = cmp.Or(chart.X.Label, "value") + unit
 		chart.Title = chart.X.Label
 	}
 	sources := c.headings()[2:]
 	for i, source := range sources {
-		chart.Series = append(chart.Series, figure.Series{Label: source, Look: len(sources) - 1 - i, Style: map[bool]figure.Style{true: figure.Hollow}[i < len(sources)-2]})
+		chart.Series = append(chart.Series, figure.Series{Label: source, Look: len(sources) - 1 - i})
+		if i < len(sources)-2 { // all but the two engines
+			chart.Series[i].Style = figure.Hollow
+		}
 	}
 	for y, r := range rows {
 		if r.Faithful != nil && !*r.Faithful {
 			r.Kernel = results.Missing()
 		}
-		chart.Y.Categories = append(chart.Y.Categories, r.Variant+map[bool]string{false: ": " + r.Figure}[same])
+		if chart.Y.Categories = append(chart.Y.Categories, r.Variant); !same {
+			chart.Y.Categories[y] += ": " + r.Figure
+		}
 		for i, v := range slices.Concat([]Number{r.Paper, r.Model}, r.Others, []Number{r.Sim, r.Kernel}) {
 			chart.Series[i].Data = append(chart.Series[i].Data, figure.Datum{X: factor * float64(v), Y: float64(y)})
 		}

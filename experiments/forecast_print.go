@@ -106,7 +106,7 @@ func (f *Forecast) WriteFluid(w io.Writer, span time.Duration) error {
 			if s.Time >= next {
 				next += span.Seconds() / points
 				_ = out.Write([]string{
-					Number(s.Time).String(), results.Escape(l.Node), l.Prefix, string(l.Control),
+					Number(s.Time).String(), text.Escape(l.Node), l.Prefix, string(l.Control),
 					Number(l.Bottleneck.Window(s)).String(), Number(s.Rate).String(), Number(s.Queue).String(),
 				})
 			}

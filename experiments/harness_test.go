@@ -5,7 +5,6 @@ import (
 	"io/fs"
 	"math"
 	"os"
-	"strings"
 	"testing"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
@@ -42,13 +41,7 @@ func simRunner(ctx context.Context, s *topo.Scenario, out string) (*Report, erro
 // cells reads TABLE.COLUMN from the rows that match filters written as column=value.
 func (r simulated) cells(of string, filters ...string) []string {
 	r.t.Helper()
-	var q topo.Query
-	q.Table, q.Column, _ = strings.Cut(of, ".")
-	for _, f := range filters {
-		column, value, _ := strings.Cut(f, "=")
-		q.Where = append(q.Where, topo.Filter{Column: column, Value: value})
-	}
-	cells, err := results.Select(r.files, q)
+	cells, err := results.Select(r.files, topo.NewQuery(of, filters...))
 	if err != nil || len(cells) == 0 {
 		r.t.Fatalf("%s where %v: no rows; %v", of, filters, err)
 	}

@@ -44,7 +44,10 @@ func (c *Comparison) Print(w io.Writer) {
 func (c *Comparison) headings() []string {
 	headings := []string{"variant", "figure", "paper"}
 	for _, name := range c.Models {
-		headings = append(headings, map[bool]string{true: string(name), false: "model"}[len(c.Models) > 1])
+		if len(c.Models) == 1 {
+			name = "model"
+		}
+		headings = append(headings, string(name))
 	}
 	return append(headings, "sim", "kernel")
 }
@@ -64,7 +67,11 @@ func (r comparisonRow) cells() []string {
 	for _, v := range append([]Number{r.Model}, r.Others...) {
 		cell := r.format(float64(v))
 		if off := v - measured; len(r.Others) > 0 && off.Known() {
-			cell += fmt.Sprintf(" (%s%s)", map[bool]string{true: "-", false: "+"}[off < 0], r.format(math.Abs(float64(off))))
+			sign := "+"
+			if off < 0 {
+				sign = "-"
+			}
+			cell += fmt.Sprintf(" (%s%s)", sign, r.format(math.Abs(float64(off))))
 		}
 		cells = append(cells, cell)
 	}

@@ -34,7 +34,11 @@ func reproduce(t *testing.T, name string, variants ...string) map[string]compari
 
 func TestTable71(t *testing.T) {
 	for key, row := range reproduce(t, "table-7.1") {
-		if margin := map[bool]Number{true: 0.05, false: 0.15}[strings.HasSuffix(key, "W")]; row.Paper.Known() {
+		margin := Number(0.15)
+		if strings.HasSuffix(key, "W") {
+			margin = 0.05
+		}
+		if row.Paper.Known() {
 			near(t, key, row.Sim, row.Paper, margin)
 		}
 	}

@@ -2,12 +2,10 @@ package experiments
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/ccnpl"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
@@ -50,14 +48,7 @@ func (s *Saved) Summary() *Summary { return s.summary }
 
 // Select returns the cells of TABLE.COLUMN in the rows that match every filter, each written as COLUMN=VALUE.
 func (s *Saved) Select(column string, filters ...string) ([]string, error) {
-	var e topo.Expectation
-	e.Table, e.Column, _ = strings.Cut(column, ".")
-	for _, filter := range filters {
-		name, value, ok := strings.Cut(filter, "=")
-		if e.Where = append(e.Where, topo.Filter{Column: name, Value: value}); !ok {
-			return nil, fmt.Errorf("%q is no filter; write one as node=user or class=1..10", filter)
-		}
-	}
+	e := topo.Expectation{Query: topo.NewQuery(column, filters...)}
 	if err := checkNames(&e, queryable()); err != nil {
 		return nil, err
 	}

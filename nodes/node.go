@@ -1,12 +1,11 @@
 package nodes
 
 import (
-	"cmp"
-	"container/heap"
 	"maps"
 	"slices"
 	"time"
 
+	"github.com/ccnemu/ccnemu/internal/heap"
 	"github.com/ccnemu/ccnemu/nodes/internal/consumer"
 	"github.com/ccnemu/ccnemu/nodes/internal/forwarder"
 	"github.com/ccnemu/ccnemu/nodes/internal/producer"
@@ -31,7 +30,7 @@ type Node struct {
 
 	jobs      []Job // not started, in order of start
 	downloads map[Flow]*download
-	due       downloadHeap
+	due       heap.Heap[*download]
 	interest  []byte // scratch
 
 	nextSample time.Duration
@@ -53,6 +52,7 @@ type download struct {
 // New returns a node with an empty store. It takes no samples before Begin.
 func New(c Config, driver Driver) (*Node, error) {
 	n := &Node{config: c, driver: driver, downloads: map[Flow]*download{}, nextSample: Never}
+	n.due.Before, n.due.Moved = dueBefore, func(d *download, position int) { d.position = position }
 	for _, catalog := range c.Catalogs {
 		n.catalogs = append(n.catalogs, producer.New(catalog))
 	}
@@ -124,7 +124,7 @@ func (n *Node) deliver(now time.Duration, p *wire.Packet) {
 func (n *Node) wake(now time.Duration, d *download) {
 	if d.deadline > now {
 		d.deadline = now
-		heap.Fix(&n.due, d.position)
+		n.due.Fix(d.position)
 	}
 }
 
@@ -138,8 +138,8 @@ func (n *Node) Deadline() time.Duration {
 	if len(n.jobs) > 0 {
 		deadline = min(deadline, n.jobs[0].Start)
 	}
-	if len(n.due) > 0 {
-		deadline = min(deadline, n.due[0].deadline)
+	if n.due.Len() > 0 {
+		deadline = min(deadline, n.due.First().deadline)
 	}
 	return deadline
 }
@@ -150,8 +150,8 @@ func (n *Node) Advance(now time.Duration) {
 		n.sample(now)
 	}
 	n.startJobs(now)
-	for budget := interestsPerTurn; len(n.due) > 0 && n.due[0].deadline <= now && budget > 0; budget-- {
-		d := n.due[0]
+	for budget := interestsPerTurn; n.due.Len() > 0 && n.due.First().deadline <= now && budget > 0; budget-- {
+		d := n.due.First()
 		var send bool
 		if n.interest, send = d.Next(now, n.interest[:0]); send {
 			n.forwarder.Receive(now, forwarder.Local, n.interest)
@@ -161,7 +161,7 @@ func (n *Node) Advance(now time.Duration) {
 			continue
 		}
 		d.deadline = max(now, d.Deadline())
-		heap.Fix(&n.due, d.position)
+		n.due.Fix(d.position)
 	}
 	n.forwarder.Advance(now)
 }
@@ -184,12 +184,12 @@ func (n *Node) start(now time.Duration, c *Control, content consumer.Content, fl
 	}
 	d := &download{Download: consumer.Start(now, c, content, flow, n.config.Forwarding.Seed), deadline: now}
 	n.downloads[flow] = d
-	heap.Push(&n.due, d)
+	n.due.Push(d)
 	return d
 }
 
 func (n *Node) finish(d *download) {
-	heap.Remove(&n.due, d.position)
+	n.due.Remove(d.position)
 	delete(n.downloads, d.Result().Flow)
 	if d.sampled {
 		n.sampled = slices.DeleteFunc(n.sampled, func(o *download) bool { return o == d })
@@ -234,28 +234,7 @@ func (n *Node) Stats(detail bool) Stats {
 	return s
 }
 
-// downloadHeap orders downloads by deadline, and equal ones by flow.
-type downloadHeap []*download
-
-func (h downloadHeap) Len() int { return len(h) }
-
-func (h downloadHeap) Less(i, j int) bool {
-	return cmp.Or(cmp.Compare(h[i].deadline, h[j].deadline), cmp.Compare(h[i].Result().Flow, h[j].Result().Flow)) < 0
-}
-
-func (h downloadHeap) Swap(i, j int) {
-	h[i], h[j] = h[j], h[i]
-	h[i].position, h[j].position = i, j
-}
-
-func (h *downloadHeap) Push(v any) {
-	d, _ := v.(*download)
-	d.position = len(*h)
-	*h = append(*h, d)
-}
-
-func (h *downloadHeap) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
+// dueBefore orders downloads by deadline, and equal ones by flow.
+func dueBefore(a, b *download) bool {
+	return a.deadline < b.deadline || a.deadline == b.deadline && a.Result().Flow < b.Result().Flow
 }

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ccnemu/ccnemu/internal/graph"
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
-	"github.com/ccnemu/ccnemu/topo/internal/graph"
 )
 
 // Centralities holds a node's six centrality scores.

@@ -77,7 +77,12 @@ func either(no, yes string) codec[bool] {
 			got, err := words.read(n)
 			return got == yes, err
 		},
-		write: func(v bool) *doc.Node { return doc.Text(map[bool]string{false: no, true: yes}[v]) },
+		write: func(v bool) *doc.Node {
+			if v {
+				return doc.Text(yes)
+			}
+			return doc.Text(no)
+		},
 	}
 }
 

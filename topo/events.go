@@ -71,7 +71,7 @@ func (s *Scenario) InitialState() *State {
 
 // Carries reports whether frames get through a port: its link and both its nodes are up.
 func (s *Scenario) Carries(st *State, p PortID) bool {
-	return !st.LinkDown[p.Link()] && !st.NodeDown[s.From(p)] && !st.NodeDown[s.To(p)]
+	return !st.LinkDown[p.link()] && !st.NodeDown[s.From(p)] && !st.NodeDown[s.To(p)]
 }
 
 // Effect lists what an event touched.
@@ -100,7 +100,7 @@ func (s *Scenario) Apply(st *State, e Event) Effect {
 		return effect
 	}
 	for _, p := range s.between(e.subject[0], e.subject[1]) {
-		set(&st.LinkDown[p.Link()])
+		set(&st.LinkDown[p.link()])
 		e.change[0].apply(&st.Dir[p])
 		e.change[1].apply(&st.Dir[p.Reverse()])
 		effect.Ports = append(effect.Ports, p, p.Reverse())

@@ -16,6 +16,16 @@ type Query struct {
 	Stat   Stat
 }
 
+// NewQuery reads TABLE.COLUMN, and filters written as COLUMN=VALUE.
+func NewQuery(of string, filters ...string) (q Query) {
+	q.Table, q.Column, _ = strings.Cut(of, ".")
+	for _, filter := range filters {
+		column, value, _ := strings.Cut(filter, "=")
+		q.Where = append(q.Where, Filter{Column: column, Value: value})
+	}
+	return q
+}
+
 // Filter keeps the rows whose cell is Value, or lies in the range that Value writes as FROM..TO.
 type Filter struct{ Column, Value string }
 

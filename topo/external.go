@@ -49,7 +49,7 @@ func (b *binding) checkExternal(root *doc.Node) error {
 	for id, n := range s.Nodes {
 		// Another program need not send a download's number back.
 		if ports := s.ExternalPorts(NodeID(id)); len(ports) > 0 && !n.Aggregate {
-			errs = append(errs, doc.Errorf(s.places[ports[0].Link()], "%q must aggregate, to match the Data of its external neighbour; remove its aggregate: false", n.Name))
+			errs = append(errs, doc.Errorf(s.places[ports[0].link()], "%q must aggregate, to match the Data of its external neighbour; remove its aggregate: false", n.Name))
 		}
 	}
 	for i, c := range s.Consumers {
@@ -67,7 +67,7 @@ func (b *binding) noteTransit() {
 	if len(s.Consumers) == 0 || s.Programs() == 0 {
 		return
 	}
-	routes := s.Routes(s.InitialState())
+	routes := s.InitialRoutes()
 	for _, c := range s.Consumers {
 		table := routes[c.Catalog]
 		for at := c.At[0]; len(table[at]) > 0; {

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/ccnemu/ccnemu/internal/graph"
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 	"github.com/ccnemu/ccnemu/topo/internal/formats"
-	"github.com/ccnemu/ccnemu/topo/internal/graph"
 )
 
 // defaultWorkload gives a bare network a light load that suits its slowest link.

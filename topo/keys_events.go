@@ -92,7 +92,11 @@ func (s *Scenario) ParseEvent(st *State, subject, settings []string) (Event, err
 		names.Items = append(names.Items, doc.Text(name))
 	}
 	root.Add("at", doc.Text("0s"))
-	root.Add(map[bool]string{true: "node", false: "link"}[len(subject) == 1], names)
+	if len(subject) == 1 {
+		root.Add("node", names)
+	} else {
+		root.Add("link", names)
+	}
 	root.Add("set", &doc.Node{})
 	err := applySettings(root.Get("set"), settings)
 	var e Event

@@ -46,7 +46,12 @@ func allQueueParams() map[QueueKind][]paramSpec {
 		func(b Bytes) float64 { return float64(b) }, func(v float64) Bytes { return Bytes(v) })
 	seconds := viaFloat(durationWithin(time.Microsecond, time.Minute), time.Duration.Seconds,
 		func(v float64) time.Duration { return time.Duration(math.Round(v * 1e9)) })
-	flag := viaFloat(boolean(), func(on bool) float64 { return map[bool]float64{true: 1}[on] }, func(v float64) bool { return v != 0 })
+	flag := viaFloat(boolean(), func(on bool) float64 {
+		if on {
+			return 1
+		}
+		return 0
+	}, func(v float64) bool { return v != 0 })
 	codel := []paramSpec{{"target", seconds, 0.005}, {"interval", seconds, 0.1}, {"ecn", flag, 0}}
 	pie := []paramSpec{{"target", seconds, 0.015}, {"tupdate", seconds, 0.015}, {"alpha", count, 0}, {"beta", count, 0}, {"ecn", flag, 0}}
 	perFlow := []paramSpec{{"flows", countUpTo(65536), 0}, {"quantum", bytes, 0}}

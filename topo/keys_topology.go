@@ -7,8 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/ccnemu/ccnemu/internal/graph"
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
-	"github.com/ccnemu/ccnemu/topo/internal/graph"
 )
 
 // generator holds the keys of a generated topology. Each kind uses a few.

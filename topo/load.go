@@ -10,9 +10,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ccnemu/ccnemu/internal/graph"
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 	"github.com/ccnemu/ccnemu/topo/internal/formats"
-	"github.com/ccnemu/ccnemu/topo/internal/graph"
 )
 
 const (

@@ -181,6 +181,16 @@ func TestMistakesNameThePlaceAndTheCure(t *testing.T) {
 	}
 }
 
+func TestScriptKeepsItsText(t *testing.T) {
+	const script = "cat >a.c <<-END\n#include <stdio.h>\n\tindented by a tab  \n\n```\nEND\n# [nodes]\necho \"$A\" '\\n': é"
+	text := "nodes: [a]\nevents:\n  - command: | # a script\n      " + strings.ReplaceAll(script, "\n", "\n      ") + "\n    at: 1s \t\n    node: a\n"
+	for _, form := range []string{text, strings.ReplaceAll(text, "\n", "\r\n"), string(mustParse(t, text).YAML())} {
+		if got := mustParse(t, form).Events[0].Command.Argv()[2]; got != script {
+			t.Errorf("got %q from %q", got, form)
+		}
+	}
+}
+
 func TestAllMistakesAtOnce(t *testing.T) {
 	_, err := Parse("t.yaml", []byte(strings.NewReplacer("30Mbit", "30", "10Mbit", "10", "size", "sise").Replace(line)))
 	if err == nil || strings.Count(err.Error(), "t.yaml:") != 3 {

@@ -2,9 +2,10 @@ package topo
 
 import (
 	"cmp"
-	"container/heap"
 	"math"
 	"slices"
+
+	"github.com/ccnemu/ccnemu/internal/heap"
 )
 
 // NextHop is a port that Interests may leave by.
@@ -49,6 +50,9 @@ func (s *Scenario) Routes(st *State) Routes {
 	}
 	return routes
 }
+
+// InitialRoutes computes the routes before any event.
+func (s *Scenario) InitialRoutes() Routes { return s.Routes(s.InitialState()) }
 
 // ListsRoutes reports whether the file gives its routes, and so their weights, one by one.
 func (s *Scenario) ListsRoutes() bool { return s.routing.mode == listed }
@@ -109,7 +113,7 @@ func (s *Scenario) computedRoutes(st *State, c CatalogID) [][]NextHop {
 				table[n] = append(table[n], NextHop{Port: p, Weight: 1})
 			}
 		}
-		via := func(h NextHop) float64 { return s.Links[h.Port.Link()].Cost + toRepo.cost[s.To(h.Port)] }
+		via := func(h NextHop) float64 { return s.Links[h.Port.link()].Cost + toRepo.cost[s.To(h.Port)] }
 		slices.SortStableFunc(table[n][1:], func(a, b NextHop) int { return cmp.Compare(via(a), via(b)) })
 	}
 	return table
@@ -197,20 +201,20 @@ type paths struct {
 // delay as first declared, then to the link listed first.
 func (s *Scenario) shortestPaths(st *State, targets []NodeID) paths {
 	best := slices.Repeat([]reach{{cost: math.Inf(1), port: -1}}, len(s.Nodes))
-	var open frontier
+	open := heap.Heap[reach]{Before: reach.before}
 	for _, n := range targets {
 		if !st.NodeDown[n] {
 			best[n] = reach{node: n, port: -1}
-			heap.Push(&open, best[n])
+			open.Push(best[n])
 		}
 	}
-	for len(open) > 0 {
-		from, _ := heap.Pop(&open).(reach)
+	for open.Len() > 0 {
+		from := open.Remove(0)
 		if from != best[from.node] {
 			continue
 		}
 		for _, p := range s.ports[from.node] {
-			link := &s.Links[p.Link()]
+			link := &s.Links[p.link()]
 			r := reach{
 				cost:  from.cost + link.Cost,
 				delay: from.delay + (link.Dir[0].Delay + link.Dir[1].Delay).Seconds(),
@@ -219,7 +223,7 @@ func (s *Scenario) shortestPaths(st *State, targets []NodeID) paths {
 			}
 			if s.Carries(st, p) && r.before(best[r.node]) {
 				best[r.node] = r
-				heap.Push(&open, r)
+				open.Push(r)
 			}
 		}
 	}
@@ -238,21 +242,4 @@ type reach struct {
 
 func (r reach) before(o reach) bool {
 	return cmp.Or(cmp.Compare(r.cost, o.cost), cmp.Compare(r.delay, o.delay), cmp.Compare(r.port, o.port)) < 0
-}
-
-type frontier []reach
-
-func (f frontier) Len() int           { return len(f) }
-func (f frontier) Less(i, j int) bool { return f[i].before(f[j]) }
-func (f frontier) Swap(i, j int)      { f[i], f[j] = f[j], f[i] }
-
-func (f *frontier) Push(v any) {
-	r, _ := v.(reach)
-	*f = append(*f, r)
-}
-
-func (f *frontier) Pop() any {
-	last := (*f)[len(*f)-1]
-	*f = (*f)[:len(*f)-1]
-	return last
 }

@@ -73,7 +73,7 @@ func TestRoutesAreShortestAndLoopFree(t *testing.T) {
 				distance[s.From(p)] = min(distance[s.From(p)], distance[s.To(p)]+1)
 			}
 		}
-		table, used := s.Routes(s.InitialState())[0], 0
+		table, used := s.InitialRoutes()[0], 0
 		for id, hops := range table {
 			if used += len(hops); id != repo && distance[s.To(hops[0].Port)] != distance[id]-1 {
 				t.Fatalf("the best next hop of node %d is not on a shortest path", id)

@@ -50,8 +50,8 @@ type CatalogID int
 // link i to the second, and port 2i+1 sends back.
 type PortID int
 
-// Link returns the port's index into Scenario.Links.
-func (p PortID) Link() int { return int(p / 2) }
+// link returns the port's index into Scenario.Links.
+func (p PortID) link() int { return int(p / 2) }
 
 // Reverse returns the other direction of the same link.
 func (p PortID) Reverse() PortID { return p ^ 1 }
@@ -214,7 +214,7 @@ func (s *Scenario) NumPorts() PortID { return PortID(2 * len(s.Links)) }
 func (s *Scenario) Ports(n NodeID) []PortID { return s.ports[n] }
 
 // From returns the node that sends through p.
-func (s *Scenario) From(p PortID) NodeID { return s.Links[p.Link()].Ends[p&1] }
+func (s *Scenario) From(p PortID) NodeID { return s.Links[p.link()].Ends[p&1] }
 
 // To returns the node that receives from p.
 func (s *Scenario) To(p PortID) NodeID { return s.From(p.Reverse()) }
@@ -225,7 +225,7 @@ func (s *Scenario) PortName(p PortID) string {
 }
 
 // Direction returns a port's settings before any event.
-func (s *Scenario) Direction(p PortID) Direction { return s.Links[p.Link()].Dir[p&1] }
+func (s *Scenario) Direction(p PortID) Direction { return s.Links[p.link()].Dir[p&1] }
 
 // between returns the ports from a to b: several where links are parallel.
 func (s *Scenario) between(a, b NodeID) []PortID {

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ccnemu/ccnemu/topo/internal/graph"
+	"github.com/ccnemu/ccnemu/internal/graph"
 )
 
 // userSuffix ends the names of the nodes that topology.users attaches.

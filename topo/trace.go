@@ -12,6 +12,8 @@ import (
 	"strings"
 	"time"
 
+	words "github.com/ccnemu/ccnemu/internal/text"
+
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 )
 
@@ -219,10 +221,7 @@ func (s *Scenario) traceCSV(c *Consumer) []byte {
 	w := csv.NewWriter(&b)
 	_ = w.Write([]string{"time_s", "item", "node"}) // a buffer takes everything
 	for _, r := range c.Trace {
-		name := s.Nodes[r.Node].Name
-		if strings.ContainsAny(name[:1], "=+-@'") {
-			name = "'" + name
-		}
+		name := words.Escape(s.Nodes[r.Node].Name)
 		_ = w.Write([]string{fmt.Sprintf("%d.%09d", r.Start/time.Second, r.Start%time.Second), strconv.FormatUint(uint64(r.Item), 10), name})
 	}
 	w.Flush()

@@ -98,7 +98,7 @@ func (s *Scenario) ParseControl(st *State, control string, f File, at NodeID, se
 		Catalogs: []Catalog{f.catalog(servers)}, Consumers: []Consumer{{At: []NodeID{at}, Control: c}},
 	}
 	for p, d := range st.Dir {
-		alone.Links[PortID(p).Link()].Dir[p&1] = d
+		alone.Links[PortID(p).link()].Dir[p&1] = d
 	}
 	alone.tuneControls()
 	return alone.Consumers[0].Control, nil

@@ -58,7 +58,7 @@ func (s *Scenario) tuneControls() {
 
 		slowStartFrames = 5 // thesis §7.2
 	)
-	routes := s.Routes(s.InitialState())
+	routes := s.InitialRoutes()
 	byCatalog := make([][]pipe, len(routes))
 	own := make([]pipe, len(s.Consumers))
 	// Flows that tolerate less queueing than their rivals starve, so one budget

@@ -54,7 +54,7 @@ func (s *Scenario) checkLinks(root *doc.Node) error {
 
 // LinkError returns an input error, placed at a port's link, for what only an engine can find wrong with it.
 func (s *Scenario) LinkError(p PortID, message string) error {
-	return newInputError(doc.Errorf(s.places[p.Link()], "%s", message))
+	return newInputError(doc.Errorf(s.places[p.link()], "%s", message))
 }
 
 func (s *Scenario) checkDirection(d Direction) error {
@@ -154,7 +154,7 @@ func (s *Scenario) checkRun(root *doc.Node) error {
 
 func (s *Scenario) checkConsumers(root *doc.Node) error {
 	var errs []error
-	routes := s.Routes(s.InitialState())
+	routes := s.InitialRoutes()
 	hops := make([][]int, len(routes))
 	for c, table := range routes {
 		hops[c] = make([]int, len(table))
@@ -180,7 +180,10 @@ func (s *Scenario) checkConsumers(root *doc.Node) error {
 		}
 		for _, at := range c.At {
 			if h := hops[c.Catalog][at]; h == 0 && !slices.Contains(catalog.At, at) {
-				cure := map[bool]string{true: "list a route at each node on the way", false: "add links that join them"}[s.ListsRoutes()]
+				cure := "add links that join them"
+				if s.ListsRoutes() {
+					cure = "list a route at each node on the way"
+				}
 				errs = append(errs, doc.Errorf(n.Place("at"), "%q cannot reach %s, which %q serves; %s", s.Nodes[at].Name, catalog.Prefix, s.Nodes[catalog.At[0]].Name, cure))
 			} else if h > maxHops {
 				errs = append(errs, doc.Errorf(n.Place("at"), "a route from %q to %s has %d hops, and an Interest lives for %d; put a repository nearer", s.Nodes[at].Name, catalog.Prefix, h, maxHops))

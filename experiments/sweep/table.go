@@ -65,7 +65,7 @@ type estimate struct {
 
 func escaped(cells []string) (out []string) {
 	for _, cell := range cells {
-		out = append(out, results.Escape(cell))
+		out = append(out, text.Escape(cell))
 	}
 	return out
 }
@@ -129,7 +129,11 @@ func (t *Table) cells() [][]string {
 	}
 	all := [][]string{header}
 	for _, r := range t.Rows {
-		cells := append(slices.Clone(r.Values), strconv.Itoa(r.Runs), map[bool]string{true: strconv.Itoa(r.Excluded), false: text.Missing}[r.Excluded > 0])
+		excluded := text.Missing
+		if r.Excluded > 0 {
+			excluded = strconv.Itoa(r.Excluded)
+		}
+		cells := append(slices.Clone(r.Values), strconv.Itoa(r.Runs), excluded)
 		for _, m := range metrics[:shownMetrics] {
 			e := r.Metrics[m.name]
 			if cells = append(cells, text.Significant(float64(e.Mean), 3)); e.Margin > 0 {

@@ -40,20 +40,14 @@ func Execute() int { return int(execute()) }
 func execute() exitStatus {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	defer cancel(nil)
-	// Signals stay caught: a second Ctrl-C must not cut the clean-up short. A
-	// caught SIGPIPE turns a closed output into a write error instead of death.
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGPIPE)
-	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
-		signal.Notify(signals, syscall.SIGHUP)
-	}
-	go func() {
-		<-signals
-		cancel(errInterrupted)
-	}()
+	signals := catchSignals(cancel)
 
 	root, started := rootCommand(), false
-	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	root.PersistentPreRun = func(c *cobra.Command, _ []string) {
+		if started = true; c.GroupID == scenarios || c.Name() == "report" { // they have nothing to clean up
+			signal.Stop(signals)
+		}
+	}
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return done
@@ -73,6 +67,29 @@ func execute() exitStatus {
 	return status
 }
 
+// catchSignals lets a command clean up, which a second Ctrl-C does not cut short. A third ends it at once.
+// A caught SIGPIPE turns a closed output into a write error instead of death.
+func catchSignals(cancel context.CancelCauseFunc) chan os.Signal {
+	const lastStraw = 3
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGPIPE)
+	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	go func() {
+		for interrupts := 0; interrupts < lastStraw; cancel(errInterrupted) {
+			if <-signals == os.Interrupt {
+				interrupts++
+			}
+		}
+		fmt.Fprintln(os.Stderr, "ccnemu: ended at once; `sudo ccnemu down` removes what is left of a lab")
+		os.Exit(int(failed))
+	}()
+	return signals
+}
+
+const scenarios = "Scenarios:"
+
 func rootCommand() *cobra.Command {
 	cobra.EnableCommandSorting = false
 	root := &cobra.Command{
@@ -90,7 +107,7 @@ func rootCommand() *cobra.Command {
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Scenarios:", []*cobra.Command{initCommand(), importCommand(), checkCommand(), modelCommand(), graphCommand(), schemaCommand()}},
+		{scenarios, []*cobra.Command{initCommand(), importCommand(), checkCommand(), modelCommand(), graphCommand(), schemaCommand()}},
 		{"Experiments:", append(onKernel, simCommand(), sweepCommand(), sweepRunCommand(), reproduceCommand(), reportCommand())},
 		{"Standing labs:", inLabs},
 		{"This host:", append(onHost, versionCommand(), manCommand())},

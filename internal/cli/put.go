@@ -3,6 +3,7 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"os"
@@ -38,7 +39,9 @@ Every node gets a route to the nearest copy. The same file may be put on several
 			if err != nil {
 				return err
 			}
+			stop := context.AfterFunc(c.Context(), func() { os.Exit(int(failed)) }) // a read from a terminal cannot be cut short
 			content, err := readContent(args[2])
+			stop()
 			if err != nil {
 				return err
 			}

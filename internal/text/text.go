@@ -86,11 +86,12 @@ func Paragraph(w io.Writer, label, text string) {
 	fmt.Fprintln(w, line)
 }
 
-func known(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+// Known reports whether a number is finite. Any other is shown as Missing.
+func Known(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 // Fixed writes a number with so many decimals.
 func Fixed(v float64, decimals int) string {
-	if !known(v) {
+	if !Known(v) {
 		return Missing
 	}
 	return strconv.FormatFloat(v, 'f', decimals, 64)
@@ -98,14 +99,14 @@ func Fixed(v float64, decimals int) string {
 
 // Significant writes a number with at least so many significant digits, and no exponent.
 func Significant(v float64, digits int) string {
-	if v == 0 || !known(v) {
+	if v == 0 || !Known(v) {
 		return Fixed(v, 0)
 	}
 	return Fixed(v, min(max(0, digits-1-int(math.Floor(math.Log10(math.Abs(v))))), 12))
 }
 
 func withUnit(v float64, digits int, unit string) string {
-	if !known(v) {
+	if !Known(v) {
 		return Missing
 	}
 	return Significant(v, digits) + " " + unit
@@ -142,7 +143,7 @@ func Size(bytes float64) string {
 
 // Percent writes a fraction.
 func Percent(fraction float64) string {
-	if !known(fraction) {
+	if !Known(fraction) {
 		return Missing
 	}
 	return Fixed(100*fraction, 1) + "%"

@@ -41,3 +41,14 @@ func Excerpt(text string) string {
 	}
 	return string(line)
 }
+
+// formulaStarts holds what makes a spreadsheet run a cell, and the apostrophe that prevents it.
+const formulaStarts = "=+-@\t\r'"
+
+// Escape keeps a CSV cell text in a spreadsheet.
+func Escape(text string) string {
+	if text != "" && strings.IndexByte(formulaStarts, text[0]) >= 0 {
+		return "'" + text
+	}
+	return text
+}

@@ -17,7 +17,7 @@ import (
 // Handles of the rate limiter, and of the queue below it.
 const (
 	tbfHandle   = 0x00010000
-	queueHandle = 0x00020000
+	queueHandle = 0x00020000 // FAIR_HANDLE of bpf/link.c
 )
 
 // ErrNoQdisc is the error for a qdisc that the kernel does not have.

@@ -59,8 +59,8 @@ func (n *Network) Apply(e topo.Event) Change {
 	return c
 }
 
-// Reroute recomputes the routes over what is up.
-func (n *Network) Reroute() Change {
+// reroute recomputes the routes over what is up.
+func (n *Network) reroute() Change {
 	var c Change
 	old := n.routes
 	n.routes = n.Scenario.Routes(n.State)
@@ -91,7 +91,7 @@ type Step struct {
 // Take makes a step happen.
 func (n *Network) Take(step Step) Change {
 	if step.Reroute {
-		return n.Reroute()
+		return n.reroute()
 	}
 	return n.Apply(n.Scenario.Events[step.Event])
 }

@@ -32,7 +32,7 @@ func Predict(s *topo.Scenario) *Prediction { return PredictWith(s, s.CacheModel)
 // PredictWith is Predict with another cache model than the scenario's.
 func PredictWith(s *topo.Scenario, name topo.CacheModel) *Prediction {
 	p := &Prediction{s: s, name: name}
-	for c, table := range s.Routes(s.InitialState()) {
+	for c, table := range s.InitialRoutes() {
 		hops := make([]int, len(table))
 		for _, id := range s.UpstreamFirst(table) {
 			if len(table[id]) > 0 {
@@ -44,7 +44,7 @@ func PredictWith(s *topo.Scenario, name topo.CacheModel) *Prediction {
 	}
 	p.Network = model.NewNetwork(s, p.sizes, name)
 	p.Optimum = sync.OnceValues(func() (*model.Optimum, error) {
-		if !model.Splits(s.Routes(s.InitialState())) {
+		if !model.Splits(s.InitialRoutes()) {
 			return nil, nil
 		}
 		return p.Network.Optimum()

@@ -32,6 +32,9 @@ func (p *Prediction) unmodelled() (warnings []string) {
 	if slices.ContainsFunc(s.Nodes, func(n topo.Node) bool { return n.External != 0 }) {
 		warnings = append(warnings, "The predictions take an external node for one of ours with the same keys, and leave out the 28 bytes of IP and UDP on its links.")
 	}
+	if s.Programs() > 0 {
+		warnings = append(warnings, "The predictions leave out whatever the commands send.")
+	}
 	if slices.ContainsFunc(s.Catalogs, func(c topo.Catalog) bool { return c.Format.Expiry > 0 }) {
 		warnings = append(warnings, "The cache models do not know that Data expires, so they overrate the hits.")
 	}

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"github.com/ccnemu/ccnemu/internal/text"
 )
 
 // Axis describes one side of a chart. A linear one always includes zero.
@@ -27,7 +29,7 @@ type scale struct {
 	ticks       []tick
 }
 
-func (a Axis) shows(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) && (!a.Log || v > 0) }
+func (a Axis) shows(v float64) bool { return text.Known(v) && (!a.Log || v > 0) }
 
 func (a Axis) fit(values []float64) *scale {
 	s := &scale{Axis: a}

@@ -4,16 +4,19 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/ccnemu/ccnemu/internal/graph"
 )
 
 // layout places a graph's nodes within the unit square. A small tree gets columns
 // that end at the first root, a large one rings, and any other graph distances like its hops.
 func layout(n int, links []Link, root int) []Point {
 	const mostRows, mostRelaxed = 32, 1500
-	neighbours := make([][]int, n)
+	g := graph.Graph{Names: make([]string, n)}
 	for _, l := range links {
-		neighbours[l.Ends[0]], neighbours[l.Ends[1]] = append(neighbours[l.Ends[0]], l.Ends[1]), append(neighbours[l.Ends[1]], l.Ends[0])
+		g.Links = append(g.Links, l.Ends)
 	}
+	neighbours := g.Neighbours()
 	places, rows, isForest := layers(neighbours, root)
 	if !isForest || rows > mostRows {
 		for i, p := range places {
@@ -40,19 +43,6 @@ func layout(n int, links []Link, root int) []Point {
 	return places
 }
 
-// search visits what start reaches and hops has as -1, and returns that in order with each one's parent.
-func search(neighbours [][]int, start int, hops []int) (order, parents []int) {
-	order, parents, hops[start] = []int{start}, []int{-1}, 0
-	for i := 0; i < len(order); i++ {
-		for _, next := range neighbours[order[i]] {
-			if hops[next] < 0 {
-				hops[next], order, parents = hops[order[i]]+1, append(order, next), append(parents, order[i])
-			}
-		}
-	}
-	return order, parents
-}
-
 // layers gives each leaf of a spanning forest a row, and each other node the middle of its children's.
 func layers(neighbours [][]int, root int) (places []Point, rows float64, isForest bool) {
 	n := len(neighbours)
@@ -72,12 +62,12 @@ func layers(neighbours [][]int, root int) (places []Point, rows float64, isFores
 	}
 	for i := range n {
 		id := (root + i) % n
-		if ends += len(slices.Compact(slices.Sorted(slices.Values(neighbours[id])))); hops[id] >= 0 {
+		if ends += len(neighbours[id]); hops[id] >= 0 {
 			continue
 		}
-		order, parents := search(neighbours, id, hops)
-		for k, child := range order[1:] {
-			children[parents[k+1]], treeEnds = append(children[parents[k+1]], child), treeEnds+2
+		for _, child := range graph.Spread(neighbours, id, hops)[1:] {
+			parent := neighbours[child][slices.IndexFunc(neighbours[child], func(other int) bool { return hops[other] == hops[child]-1 })]
+			children[parent], treeEnds = append(children[parent], child), treeEnds+2
 		}
 		place(id)
 	}
@@ -91,8 +81,7 @@ func relax(places []Point, neighbours [][]int) {
 	var pairs []pair
 	var longest int32 = 1
 	for a := range places {
-		hops := slices.Repeat([]int{-1}, len(places))
-		search(neighbours, a, hops)
+		hops, _ := graph.Search(neighbours, a)
 		for b := range a {
 			pairs, longest = append(pairs, pair{int32(a), int32(b), int32(hops[b])}), max(longest, int32(hops[b]))
 		}

@@ -38,7 +38,11 @@ func (s *shape) pdf(w io.Writer) {
 	colour := fmt.Sprintf("%.3f %.3f %.3f", float64(s.colour.R)/255, float64(s.colour.G)/255, float64(s.colour.B)/255)
 	if s.width > 0 {
 		paint = "S"
-		fmt.Fprintf(w, "%s RG %.2f w [%s] 0 d\n", colour, s.width, map[bool]string{true: fmt.Sprint(dashLength)}[s.dashed])
+		dashes := ""
+		if s.dashed {
+			dashes = fmt.Sprint(dashLength)
+		}
+		fmt.Fprintf(w, "%s RG %.2f w [%s] 0 d\n", colour, s.width, dashes)
 	} else {
 		fmt.Fprintln(w, colour, "rg")
 	}

@@ -13,7 +13,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
@@ -79,12 +78,7 @@ func noModel(*topo.Scenario, *analysis.Prediction) float64 { return math.NaN() }
 
 // query measures a statistic of TABLE.COLUMN over the rows that match filters written as column=value.
 func query(stat topo.Stat, of string, filters ...string) Measure {
-	q := topo.Query{Stat: stat}
-	q.Table, q.Column, _ = strings.Cut(of, ".")
-	for _, f := range filters {
-		column, value, _ := strings.Cut(f, "=")
-		q.Where = append(q.Where, topo.Filter{Column: column, Value: value})
-	}
+	q := topo.NewQuery(of, filters...)
 	return func(folder fs.FS) (float64, error) {
 		cells, err := results.Select(folder, q)
 		return float64(results.Reduce(stat, cells)), err

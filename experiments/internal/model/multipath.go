@@ -8,22 +8,22 @@ import (
 	"github.com/ccnemu/ccnemu/topo"
 )
 
-// Commodity is some alike flows of §7.4: from one consumer, with the same caches holding their item.
-type Commodity struct {
+// commodity is some alike flows of §7.4: from one consumer, with the same caches holding their item.
+type commodity struct {
 	Consumer topo.NodeID
 	Catalog  topo.CatalogID
 	Flows    float64
 	Holders  []topo.NodeID // the repositories, and the caches that hit; not the consumer
 }
 
-// Multipath is the joint rate control and route selection problem of §7.4. Rates are in bits a second.
-type Multipath struct {
+// multipath is the joint rate control and route selection problem of §7.4. Rates are in bits a second.
+type multipath struct {
 	Scenario *topo.Scenario
 	Routes   topo.Routes // the next hops that may be used
 }
 
 // arcs returns the next hops that a commodity's Interests can reach, each node's before those upstream of it.
-func (m Multipath) arcs(c Commodity) []topo.PortID {
+func (m multipath) arcs(c commodity) []topo.PortID {
 	table := m.Routes[c.Catalog]
 	var arcs []topo.PortID
 	reached := map[topo.NodeID]bool{c.Consumer: true}
@@ -37,7 +37,7 @@ func (m Multipath) arcs(c Commodity) []topo.PortID {
 	return arcs
 }
 
-func (m Multipath) capacities() []float64 {
+func (m multipath) capacities() []float64 {
 	capacity := make([]float64, m.Scenario.NumPorts())
 	for p := range m.Scenario.NumPorts() {
 		capacity[p] = float64(m.Scenario.Direction(p).Rate)
@@ -48,7 +48,7 @@ func (m Multipath) capacities() []float64 {
 // Upper is RCRSup: the max-min rates if every commodity may split as it likes.
 // It returns the rate of one flow of each commodity, and by catalog and port the
 // Data rate that Interests leaving by that port bring back.
-func (m Multipath) Upper(commodities []Commodity) (rates []float64, carried [][]float64, err error) {
+func (m multipath) Upper(commodities []commodity) (rates []float64, carried [][]float64, err error) {
 	capacity := m.capacities()
 	unit := slices.Min(capacity)
 	arcs := make([][]topo.PortID, len(commodities))
@@ -97,7 +97,7 @@ type round struct {
 	keepFixed, raiseLevel, spareLinks []term
 }
 
-func (m Multipath) newRound(commodities []Commodity, arcs [][]topo.PortID, rates, capacity []float64, unit float64) *round {
+func (m multipath) newRound(commodities []commodity, arcs [][]topo.PortID, rates, capacity []float64, unit float64) *round {
 	s, r := m.Scenario, &round{}
 	r.level = r.variable()
 	r.raiseLevel = []term{{r.level, 1}}
@@ -138,7 +138,7 @@ func (m Multipath) newRound(commodities []Commodity, arcs [][]topo.PortID, rates
 
 // Splits is eq. 7.18: the routes, weighted by the share of a node's Data that each
 // next hop carries. A node that carries nothing splits evenly.
-func (m Multipath) Splits(carried [][]float64) topo.Routes {
+func (m multipath) Splits(carried [][]float64) topo.Routes {
 	splits := make(topo.Routes, len(m.Routes))
 	for c, table := range m.Routes {
 		splits[c] = make([][]topo.NextHop, len(table))
@@ -160,7 +160,7 @@ func (m Multipath) Splits(carried [][]float64) topo.Routes {
 
 // Lower is RCRSdown: the max-min rates under given splits, whose weights sum to
 // one at each node. Fixed splits leave one variable a commodity, so water-filling solves that program exactly.
-func (m Multipath) Lower(commodities []Commodity, splits topo.Routes) []float64 {
+func (m multipath) Lower(commodities []commodity, splits topo.Routes) []float64 {
 	demands := make([]Demand, len(commodities))
 	for k, c := range commodities {
 		shares := slices.Clone(splits[c.Catalog])

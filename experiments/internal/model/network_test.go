@@ -96,8 +96,8 @@ func TestFourPathOptimum(t *testing.T) {
 // Splits that both must follow send 2/3 to the left, where r1's 5 then limit the second flow to 7.5.
 func TestBoundsPartWhereACacheHits(t *testing.T) {
 	n := solve(t, fourPaths, "links.1.rate=10Mbit", "links=[{ends: [user, left], rate: 20Mbit}, {ends: [user, right], rate: 10Mbit}, {ends: [left, r1], rate: 5Mbit}, {ends: [right, r4]}]")
-	m := Multipath{Scenario: n.s, Routes: n.s.Routes(n.s.InitialState())}
-	commodities := []Commodity{{Flows: 1, Holders: []topo.NodeID{1, 3, 6}}, {Flows: 1, Holders: []topo.NodeID{3, 6}}}
+	m := multipath{Scenario: n.s, Routes: n.s.Routes(n.s.InitialState())}
+	commodities := []commodity{{Flows: 1, Holders: []topo.NodeID{1, 3, 6}}, {Flows: 1, Holders: []topo.NodeID{3, 6}}}
 	upper, carried, err := m.Upper(commodities)
 	if err != nil {
 		t.Fatal(err)
@@ -109,8 +109,8 @@ func TestBoundsPartWhereACacheHits(t *testing.T) {
 // With one path each, the linear programs must agree with water-filling, level by level.
 func TestUpperBoundIsMaxMinOnSinglePaths(t *testing.T) {
 	n := solve(t, line, "links.0.rate=30Mbit", "links.2.rate=10Mbit")
-	m := Multipath{Scenario: n.s, Routes: n.s.Routes(n.s.InitialState())}
-	rates, _, err := m.Upper([]Commodity{{Flows: 2, Holders: []topo.NodeID{1}}, {Flows: 3, Holders: []topo.NodeID{2}}, {Flows: 5, Holders: []topo.NodeID{3}}})
+	m := multipath{Scenario: n.s, Routes: n.s.Routes(n.s.InitialState())}
+	rates, _, err := m.Upper([]commodity{{Flows: 2, Holders: []topo.NodeID{1}}, {Flows: 3, Holders: []topo.NodeID{2}}, {Flows: 5, Holders: []topo.NodeID{3}}})
 	if err != nil {
 		t.Fatal(err)
 	}

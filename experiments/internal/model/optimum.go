@@ -31,8 +31,8 @@ func Splits(routes topo.Routes) bool {
 func (n *Network) Optimum() (*Optimum, error) {
 	const draws = 40
 	s := n.s
-	m := Multipath{Scenario: s, Routes: s.Routes(s.InitialState())}
-	var instances [][]Commodity
+	m := multipath{Scenario: s, Routes: s.InitialRoutes()}
+	var instances [][]commodity
 	random := rand.New(rand.NewPCG(1, 1))
 	for range draws {
 		listed := n.listedCommodities()
@@ -50,7 +50,7 @@ func (n *Network) Optimum() (*Optimum, error) {
 	for c := range carried {
 		carried[c], given[c] = make([]float64, s.NumPorts()), n.catalogs[c].shares
 	}
-	total := func(commodities []Commodity, rates []float64) (sum float64) {
+	total := func(commodities []commodity, rates []float64) (sum float64) {
 		for k, c := range commodities {
 			sum += c.Flows * rates[k] / float64(len(instances))
 		}
@@ -76,17 +76,17 @@ func (n *Network) Optimum() (*Optimum, error) {
 	return o, nil
 }
 
-func (n *Network) listedCommodities() (all []Commodity) {
+func (n *Network) listedCommodities() (all []commodity) {
 	for _, c := range n.s.Consumers {
 		for _, id := range c.At {
-			all = addCommodity(all, Commodity{Consumer: id, Catalog: c.Catalog, Flows: float64(len(c.Downloads)), Holders: n.s.Catalogs[c.Catalog].At})
+			all = addCommodity(all, commodity{Consumer: id, Catalog: c.Catalog, Flows: float64(len(c.Downloads)), Holders: n.s.Catalogs[c.Catalog].At})
 		}
 	}
 	return all
 }
 
 // drawCommodities adds flows at each node in proportion to its arrivals, a few on average.
-func (n *Network) drawCommodities(all []Commodity, random *rand.Rand) []Commodity {
+func (n *Network) drawCommodities(all []commodity, random *rand.Rand) []commodity {
 	const flowsPerSource = 4
 	sources, arrivals := 0.0, 0.0
 	for _, c := range n.s.Consumers {
@@ -100,7 +100,7 @@ func (n *Network) drawCommodities(all []Commodity, random *rand.Rand) []Commodit
 		}
 		for _, id := range c.At {
 			for range int(math.Floor(flowsPerSource*sources*c.Poisson/arrivals + random.Float64())) {
-				all = addCommodity(all, Commodity{Consumer: id, Catalog: c.Catalog, Flows: 1, Holders: n.drawHolders(&n.catalogs[c.Catalog], random)})
+				all = addCommodity(all, commodity{Consumer: id, Catalog: c.Catalog, Flows: 1, Holders: n.drawHolders(&n.catalogs[c.Catalog], random)})
 			}
 		}
 	}
@@ -124,11 +124,11 @@ func (n *Network) drawHolders(flow *catalogFlow, random *rand.Rand) []topo.NodeI
 }
 
 // addCommodity merges alike flows, and leaves out those that need no link.
-func addCommodity(all []Commodity, c Commodity) []Commodity {
+func addCommodity(all []commodity, c commodity) []commodity {
 	if c.Flows == 0 || slices.Contains(c.Holders, c.Consumer) {
 		return all
 	}
-	i := slices.IndexFunc(all, func(o Commodity) bool {
+	i := slices.IndexFunc(all, func(o commodity) bool {
 		return o.Consumer == c.Consumer && o.Catalog == c.Catalog && slices.Equal(o.Holders, c.Holders)
 	})
 	if i < 0 {

@@ -34,8 +34,8 @@ func (p *program) constrain(bound float64, terms ...term) (row int) {
 	return len(p.rows) - 1
 }
 
-// ErrTooLarge is the error for a problem that would take minutes to solve.
-var ErrTooLarge = errors.New("the linear program is too large")
+// errTooLarge is the error for a problem that would take minutes to solve.
+var errTooLarge = errors.New("the linear program is too large")
 
 const (
 	maxTableau = 3_000_000 // cells
@@ -59,7 +59,7 @@ type tableau struct {
 func (p *program) maximize(objectives ...[]term) (solution, error) {
 	m, n := len(p.rows), p.variables
 	if m*n > maxTableau {
-		return solution{}, ErrTooLarge
+		return solution{}, errTooLarge
 	}
 	t := tableau{cells: make([][]float64, m+len(objectives)), basic: make([]int, m), nonbasic: make([]int, n)}
 	for i := range t.cells {
@@ -126,7 +126,7 @@ func (t *tableau) optimize(objective int) error {
 		}
 		t.pivot(row, column)
 	}
-	return ErrTooLarge
+	return errTooLarge
 }
 
 func (t *tableau) entering(objective int, bland bool) int {

@@ -1,12 +1,12 @@
 package model
 
 import (
-	"container/heap"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
 
+	"github.com/ccnemu/ccnemu/internal/heap"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -19,7 +19,7 @@ import (
 // follows the cache's size and not the catalog's.
 func (n *Network) Stock(id topo.NodeID, random *rand.Rand) []nodes.Stock {
 	s := n.site(id)
-	var next ages
+	next := heap.Heap[*age]{Before: func(a, b *age) bool { return a.age < b.age }}
 	for i := range s.streams {
 		st := &s.streams[i]
 		// Nearly certain hits are ordered by their rate.
@@ -27,13 +27,12 @@ func (n *Network) Stock(id topo.NodeID, random *rand.Rand) []nodes.Stock {
 		a := &age{stream: st, pace: -math.Log(max(st.flow.at[id].miss[st.group], certain)), left: st.items, moved: map[topo.Item]topo.Item{}}
 		if a.pace > 0 {
 			a.advance(random)
-			next = append(next, a)
+			next.Push(a)
 		}
 	}
-	heap.Init(&next)
 	var stock []nodes.Stock
-	for room := s.capacity; len(next) > 0; {
-		a := next[0]
+	for room := s.capacity; next.Len() > 0; {
+		a := next.First()
 		flow, g := a.stream.flow, &a.stream.flow.groups[a.stream.group]
 		item, unit := a.draw(random), a.stream.size/g.chunks
 		entry := nodes.Stock{Catalog: slices.IndexFunc(n.catalogs, func(f catalogFlow) bool { return f.content == flow.content }), Item: nodes.Item(item)}
@@ -47,10 +46,10 @@ func (n *Network) Stock(id topo.NodeID, random *rand.Rand) []nodes.Stock {
 		}
 		stock, room = append(stock, entry), room-float64(entry.Until-entry.From)*unit
 		if a.left == 0 {
-			heap.Pop(&next)
+			next.Remove(0)
 		} else {
 			a.advance(random)
-			heap.Fix(&next, 0)
+			next.Fix(0)
 		}
 	}
 	slices.Reverse(stock)
@@ -80,21 +79,4 @@ func (a *age) draw(random *rand.Rand) topo.Item {
 	a.moved[i] = at(topo.Item(a.left))
 	first, _ := a.stream.flow.ClassItems(a.stream.flow.groups[a.stream.group].first)
 	return first + drawn
-}
-
-type ages []*age
-
-func (h ages) Len() int           { return len(h) }
-func (h ages) Less(i, j int) bool { return h[i].age < h[j].age }
-func (h ages) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
-
-func (h *ages) Push(v any) {
-	a, _ := v.(*age)
-	*h = append(*h, a)
-}
-
-func (h *ages) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
 }

@@ -44,9 +44,9 @@ func (m ICP) MinTimer() float64 {
 	return m.RoundTrip + 2*m.Flows*m.Eta/m.Capacity*swing*swing
 }
 
-// QueueBounds returns the range of the mean queue in eq. 5.3, for a timer above MinTimer.
+// queueBounds returns the range of the mean queue in eq. 5.3, for a timer above MinTimer.
 // The lower end is the one that the proof arrives at.
-func (m ICP) QueueBounds() (least, most float64) {
+func (m ICP) queueBounds() (least, most float64) {
 	most = m.Capacity * (m.Timer - m.RoundTrip)
 	return max(0, most*(1-m.Capacity*m.Beta*m.Beta*m.Timer/(3*m.Flows*m.Eta*(2-m.Beta)*(2-m.Beta)))), most
 }
@@ -96,9 +96,9 @@ type RAAQM struct {
 	Eta, Beta, PMin, PMax float64
 }
 
-// Equilibrium solves eq. 7.7 for a given spread ΔRmax of the round trips. It
+// equilibrium solves eq. 7.7 for a given spread ΔRmax of the round trips. It
 // returns the state and the decrease probability there.
-func (m RAAQM) Equilibrium(spread float64) (FluidState, float64) {
+func (m RAAQM) equilibrium(spread float64) (FluidState, float64) {
 	s := FluidState{Rate: m.Capacity / m.Flows}
 	needed := func() float64 { return m.Eta / (m.Beta * math.Pow(m.Window(s), 2)) }
 	s.Queue = increasingRoot(func(queue float64) float64 {

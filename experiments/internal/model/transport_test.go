@@ -11,7 +11,7 @@ func TestICPFillsTheLinkOnlyAboveItsMinimumTimer(t *testing.T) {
 	}
 	m.Timer = 1.01 * m.MinTimer()
 	utilization, queue, _ := m.Settled()
-	if least, most := m.QueueBounds(); utilization < 0.99 || queue < least || queue > most {
+	if least, most := m.queueBounds(); utilization < 0.99 || queue < least || queue > most {
 		t.Errorf("a long timer uses %v of the link, with a queue of %v outside %v to %v", utilization, queue, least, most)
 	}
 }
@@ -19,7 +19,7 @@ func TestICPFillsTheLinkOnlyAboveItsMinimumTimer(t *testing.T) {
 func TestRAAQMEquationsSettleAtEq77(t *testing.T) {
 	m := RAAQM{Bottleneck: Bottleneck{Capacity: 1250, RoundTrip: 0.02, Flows: 10}, Eta: 1, Beta: 0.2, PMin: 1e-5, PMax: 0.2}
 	const spread = 0.5
-	want, probability := m.Equilibrium(spread)
+	want, probability := m.equilibrium(spread)
 	delay := m.delay(want)
 	within(t, "eq. 7.7", []float64{probability, want.Queue / m.Capacity},
 		[]float64{100 / (0.2 * delay * delay * 1250 * 1250), (probability - 1e-5) * spread / (0.2 - 1e-5)}, 1e-9)
@@ -30,6 +30,6 @@ func TestRAAQMEquationsSettleAtEq77(t *testing.T) {
 		}
 	}
 	_, queue, window := m.Settled()
-	settled, _ := m.Equilibrium(m.Spread())
+	settled, _ := m.equilibrium(m.Spread())
 	within(t, "against the last round trips", []float64{window, queue}, []float64{7.07, settled.Queue}, 0.01)
 }

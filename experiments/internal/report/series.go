@@ -67,7 +67,10 @@ func (s *source) choose(most int) (chosen map[results.Metric][]track, totals map
 	chosen, totals = map[results.Metric][]track{}, map[results.Metric]int{}
 	for _, c := range timeCharts {
 		score := func(t track) float64 {
-			return map[bool]float64{true: tallies[t].sum, false: tallies[t].samples}[c.byValue]
+			if c.byValue {
+				return tallies[t].sum
+			}
+			return tallies[t].samples
 		}
 		var tracks []track
 		for t := range maps.Keys(tallies) {

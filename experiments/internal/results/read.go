@@ -20,7 +20,7 @@ type Row struct {
 	cells   []string
 }
 
-// Text returns a cell as it was before Escape. A column that the file lacks is empty.
+// Text returns a cell as it was before text.Escape. A column that the file lacks is empty.
 func (r Row) Text(column string) string {
 	if i, ok := r.columns[column]; ok {
 		return strings.TrimPrefix(r.cells[i], "'")

@@ -92,5 +92,9 @@ func (t *Totals) Gap() string {
 	if !gap.Known() {
 		return ""
 	}
-	return fmt.Sprintf("Downloads took %.1f%% %s than under exact max-min sharing.", 100*max(gap, -gap), map[bool]string{true: "longer", false: "less time"}[gap >= 0])
+	how := "longer"
+	if gap < 0 {
+		gap, how = -gap, "less time"
+	}
+	return fmt.Sprintf("Downloads took %.1f%% %s than under exact max-min sharing.", 100*gap, how)
 }

@@ -5,8 +5,9 @@ import (
 	"encoding/json"
 	"math"
 	"strconv"
-	"strings"
 	"time"
+
+	"github.com/ccnemu/ccnemu/internal/text"
 )
 
 // Number is a quantity that may be missing. NaN is written as an empty cell or
@@ -17,7 +18,7 @@ type Number float64
 func Missing() Number { return Number(math.NaN()) }
 
 // Known reports whether n is a finite number.
-func (n Number) Known() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
+func (n Number) Known() bool { return text.Known(float64(n)) }
 
 func (n Number) String() string {
 	if !n.Known() {
@@ -85,16 +86,5 @@ func countColumn[R any, N ~int | ~int64 | ~uint32 | ~uint64](name string, get fu
 }
 
 func textColumn[R any](name string, get func(*R) string) column[R] {
-	return column[R]{name, func(r *R) string { return Escape(get(r)) }}
-}
-
-// formulaStarts holds what makes a spreadsheet run a cell, and the apostrophe that prevents it.
-const formulaStarts = "=+-@\t\r'"
-
-// Escape keeps a cell text in a spreadsheet.
-func Escape(text string) string {
-	if text != "" && strings.IndexByte(formulaStarts, text[0]) >= 0 {
-		return "'" + text
-	}
-	return text
+	return column[R]{name, func(r *R) string { return text.Escape(get(r)) }}
 }

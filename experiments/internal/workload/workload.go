@@ -4,7 +4,6 @@ package workload
 
 import (
 	"cmp"
-	"container/heap"
 	"hash/fnv"
 	"iter"
 	"math/rand/v2"
@@ -12,6 +11,7 @@ import (
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/internal/heap"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -21,9 +21,8 @@ import (
 func Jobs(s *topo.Scenario) iter.Seq[emu.Job] {
 	return func(yield func(emu.Job) bool) {
 		pending := newSources(s)
-		heap.Init(&pending)
-		for flow := nodes.Flow(1); len(pending) > 0; flow++ {
-			first := pending[0]
+		for flow := nodes.Flow(1); pending.Len() > 0; flow++ {
+			first := pending.First()
 			job := first.job
 			if job.Flow = flow; job.Start < s.Run.Warmup {
 				job.Flow |= nodes.Unmeasured
@@ -32,9 +31,9 @@ func Jobs(s *topo.Scenario) iter.Seq[emu.Job] {
 				return
 			}
 			if first.advance() {
-				heap.Fix(&pending, 0)
+				pending.Fix(0)
 			} else {
-				heap.Pop(&pending)
+				pending.Remove(0)
 			}
 		}
 	}
@@ -53,8 +52,8 @@ func (s *source) advance() bool {
 	return ok
 }
 
-func newSources(s *topo.Scenario) sources {
-	var all sources
+func newSources(s *topo.Scenario) *heap.Heap[*source] {
+	all := &heap.Heap[*source]{Before: (*source).before}
 	for i := range s.Consumers {
 		c := &s.Consumers[i]
 		byStart := slices.SortedStableFunc(slices.Values(c.Downloads), func(a, b topo.Download) int { return cmp.Compare(a.Start, b.Start) })
@@ -64,8 +63,8 @@ func newSources(s *topo.Scenario) sources {
 		}
 		for _, at := range c.At {
 			for _, next := range []func() (topo.Download, bool){listed(byStart), listed(traced[at]), poisson(s, i, at, drawClass)} {
-				if src := (&source{job: emu.Job{Node: at, Consumer: i}, rank: len(all), next: next}); src.advance() {
-					all = append(all, src)
+				if src := (&source{job: emu.Job{Node: at, Consumer: i}, rank: all.Len(), next: next}); src.advance() {
+					all.Push(src)
 				}
 			}
 		}
@@ -99,22 +98,6 @@ func poisson(s *topo.Scenario, consumer int, at topo.NodeID, drawClass func(*ran
 	}
 }
 
-type sources []*source
-
-func (h sources) Len() int      { return len(h) }
-func (h sources) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
-
-func (h sources) Less(i, j int) bool {
-	return cmp.Or(cmp.Compare(h[i].job.Start, h[j].job.Start), cmp.Compare(h[i].rank, h[j].rank)) < 0
-}
-
-func (h *sources) Push(v any) {
-	s, _ := v.(*source)
-	*h = append(*h, s)
-}
-
-func (h *sources) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
+func (s *source) before(o *source) bool {
+	return cmp.Or(cmp.Compare(s.job.Start, o.job.Start), cmp.Compare(s.rank, o.rank)) < 0
 }

@@ -139,15 +139,15 @@ func (s *Store) Offer(now time.Duration, data *wire.Packet, hash uint32, first b
 	if s.config.Placement == "down" && !first || s.config.Placement == "probabilistic" && s.random.Float64() >= s.config.Probability {
 		return
 	}
-	s.Put(now, data, hash)
+	s.put(now, data, hash)
 }
 
 func frameSize(message []byte) int64 {
 	return int64(wire.EthernetHeader + wire.DataHeader + len(message))
 }
 
-// Put copies a named Data message into the store, unless it is there already.
-func (s *Store) Put(now time.Duration, data *wire.Packet, hash uint32) {
+// put copies a named Data message into the store, unless it is there already.
+func (s *Store) put(now time.Duration, data *wire.Packet, hash uint32) {
 	size := frameSize(data.Message)
 	full := func() bool {
 		return s.config.Bytes > 0 && s.bytes+size > s.config.Bytes || s.config.Chunks > 0 && int64(s.Len()) >= s.config.Chunks
@@ -192,7 +192,7 @@ func (s *Store) Stock(at time.Duration, data *wire.Packet) {
 	// Under LFU, a chunk with no history would give way to the first that is asked for twice.
 	const pastHits = 8
 	hash := data.Name.Hash()
-	s.Put(at, data, hash)
+	s.put(at, data, hash)
 	if i, ok := s.find(data.Name, hash); ok {
 		for range pastHits {
 			s.policy.hit(i, at)

@@ -42,7 +42,7 @@ func TestLRUHoldsTheLatestThatFit(t *testing.T) {
 			if held := slices.Contains(recent, item); held != (got != nil) || held && !bytes.Equal(got, p.Message) {
 				t.Fatalf("item %d with %v held: got %x", item, recent, got)
 			}
-			if store.Put(0, p, p.Name.Hash()); fits([]int{item}) {
+			if store.put(0, p, p.Name.Hash()); fits([]int{item}) {
 				for recent = append(slices.DeleteFunc(recent, func(i int) bool { return i == item }), item); !fits(recent); {
 					recent = recent[1:]
 				}
@@ -89,7 +89,7 @@ func TestEveryPolicyStaysFullAndTrue(t *testing.T) {
 		for _, item := range rapid.SliceOfN(rapid.IntRange(1, 12), 20, 300).Draw(t, "requests") {
 			p := data(item, item)
 			got := store.Get(0, p.Name, p.Name.Hash())
-			store.Put(0, p, p.Name.Hash())
+			store.put(0, p, p.Name.Hash())
 			if seen[item] = true; got != nil && !bytes.Equal(got, p.Message) || store.Len() != min(len(seen), int(config.Chunks)) {
 				t.Fatalf("item %d: got %x, with %d stored", item, got, store.Len())
 			}

@@ -26,7 +26,7 @@ type Frame struct {
 
 // Line is the delay line of all a node's links: it holds frames until they are due.
 type Line struct {
-	frames     []Frame // a heap; container/heap would allocate for each
+	frames     []Frame // a heap, spelt out because every frame passes through it
 	spare      [][]byte
 	slab       []byte
 	bufferSize int

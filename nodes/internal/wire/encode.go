@@ -43,8 +43,8 @@ func InterestSize(nameLength int) int { return interestHeader + 2*tlvHeader + na
 
 // AppendInterest encodes an Interest. The lifetime is rounded up to milliseconds.
 func AppendInterest(b []byte, name Name, flow Flow, lifetime time.Duration) []byte {
-	b = appendStart(b, Interest, InterestSize(len(name)), interestHeader, MaxHopLimit, flow)
-	ms := (min(lifetime, MaxLifetime) + time.Millisecond - 1) / time.Millisecond
+	b = appendStart(b, Interest, InterestSize(len(name)), interestHeader, maxHopLimit, flow)
+	ms := (min(lifetime, maxLifetime) + time.Millisecond - 1) / time.Millisecond
 	b = binary.BigEndian.AppendUint16(appendHeader(b, typeLifetime, 2), uint16(ms))
 	b = appendHeader(b, typeInterest, tlvHeader+len(name))
 	return append(appendHeader(b, typeName, len(name)), name...)

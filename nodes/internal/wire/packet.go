@@ -45,11 +45,11 @@ const Unmeasured Flow = 1 << 31
 // Defaults of RFC 8569.
 const (
 	DefaultLifetime = 2 * time.Second
-	MaxHopLimit     = 255
+	maxHopLimit     = 255
 )
 
-// MaxLifetime is the longest lifetime that two bytes hold. Some forwarders read no other width.
-const MaxLifetime = 0xFFFF * time.Millisecond
+// maxLifetime is the longest lifetime that two bytes hold. Some forwarders read no other width.
+const maxLifetime = 0xFFFF * time.Millisecond
 
 const (
 	version     = 1
@@ -103,25 +103,25 @@ type Packet struct {
 	foreignHeaders bool
 }
 
-// ErrMalformed is the error of every packet that Parse refuses.
-var ErrMalformed = errors.New("malformed CCNx packet")
+// errMalformed is the error of every packet that Parse refuses.
+var errMalformed = errors.New("malformed CCNx packet")
 
 // Parse fills p from b. Bytes after the packet, such as Ethernet padding, are ignored.
 func (p *Packet) Parse(b []byte) error {
 	if len(b) < fixedHeader || b[0] != version || Kind(b[1]) > Return {
-		return ErrMalformed
+		return errMalformed
 	}
 	length, header := int(binary.BigEndian.Uint16(b[2:])), int(b[headerLengthAt])
 	if header < fixedHeader || header > length || length > len(b) {
-		return ErrMalformed
+		return errMalformed
 	}
 	*p = Packet{
 		Raw: b[:length], Message: b[header:length], Kind: Kind(b[1]),
 		HopLimit: b[hopLimitAt], Code: ReturnCode(b[returnCodeAt]),
-		Lifetime: DefaultLifetime, Trace: Trace{Server: UnknownServer},
+		Lifetime: DefaultLifetime, Trace: Trace{Server: unknownServer},
 	}
 	if !p.parseHopByHop(b[fixedHeader:header]) || !p.parseMessage() {
-		return ErrMalformed
+		return errMalformed
 	}
 	return nil
 }
@@ -138,7 +138,7 @@ func (p *Packet) parseHopByHop(b []byte) bool {
 			if !ok {
 				return false
 			}
-			p.Lifetime = time.Duration(min(ms, uint64(MaxLifetime/time.Millisecond))) * time.Millisecond
+			p.Lifetime = time.Duration(min(ms, uint64(maxLifetime/time.Millisecond))) * time.Millisecond
 		case t == typeFlow && len(value) == flowSize:
 			p.Flow, p.flowAt = Flow(binary.BigEndian.Uint32(value)), uint8(at+tlvHeader)
 		case t == typeTrace && len(value) == traceSize:
@@ -154,7 +154,7 @@ func (p *Packet) parseHopByHop(b []byte) bool {
 // ParseData fills p from a Data message that has no packet around it, such as a stored one.
 func (p *Packet) ParseData(message []byte) error {
 	if *p = (Packet{Kind: Data, Message: message}); !p.parseMessage() {
-		return ErrMalformed
+		return errMalformed
 	}
 	return nil
 }

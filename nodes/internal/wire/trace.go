@@ -12,8 +12,8 @@ type Face int32
 // NodeID is a node's number in its network.
 type NodeID uint16
 
-// UnknownServer stands in the trace of Data that came without one.
-const UnknownServer NodeID = math.MaxUint16
+// unknownServer stands in the trace of Data that came without one.
+const unknownServer NodeID = math.MaxUint16
 
 // Trace is the fixed-size hop-by-hop field that tells a consumer where its Data came from.
 type Trace struct {

@@ -2,6 +2,7 @@ package doc
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/goccy/go-yaml"
@@ -64,9 +65,22 @@ func Parse(source, text string) (root *Node, err error) {
 
 // tidy drops the blanks at the ends of lines and the fence of a text copied from
 // Markdown. It refuses tabs as indentation, whose width the author's editor alone knows.
+// It leaves the lines of a block of text, such as a script, as they are.
 func tidy(source, text string) (string, error) {
 	lines := strings.Split(text, "\n")
+	blockKey, block := -1, -1 // the indentation of the line that opens a block, and of the block
 	for i, line := range lines {
+		if indent := len(line) - len(strings.TrimLeft(line, " ")); strings.TrimSpace(line) != "" {
+			if block < 0 && blockKey >= 0 && indent > blockKey {
+				block = indent
+			}
+			if block >= 0 && indent >= block {
+				continue
+			}
+			if blockKey, block = -1, -1; opensBlock(line) {
+				blockKey = len(line) - len(strings.TrimLeft(line, " -"))
+			}
+		}
 		line = strings.TrimRight(line, " \t")
 		body := strings.TrimLeft(line, " \t")
 		if strings.HasPrefix(body, "#") || strings.HasPrefix(line, "```") {
@@ -77,6 +91,12 @@ func tidy(source, text string) (string, error) {
 		lines[i] = line
 	}
 	return strings.Join(lines, "\n") + "\n", nil
+}
+
+func opensBlock(line string) bool {
+	line, _, _ = strings.Cut(line, " #")
+	_, value, _ := strings.Cut(line, ": ")
+	return !strings.HasPrefix(strings.TrimSpace(line), "#") && slices.Contains([]string{"|", "|-", "|+", ">", ">-", ">+"}, strings.TrimSpace(value))
 }
 
 type converter struct {

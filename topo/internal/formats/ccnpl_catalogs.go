@@ -24,8 +24,10 @@ func under(name, prefix string) bool { return strings.HasPrefix(name, prefix+"/"
 func (c *ccnpl) prefixOf(name string) string {
 	for prefix := name; ; {
 		end := strings.LastIndexByte(prefix, '/')
-		if end <= 0 {
-			return map[bool]string{true: "/", false: prefix}[prefix == name]
+		if end <= 0 && prefix == name {
+			return "/"
+		} else if end <= 0 {
+			return prefix
 		}
 		prefix = prefix[:end]
 		if _, routed := slices.BinarySearch(c.prefixes, prefix); routed {

@@ -13,8 +13,9 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/ccnemu/ccnemu/internal/graph"
+	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
-	"github.com/ccnemu/ccnemu/topo/internal/graph"
 )
 
 // Limits on any network.
@@ -163,7 +164,7 @@ func (d Direction) or(o Direction) Direction {
 // number reads a finite number.
 func number(s string) (float64, bool) {
 	v, err := strconv.ParseFloat(s, 64)
-	return v, err == nil && !math.IsNaN(v) && !math.IsInf(v, 0)
+	return v, err == nil && text.Known(v)
 }
 
 // withUnit gives a bare number the unit that its format implies.

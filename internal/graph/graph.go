@@ -32,10 +32,11 @@ func (g *Graph) Neighbours() [][]int {
 // Search returns the hops from a node to every other, or -1, and the nodes reached, nearest first.
 func Search(neighbours [][]int, from int) (hops, order []int) {
 	hops = slices.Repeat([]int{-1}, len(neighbours))
-	return hops, spread(neighbours, from, hops)
+	return hops, Spread(neighbours, from, hops)
 }
 
-func spread(neighbours [][]int, from int, hops []int) []int {
+// Spread is Search over the nodes whose hops are still -1, which it fills in.
+func Spread(neighbours [][]int, from int, hops []int) []int {
 	hops[from] = 0
 	order := []int{from}
 	for i := 0; i < len(order); i++ {
@@ -54,7 +55,7 @@ func (g *Graph) Components() [][]int {
 	neighbours, hops := g.Neighbours(), slices.Repeat([]int{-1}, len(g.Names))
 	for n := range hops {
 		if hops[n] < 0 {
-			islands = append(islands, spread(neighbours, n, hops))
+			islands = append(islands, Spread(neighbours, n, hops))
 		}
 	}
 	slices.SortStableFunc(islands, func(a, b []int) int { return len(b) - len(a) })
