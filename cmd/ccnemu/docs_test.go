@@ -4,29 +4,139 @@ package main
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
 
-func TestTheManualsScenariosRun(t *testing.T) {
-	pages, _ := filepath.Glob("../../docs/*.md")
+func manual(tb testing.TB) map[string]string {
+	tb.Helper()
+	paths, _ := filepath.Glob("../../docs/*.md")
+	pages := map[string]string{}
+	for _, path := range append(paths, "../../README.md") {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			tb.Fatal(err)
+		}
+		pages[path] = string(text)
+	}
+	return pages
+}
+
+func blocks(page, language string) (texts []string) {
+	for _, m := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(page, -1) {
+		texts = append(texts, m[1])
+	}
+	return texts
+}
+
+// readersDesk gives a page's commands the files that they take for granted. Its runs are shorter than a reader's.
+// The tests of installing and of Slurm run make and sbatch, so here only the flags of a Slurm sweep are read.
+const readersDesk = `
+checkout=$0 formats=$0/topo/testdata/formats
+sudo() { "$@"; }
+make() { command make -C "$checkout" --dry-run "$@" >/dev/null; }
+ccnemu() {
+	case "$*" in
+	init) command ccnemu init - | sed 's/duration: 120s, warmup: 30s/duration: 8s, warmup: 2s/' >topo.yaml ;;
+	*--slurm*) command ccnemu "$@" --help ;;
+	run\ geant.conf | run\ option_file*) command ccnemu "$@" --set run.duration=1s --set run.warmup=0s ;;
+	reproduce\ table-6.1) command ccnemu "$@" --variant W15-shaped ;;
+	reproduce*--topology*) command ccnemu "$@" --set run.duration=1s --set run.warmup=0s --engine sim ;;
+	*) command ccnemu "$@" ;;
+	esac
+}
+ccnemu init
+cp "$formats"/{minindn.conf,ndnsim.txt} "$formats"/ccnpl/* .
+cp "$formats/zoo.graphml" Geant2012.graphml
+cp "$formats/minindn.conf" geant.conf
+cp "$formats/ccnsim.ned" dtelecom.ned
+cp "$formats/sndlib.xml" janos-us.xml
+cp -r "$checkout/examples" .
+go -C examples/extension mod edit -replace "github.com/ccnemu/ccnemu=$checkout"
+`
+
+func TestTheManualsCommandsRun(t *testing.T) {
+	needKernel(t, "bash", "go", "make", "ping", "iperf3")
+	checkout, _ := filepath.Abs("../..")
 	found := 0.0
-	for _, page := range pages {
-		text, _ := os.ReadFile(page)
-		for _, block := range regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllSubmatch(text, -1) {
-			path := filepath.Join(t.TempDir(), filepath.Base(page)+".yaml")
-			if err := os.WriteFile(path, block[1], 0o600); err != nil {
-				t.Fatal(err)
+	for path, page := range manual(t) {
+		commands := strings.Join(blocks(page, "sh"), "")
+		if found += float64(strings.Count(commands, "ccnemu ")); commands == "" {
+			continue
+		}
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			desk := home(t, asUser(t))
+			t.Cleanup(func() { try(t, "down", "--all") })
+			for _, block := range blocks(page, "yaml") {
+				if name := savedAs(block); name != "" {
+					if err := os.WriteFile(filepath.Join(desk, name), []byte(block), 0o600); err != nil {
+						t.Fatal(err)
+					}
+				}
 			}
-			if strings.Contains(string(block[1]), "command:") {
-				experiment(t, "run", []string{path})
-			} else if !strings.Contains(string(block[1]), "external:") {
-				experiment(t, "sim", []string{path})
+			shell := exec.Command("bash", "-euxo", "pipefail", "-c", readersDesk+commands, checkout)
+			shell.Dir = desk
+			if out := finish(t, shell); out.status != done {
+				t.Errorf("%s%s", out.stdout, out.stderr)
 			}
-			found++
+			if labs := try(t, "down", "--all").stderr; strings.Contains(labs, "is removed") {
+				t.Errorf("the page leaves a lab standing: %s", labs)
+			}
+		})
+	}
+	between(t, "commands in the manual", found, 30, 1000)
+}
+
+// savedAs returns the name that a block's first line gives it, if any.
+func savedAs(block string) string {
+	return strings.Trim(regexp.MustCompile(`^# \S+\.yaml\n`).FindString(block), "# \n")
+}
+
+func TestTheManualsOtherScenariosRun(t *testing.T) {
+	found := 0.0
+	for _, page := range manual(t) {
+		for _, block := range blocks(page, "yaml") {
+			if savedAs(block) == "" {
+				experiment(t, "sim", written(t, block))
+				found++
+			}
 		}
 	}
-	between(t, "scenarios in the manual", found, 3, 100)
+	between(t, "scenarios in the manual", found, 2, 100)
+}
+
+func TestTheManualsCodeIsTheExamples(t *testing.T) {
+	var code []byte
+	for _, name := range []string{"main.go", "compare/main.go"} {
+		text, _ := os.ReadFile(filepath.Join(examples, "extension", name))
+		code = append(code, text...)
+	}
+	quoted := blocks(manual(t)["../../docs/extending.md"], "go")
+	for _, block := range quoted {
+		contains(t, string(code), strings.Join(strings.Fields(block), " "))
+	}
+	between(t, "blocks of code", float64(len(quoted)), 2, 100)
+}
+
+func TestTheManualsLinksLead(t *testing.T) {
+	pages, found := manual(t), 0.0
+	for path, page := range pages {
+		for _, m := range regexp.MustCompile(`\]\(([^):#]*)(#[^)]*)?\)`).FindAllStringSubmatch(page, -1) {
+			target := path
+			if found++; m[1] != "" {
+				target = filepath.Join(filepath.Dir(path), m[1])
+			}
+			headings := regexp.MustCompile(`(?m)^#+ .*`).FindAllString(pages[target], -1)
+			if _, err := os.Stat(target); err != nil || m[2] != "" && !slices.ContainsFunc(headings, func(h string) bool {
+				return "#"+strings.ToLower(strings.NewReplacer(" ", "-", "`", "", ",", "").Replace(strings.TrimLeft(h, "# "))) == m[2]
+			}) {
+				t.Errorf("%s: %s leads nowhere", path, m[0])
+			}
+		}
+	}
+	between(t, "links", found, 50, 1000)
 }

@@ -42,6 +42,11 @@ func (tr trend) flat(b *testing.B) {
 	for what, samples := range tr {
 		n := len(samples)
 		early, late := median(samples[n/4:n/2]), median(samples[3*n/4:])
+		var tenths []float64
+		for part := range slices.Chunk(samples, max(1, n/10)) {
+			tenths = append(tenths, median(part))
+		}
+		b.Log(what, "by tenths:", tenths)
 		b.ReportMetric(early, what+"-early")
 		b.ReportMetric(late, what+"-late")
 		if allowed := 1.1; strings.HasSuffix(what, "fds") {
