@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
-	"runtime/debug"
 	"strconv"
 	"syscall"
 	"time"
@@ -89,8 +88,6 @@ func MainIfNode() {
 		return
 	}
 	_ = os.WriteFile("/proc/self/comm", []byte(processName), 0) // only for ps and top
-	// A collection holds up packets, and the packet path leaves no garbage.
-	debug.SetGCPercent(400)
 	runtime.LockOSThread()
 	setTimerSlack(time.Nanosecond)
 	quietMonitor()
