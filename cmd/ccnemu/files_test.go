@@ -62,6 +62,15 @@ func TestPutAndGet(t *testing.T) {
 	ccnemu(t, "put", "--lab", lab, "low1", "/v/file", path, "--chunk-size", "1kB", "--validation", "crc32c")
 	get("/v/file", content, "[{low1 repository 50 1}]")
 
+	t.Run("from a terminal", func(t *testing.T) {
+		needKernel(t, "script")
+		here := t.TempDir()
+		contains(t, mustRun(t, here, "script", "-qec", "ccnemu get user /v/file --lab "+lab, os.DevNull), "Wrote ./file.")
+		if data, _ := os.ReadFile(filepath.Join(here, "file")); string(data) != content {
+			t.Errorf("the file has %d other bytes", len(data))
+		}
+	})
+
 	other, _ := randomFile(t, 7)
 	missing := filepath.Join(t.TempDir(), "copy")
 	for want, args := range map[string][]string{

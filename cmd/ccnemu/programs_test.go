@@ -205,3 +205,10 @@ func TestWithNdnd(t *testing.T) {
 	}
 	between(t, "the time of 2.1 MB at 10 Mbit/s", f.rows("commands", "node=user", "timed=true")[0].number("time_s"), 1.7, 3)
 }
+
+func TestFairQueueSharesBytesWithLargerFrames(t *testing.T) {
+	needKernel(t, "iperf3")
+	f := experiment(t, "run", scenario("rivals", "nodes={a: {command: iperf3 --server}, b: {}}", "links.0.rate=8Mbit", "catalogs.0.packet_size=400B", "run.duration=1.5s",
+		"consumers=[{at: a, prefix: /v, downloads: [{item: 1, start: 0.5s}], control: {kind: fixed, window: 50}}]", "events=[{at: 0s, node: b, command: iperf3 --client a}]"))
+	near(t, "the rate of small Data beside TCP", f.rows("downloads")[0].number("rate_bps"), 4e6, 0.25)
+}

@@ -71,7 +71,7 @@ func kernelFindings() []Finding {
 	queue := func(q topo.Queue) func(netdev.Index) error {
 		q.Limit.Packets = 100
 		return func(i netdev.Index) error {
-			return netdev.Shape(i, netdev.Shaping{BytesPerSecond: 1e6, Burst: 2 * mtu, DataFrame: mtu, Speed: 1, Queue: q})
+			return netdev.Shape(i, netdev.Shaping{BytesPerSecond: 1e6, Burst: 2 * mtu, DataFrame: mtu, MaxFrame: mtu, Speed: 1, Queue: q})
 		}
 	}
 	try("veth", true, "works", "modprobe veth", func(netdev.Index) error { return nil })

@@ -122,7 +122,7 @@ func shaping(s *topo.Scenario, d topo.Direction) netdev.Shaping {
 	)
 	out := netdev.Shaping{
 		BytesPerSecond: uint64(math.Round(float64(d.Rate) * s.Run.Speed / 8)),
-		DataFrame:      s.DataFrame(), Speed: s.Run.Speed, Queue: d.Queue,
+		DataFrame:      s.DataFrame(), MaxFrame: s.MaxFrame(), Speed: s.Run.Speed, Queue: d.Queue,
 	}
 	rate := float64(out.BytesPerSecond)
 	room := rate * leastLead.Seconds()
@@ -130,7 +130,7 @@ func shaping(s *topo.Scenario, d topo.Direction) netdev.Shaping {
 		queue := float64(limit.Bytes + topo.Bytes(limit.Packets)*out.DataFrame)
 		room = max(room, min(rate*mostLead.Seconds(), shareOfQueue*queue))
 	}
-	out.Burst = s.MaxFrame() + topo.Bytes(room)
+	out.Burst = out.MaxFrame + topo.Bytes(room)
 	return out
 }
 

@@ -83,7 +83,7 @@ func (l *Lab) Fits(s *topo.Scenario) error {
 	}
 	for p := range s.NumPorts() {
 		q := s.Direction(p).Queue
-		scaled := q.Kind != topo.FIFO && (s.DataFrame() != built.DataFrame() || q.Kind != topo.Fair && s.Run.Speed != built.Run.Speed)
+		scaled := q.Kind != topo.FIFO && q.Kind != topo.Fair && (s.DataFrame() != built.DataFrame() || s.Run.Speed != built.Run.Speed)
 		if scaled || !q.Equal(built.Direction(p).Queue) {
 			return differ(fmt.Sprintf("another queue from %q to %q", s.Nodes[s.From(p)].Name, s.Nodes[s.To(p)].Name))
 		}

@@ -67,7 +67,7 @@ func (Engine) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	const linkStream = 1 << 48
 	m := &simulation{s: s, network: plan.New(s), observer: o, steps: plan.Steps(s), random: rand.New(rand.NewPCG(s.Run.Seed, linkStream))}
 	for p := range s.NumPorts() {
-		m.ports = append(m.ports, port{queue: newQueue(s.Direction(p).Queue, int(s.DataFrame()))})
+		m.ports = append(m.ports, port{queue: newQueue(s.Direction(p).Queue, int(s.MaxFrame()))})
 	}
 	for id := range s.Nodes {
 		n := &node{sim: m, id: topo.NodeID(id), wakeAt: nodes.Never}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -40,15 +41,21 @@ func getCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "get NODE NAME",
 		Short: "Fetch a real file at a node, and tell which nodes served it",
-		Long: `Fetch a name at a node, to standard output or a new file, and tell which nodes served it.
+		Long: `Fetch a name at a node, and tell which nodes served it. The content goes to standard output,
+or from a terminal to a new file that is named as the name's last part.
 The name is one that was put, a catalog's item, or one that another program serves under a catalog's prefix.`,
 		Example: "  sudo ccnemu get user /files/thesis.pdf -o copy.pdf",
 		Args:    arguments(2, 2),
 	}
 	name, asJSON := labFlag(c), jsonFlag(c)
-	path := c.Flags().StringP("output", "o", "-", "write to a new `FILE`; - is standard output")
+	path := c.Flags().StringP("output", "o", "", "write to a new `FILE`; - is standard output")
 	control := c.Flags().String("control", "icp", "the congestion `CONTROL`, as in a scenario")
 	c.RunE = func(c *cobra.Command, args []string) error {
+		if *path == "" && term.IsTerminal(int(os.Stdout.Fd())) {
+			*path = "./" + filepath.Base(args[1])
+		} else if *path == "" {
+			*path = "-"
+		}
 		if *asJSON && *path == "-" {
 			return usagef("--json takes standard output; add -o FILE for the content")
 		}
@@ -76,6 +83,9 @@ The name is one that was put, a catalog's item, or one that another program serv
 			if *path == "-" {
 				summary.Print(os.Stderr)
 				return nil
+			}
+			if !c.Flags().Changed("output") {
+				fmt.Fprintf(os.Stderr, "Wrote %s.\n", *path)
 			}
 			return show(summary, *asJSON)
 		})

@@ -25,6 +25,7 @@ func fifoOptions(limit topo.Amount) (kind string, options *nl.RtAttr) {
 
 // addFairQueue builds deficit round robin from HTB, which serves the classes
 // that are within their rate in turn, a quantum each. Here they always are.
+// A class sends a frame in each turn, however large, so the quantum must hold the largest.
 // The egress eBPF program picks each frame's class.
 func addFairQueue(i Index, s Shaping) error {
 	const unlimited = 1 << 40 // bytes a second
@@ -35,7 +36,7 @@ func addFairQueue(i Index, s Shaping) error {
 	}
 	rate := nl.TcRateSpec{Rate: math.MaxUint32, Linklayer: nl.LINKLAYER_ETHERNET}
 	class := nl.NewRtAttr(nl.TCA_OPTIONS, nil)
-	class.AddRtAttr(nl.TCA_HTB_PARMS, (&nl.TcHtbCopt{Rate: rate, Ceil: rate, Buffer: math.MaxInt32, Cbuffer: math.MaxInt32, Quantum: uint32(s.DataFrame)}).Serialize())
+	class.AddRtAttr(nl.TCA_HTB_PARMS, (&nl.TcHtbCopt{Rate: rate, Ceil: rate, Buffer: math.MaxInt32, Cbuffer: math.MaxInt32, Quantum: uint32(s.MaxFrame)}).Serialize())
 	class.AddRtAttr(nl.TCA_HTB_RATE64, nl.Uint64Attr(unlimited))
 	class.AddRtAttr(nl.TCA_HTB_CEIL64, nl.Uint64Attr(unlimited))
 	kind, fifo := fifoOptions(s.Queue.Limit)

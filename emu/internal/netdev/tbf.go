@@ -28,7 +28,8 @@ type Shaping struct {
 	BytesPerSecond uint64
 	Burst          topo.Bytes
 	DataFrame      topo.Bytes // the usual one
-	Speed          float64    // by which the queue's times are divided
+	MaxFrame       topo.Bytes
+	Speed          float64 // by which the queue's times are divided
 	Queue          topo.Queue
 }
 

@@ -8,7 +8,7 @@ import (
 )
 
 // Unended is a summary's Error from the start of its run. It stays if the run is killed, or its disk fills.
-const Unended = "the run has not ended"
+const Unended = "it is still going, or was killed, or its disk filled"
 
 // NoTotals returns the totals of a run of which nothing is known.
 func NoTotals() Totals {
