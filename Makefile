@@ -5,6 +5,8 @@ GO_TEST := go test $(if $(SUDO),-exec 'sudo --preserve-env=CI$(comma)RAPID_SEED'
 PREFIX := /usr/local
 LINT_VERSION := v2.15.0
 FUZZ_TIME := 30s
+# By default a minute goes to shrinking each new input.
+FUZZ = -run - -fuzztime $(FUZZ_TIME) -fuzzminimizetime 100x -fuzz
 
 export CGO_ENABLED := 0
 # With the same flags everywhere, each package is compiled once.
@@ -47,14 +49,14 @@ bin/golangci-lint-$(LINT_VERSION)/golangci-lint:
 	GOBIN=$(CURDIR)/$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
 fuzz:
-	go test ./topo -run - -fuzz FuzzParse -fuzztime $(FUZZ_TIME)
-	go test ./topo -run - -fuzz FuzzQuantity -fuzztime $(FUZZ_TIME)
-	go test ./topo -run - -fuzz FuzzForeign -fuzztime $(FUZZ_TIME)
-	go test ./topo -run - -fuzz FuzzCCNPLParts -fuzztime $(FUZZ_TIME)
-	go test ./topo -run - -fuzz FuzzTrace -fuzztime $(FUZZ_TIME)
-	go test ./experiments/sweep -run - -fuzz FuzzSplitValues -fuzztime $(FUZZ_TIME)
-	go test ./nodes/internal/wire -run - -fuzz FuzzParse -fuzztime $(FUZZ_TIME)
-	go test ./nodes/internal/forwarder -run - -fuzz FuzzForwarder -fuzztime $(FUZZ_TIME)
+	go test ./topo $(FUZZ) FuzzParse
+	go test ./topo $(FUZZ) FuzzQuantity
+	go test ./topo $(FUZZ) FuzzForeign
+	go test ./topo $(FUZZ) FuzzCCNPLParts
+	go test ./topo $(FUZZ) FuzzTrace
+	go test ./experiments/sweep $(FUZZ) FuzzSplitValues
+	go test ./nodes/internal/wire $(FUZZ) FuzzParse
+	go test ./nodes/internal/forwarder $(FUZZ) FuzzForwarder
 
 # The figures of docs/accuracy.md. The verdict's rows repeat their runs themselves.
 accuracy:

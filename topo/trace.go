@@ -126,6 +126,9 @@ func (r *traceReader) parseTime(cell string) (time.Duration, error) {
 	if r.origin == nil {
 		r.origin = &at
 	}
+	if at.Sub(*r.origin).Abs() > maxDuration {
+		return 0, fmt.Errorf("%q is more than %.0f hours from the first row's time; correct it, or shorten the trace", cell, maxDuration.Hours())
+	}
 	return at.Sub(*r.origin), nil
 }
 

@@ -45,11 +45,12 @@ func TestTraces(t *testing.T) {
 
 func TestMistakesInTraces(t *testing.T) {
 	for trace, want := range map[string][]string{
-		"time_s,item\n0,1\nsoon,1":    {"trace.csv:3", "not a time"},
-		"time_s,item,node\n0,1,n7":    {"trace.csv:2", `no node "n7"`},
-		"time_s,item\n0,5000":         {"trace.csv", "raise the catalog's items"},
-		"time_s,item\n#DIV/0!,1\n1,1": {"trace.csv:2", "not a time"},
-		"time_s,item\n":               {"trace.csv", "empty"},
+		"time_s,item\n0,1\nsoon,1":                                {"trace.csv:3", "not a time"},
+		"time_s,item,node\n0,1,n7":                                {"trace.csv:2", `no node "n7"`},
+		"time_s,item\n0,5000":                                     {"trace.csv", "raise the catalog's items"},
+		"time_s,item\n#DIV/0!,1\n1,1":                             {"trace.csv:2", "not a time"},
+		"time,item\n2026-01-01 00:00:00,1\n0001-01-01 00:00:00,2": {"trace.csv:3", "from the first row"},
+		"time_s,item\n":                                           {"trace.csv", "empty"},
 	} {
 		_, err := loadTrace(t, trace)
 		wantError(t, err, want...)
