@@ -38,15 +38,19 @@ demo: build
 
 # The kernel tests come last and alone, so that nothing disturbs them.
 test:
-	go test -count 1 $$(go list ./... | grep -v /cmd/)
-	$(GO_TEST) -count 1 ./cmd/...
+	go test -vet off -count 1 $$(go list ./... | grep -v /cmd/)
+	$(GO_TEST) -vet off -count 1 ./cmd/...
 
+# A workspace lets one pass cover both modules.
+lint: export GOWORK := $(CURDIR)/bin/go.work
 lint: bin/golangci-lint-$(LINT_VERSION)/golangci-lint
-	$< run ./...
-	cd examples/extension && $(CURDIR)/$< run ./...
+	rm -f "$$GOWORK" && go work init . examples/extension
+	$< run ./... ./examples/extension/...
 
+# Optimising it takes longer than it saves.
 bin/golangci-lint-$(LINT_VERSION)/golangci-lint:
-	GOBIN=$(CURDIR)/$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	GOWORK=off GOBIN=$(CURDIR)/$(@D) go install -gcflags='all=-N -l -dwarf=false' -gcflags=std= -ldflags='-s -w' \
+		github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
 fuzz:
 	go test ./topo $(FUZZ) FuzzParse

@@ -17,7 +17,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-//go:generate go tool bpf2go -target bpfel -tags linux link link.c -- -I/usr/include/$MULTIARCH -fdebug-prefix-map=$PWD=. -fdebug-compilation-dir=.
+//go:generate go run github.com/cilium/ebpf/cmd/bpf2go -target bpfel -tags linux link link.c -- -I/usr/include/$MULTIARCH -fdebug-prefix-map=$PWD=. -fdebug-compilation-dir=.
 
 // Port is one direction of a link. Port p^1 is the other.
 type Port uint32

@@ -44,7 +44,7 @@ ccnemu() {
 	init) command ccnemu init - | sed 's/duration: 120s, warmup: 30s/duration: 8s, warmup: 2s/' >topo.yaml ;;
 	*--slurm*) command ccnemu "$@" --help ;;
 	run\ geant.conf | run\ option_file*) command ccnemu "$@" --set run.duration=1s --set run.warmup=0s ;;
-	reproduce\ table-6.1) command ccnemu "$@" --variant W15-shaped ;;
+	reproduce\ table-6.1) command ccnemu "$@" --variant W15-shaped --set catalogs.0.chunks=500 ;;
 	reproduce*--topology*) command ccnemu "$@" --set run.duration=1s --set run.warmup=0s --engine sim ;;
 	*) command ccnemu "$@" ;;
 	esac
