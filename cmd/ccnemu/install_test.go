@@ -3,13 +3,11 @@
 package main
 
 import (
-	"cmp"
 	"debug/elf"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
-	"strings"
 	"testing"
 )
 
@@ -24,16 +22,15 @@ func mustRun(tb testing.TB, dir, program string, args ...string) string {
 	return out.stdout
 }
 
-// TestInstalledProgramRuns installs the last commit in each of three ways, and then removes the clone.
+// TestInstalledProgramRuns installs a clone of the tree in each of three ways, and then removes the clone.
 func TestInstalledProgramRuns(t *testing.T) {
 	needKernel(t, "git", "make", "go", "dpkg")
 	checkout, _ := filepath.Abs("../..")
-	_, err := os.Stat(filepath.Join(checkout, ".git"))
-	need(t, err == nil, "a git checkout")
-	clone, made, deb, tarball := t.TempDir(), t.TempDir(), t.TempDir(), t.TempDir()
-	mustRun(t, "", "git", "clone", "--quiet", "--depth=1", "--upload-pack=git -c safe.directory='*' upload-pack", "file://"+checkout, clone)
+	origin, clone, made, deb, tarball := t.TempDir(), t.TempDir(), t.TempDir(), t.TempDir(), t.TempDir()
+	mustRun(t, checkout, "sh", "-ec", `export GIT_DIR="$0" GIT_WORK_TREE=. GIT_CONFIG_GLOBAL=/dev/null
+		git init --quiet; git add --all; git -c user.name=test -c user.email=test@example.org commit --quiet --message=tree`, origin)
+	mustRun(t, "", "git", "clone", "--quiet", "file://"+origin, clone)
 	commit := mustRun(t, clone, "git", "rev-parse", "--short=12", "HEAD")[:12]
-	tag := finish(t, exec.Command("git", "-C", clone, "describe", "--tags", "--exact-match")).stdout
 	mustRun(t, clone, "make", "install", "PREFIX="+made)
 	mustRun(t, clone, "scripts/package", runtime.GOARCH)
 	mustRun(t, filepath.Join(clone, "dist"), "sh", "-c", `sha256sum --check SHA256SUMS && tar -xf *.tar.gz -C "$0" --strip-components=1 &&
@@ -48,7 +45,7 @@ func TestInstalledProgramRuns(t *testing.T) {
 		if err != nil || binary.Section(".interp") != nil || binary.Close() != nil {
 			t.Fatalf("%s is no static program: %v", program, err)
 		}
-		contains(t, mustRun(t, "", program, "version"), cmp.Or(strings.TrimSpace(tag), commit))
+		contains(t, mustRun(t, "", program, "version"), commit)
 		mustRun(t, elsewhere, program, "init")
 		contains(t, mustRun(t, elsewhere, program, "up", "topo.yaml", "--name", lab, "--set", "run={duration: 2s, speed: 10}"), "on real kernel queues")
 		mustRun(t, elsewhere, program, "down", lab)
