@@ -188,11 +188,14 @@ func (e *Experiment) write(t *analysis.Tables) error {
 	if len(t.Commands) > 0 {
 		err = cmp.Or(err, results.Commands.Write(f, t.Commands))
 	}
+	var logs []string
 	for _, c := range t.Commands {
-		log, _ := os.ReadFile(c.LogPath) // it is gone if someone has removed the lab
-		err = cmp.Or(err, f.WriteIn(results.Logs, c.LogName, log))
+		logs = append(logs, c.LogName)
 	}
-	return err
+	return cmp.Or(err, f.WriteIn(results.Logs, logs, func(i int) []byte {
+		log, _ := os.ReadFile(t.Commands[i].LogPath) // it is gone if someone has removed the lab
+		return log
+	}))
 }
 
 // Warnings words what can be foreseen to go wrong with a scenario. With cores

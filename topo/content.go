@@ -99,7 +99,7 @@ func (s *Scenario) DataFrame() Bytes {
 func (s *Scenario) MaxFrame() Bytes {
 	const ethernetHeader, cacheTime = 14, 12
 	frame := s.DataFrame()
-	if len(s.Catalogs) > 0 && s.hasExternal() {
+	if len(s.Catalogs) > 0 && s.hasExternal {
 		frame += udpHeaders + cacheTime
 	}
 	return max(frame, ethernetFrame, s.MTU+ethernetHeader)

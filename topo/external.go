@@ -20,10 +20,6 @@ const udpHeaders Bytes = 28
 // about 16 kB, which its way through the delay line needs.
 const LargestDelayed Bytes = 15_000
 
-func (s *Scenario) hasExternal() bool {
-	return slices.ContainsFunc(s.Nodes, func(n Node) bool { return n.External != 0 })
-}
-
 // ExternalPorts returns a node's ports that lead to external nodes. An external node has none.
 func (s *Scenario) ExternalPorts(id NodeID) []PortID {
 	return slices.DeleteFunc(slices.Clone(s.Ports(id)), func(p PortID) bool { return s.Nodes[id].External != 0 || s.Nodes[s.To(p)].External == 0 })
@@ -39,7 +35,7 @@ func (s *Scenario) Tunnelling(p PortID) Bytes {
 
 func (b *binding) checkExternal(root *doc.Node) error {
 	s := b.s
-	if !s.hasExternal() {
+	if !s.hasExternal {
 		return nil
 	}
 	var errs []error

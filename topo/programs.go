@@ -90,7 +90,7 @@ func (s *Scenario) AwaitsCommands() bool { return len(s.Consumers) == 0 && s.Run
 
 // RefusePrograms returns an input error, placed at the first program of the scenario, or nil if it has none.
 func (s *Scenario) RefusePrograms(why string) error {
-	if s.Programs() == 0 && !s.hasExternal() {
+	if s.Programs() == 0 && !s.hasExternal {
 		return nil
 	}
 	return newInputError(doc.Errorf(s.programPlace, "%s", why))
@@ -136,7 +136,7 @@ func (b *binding) checkPrograms(root *doc.Node) error {
 			return doc.Errorf(root.Place("nodes"), "%q has no command to be ready; give it one, or remove ready", n.Name)
 		}
 	}
-	if (s.Programs() > 0 || s.hasExternal()) && s.Run.Speed != 1 {
+	if (s.Programs() > 0 || s.hasExternal) && s.Run.Speed != 1 {
 		b.note(s.programPlace.String(), "other programs keep to the wall clock: run.speed scales the links and the results, but not their timers and rates")
 	}
 	return b.settleFolder(root)

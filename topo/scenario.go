@@ -36,6 +36,7 @@ type Scenario struct {
 
 	routing      routing
 	ports        [][]PortID // by node
+	hasExternal  bool       // some node is; MaxFrame asks for every port
 	programPlace doc.Pos
 	places       []doc.Pos // of the links in the file
 }

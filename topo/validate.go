@@ -16,6 +16,7 @@ const maxHops = 255
 // validate checks what no single key shows.
 func (b *binding) validate(root *doc.Node) error {
 	s := b.s
+	s.hasExternal = slices.ContainsFunc(s.Nodes, func(n Node) bool { return n.External != 0 })
 	if err := errors.Join(b.checkNodes(), s.checkLinks(root), s.checkCatalogs(root), s.checkRouteList(root), s.checkRun(root)); err != nil {
 		return err
 	}

@@ -41,7 +41,7 @@ func (l *Lab) environment(id topo.NodeID, replaced ...string) []string {
 		"CCNEMU_NODE="+s.Nodes[id].Name, "CCNEMU_HOST="+hosts[id], "CCNEMU_ADDRESS="+addresses.Node(id).String(),
 		"CCNEMU_NEIGHBORS="+strings.Join(neighbours, " "), "CCNEMU_LINKS="+strings.Join(links, "\n"),
 		"CCNEMU_ROUTES="+strings.Join(routes, "\n"), "CCNEMU_SERVES="+strings.Join(serves, "\n"))
-	if l.view(id).Private != "" {
+	if s.RunsPrograms(id) {
 		own = append(own, "TMPDIR=/tmp", "XDG_RUNTIME_DIR=/run")
 	}
 	return append(slices.DeleteFunc(os.Environ(), func(inherited string) bool {

@@ -5,8 +5,8 @@ package registry
 import (
 	"fmt"
 	"reflect"
-	"regexp"
 	"slices"
+	"strings"
 	"sync"
 )
 
@@ -53,7 +53,10 @@ var (
 	extensions []*Extension
 )
 
-func isWord(s string) bool { return regexp.MustCompile(`^[a-z][a-z0-9_-]*$`).MatchString(s) }
+// isWord does without a regular expression, which every node would compile as it starts.
+func isWord(s string) bool {
+	return s != "" && s[0] >= 'a' && s[0] <= 'z' && strings.Trim(s, "abcdefghijklmnopqrstuvwxyz0123456789_-") == ""
+}
 
 // Add registers a constructor whose parameters are the exported fields of the struct P.
 func Add[P, Setting, T any](role Role, name string, defaults P, create func(P, Setting) T) error {

@@ -11,8 +11,7 @@ import (
 )
 
 // asCaller runs f on a thread that the file system takes for the user who called sudo.
-func asCaller(f func() error) error {
-	user := sudo.Identify(false)
+func asCaller(user *sudo.User, f func() error) error {
 	groups := make([]int, len(user.Groups))
 	for i, id := range user.Groups {
 		groups[i] = int(id)

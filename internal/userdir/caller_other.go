@@ -2,7 +2,11 @@
 
 package userdir
 
-import "io/fs"
+import (
+	"io/fs"
+
+	"github.com/ccnemu/ccnemu/internal/sudo"
+)
 
 // asCaller cannot change a thread's user here, so everything is written as root.
-func asCaller(func() error) error { return fs.ErrPermission }
+func asCaller(*sudo.User, func() error) error { return fs.ErrPermission }

@@ -23,9 +23,9 @@ import (
 
 // Dir is an open folder.
 type Dir struct {
-	root     *os.Root
-	asCaller bool
-	made     []made // outermost first
+	root   *os.Root
+	caller *sudo.User // whom root acts as here, if anyone
+	made   []made     // outermost first
 }
 
 type made struct {
@@ -41,12 +41,15 @@ func Make(path string) (*Dir, error) { return open(path, true) }
 
 func open(path string, create bool) (*Dir, error) {
 	privileged := os.Geteuid() == 0
-	d := &Dir{asCaller: privileged && sudo.Caller() != 0}
+	d := &Dir{}
+	if privileged && sudo.Caller() != 0 {
+		d.caller = new(sudo.Identify(false))
+	}
 	var err error
-	if !privileged || d.asCaller {
+	if !privileged || d.caller != nil {
 		err = d.Do(func(*os.Root) error { return d.openPlainly(filepath.Clean(path), create) })
 	}
-	if privileged && (!d.asCaller || errors.Is(err, fs.ErrPermission)) {
+	if privileged && (d.caller == nil || errors.Is(err, fs.ErrPermission)) {
 		d.Close()
 		d = &Dir{}
 		err = d.openWarily(path, create)
@@ -69,7 +72,7 @@ func (d *Dir) openPlainly(path string, create bool) (err error) {
 		d.root.Close()
 		d.root, err = os.OpenRoot(path)
 	}
-	if err == nil && d.asCaller {
+	if err == nil && d.caller != nil {
 		err = os.NewSyscallError(path, unix.Faccessat(unix.AT_FDCWD, path, unix.W_OK, unix.AT_EACCESS))
 	}
 	return err
@@ -165,14 +168,14 @@ func (d *Dir) enter(folder fs.FileInfo) error {
 
 // Do works in the folder with the right privileges. Goroutines that f starts do not have them.
 func (d *Dir) Do(f func(*os.Root) error) error {
-	if d.asCaller {
-		return asCaller(func() error { return f(d.root) })
+	if d.caller != nil {
+		return asCaller(d.caller, func() error { return f(d.root) })
 	}
 	return f(d.root)
 }
 
 func (d *Dir) give(chown func(uid, gid int) error) {
-	if !d.asCaller {
+	if d.caller == nil {
 		sudo.Give(chown)
 	}
 }

@@ -19,9 +19,10 @@ type Prediction struct {
 	// Optimum solves the multipath problem. It returns nil where no route splits.
 	Optimum func() (*model.Optimum, error)
 
-	s     *topo.Scenario
-	sizes []nodes.Sizes
-	name  topo.CacheModel
+	s      *topo.Scenario
+	routes topo.Routes // the initial ones
+	sizes  []nodes.Sizes
+	name   topo.CacheModel
 	// distances holds the hops of the best route to a repository, by catalog and node.
 	distances [][]int
 }
@@ -31,8 +32,8 @@ func Predict(s *topo.Scenario) *Prediction { return PredictWith(s, s.CacheModel)
 
 // PredictWith is Predict with another cache model than the scenario's.
 func PredictWith(s *topo.Scenario, name topo.CacheModel) *Prediction {
-	p := &Prediction{s: s, name: name}
-	for c, table := range s.InitialRoutes() {
+	p := &Prediction{s: s, routes: s.InitialRoutes(), name: name}
+	for c, table := range p.routes {
 		hops := make([]int, len(table))
 		for _, id := range s.UpstreamFirst(table) {
 			if len(table[id]) > 0 {
@@ -42,9 +43,9 @@ func PredictWith(s *topo.Scenario, name topo.CacheModel) *Prediction {
 		p.distances = append(p.distances, hops)
 		p.sizes = append(p.sizes, emu.Sizes(s, topo.CatalogID(c)))
 	}
-	p.Network = model.NewNetwork(s, p.sizes, name)
+	p.Network = model.NewNetwork(s, p.routes, p.sizes, name)
 	p.Optimum = sync.OnceValues(func() (*model.Optimum, error) {
-		if !model.Splits(s.InitialRoutes()) {
+		if !model.Splits(p.routes) {
 			return nil, nil
 		}
 		return p.Network.Optimum()
@@ -75,7 +76,7 @@ func (p *Prediction) Stock() func(topo.NodeID) []nodes.Stock {
 		if p.name == topo.Che {
 			return p.Network
 		}
-		return model.NewNetwork(p.s, p.sizes, topo.Che)
+		return model.NewNetwork(p.s, p.routes, p.sizes, topo.Che)
 	})
 	return func(id topo.NodeID) []nodes.Stock {
 		const stockStream = 1 << 44

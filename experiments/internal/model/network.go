@@ -17,6 +17,7 @@ type Network struct {
 	dir      []topo.Direction
 	name     topo.CacheModel
 	model    cacheModel
+	routes   topo.Routes
 	catalogs []catalogFlow
 
 	tooLarge, unsettled bool
@@ -49,11 +50,10 @@ type flowAt struct {
 	answers  []float64 // the probability that this node, or the first cache above it, answers
 }
 
-// NewNetwork solves a scenario with a cache model. sizes is by catalog.
-func NewNetwork(s *topo.Scenario, sizes []nodes.Sizes, name topo.CacheModel) *Network {
-	st := s.InitialState()
-	n := &Network{s: s, dir: st.Dir, name: name, model: cacheModels[name]}
-	for c, table := range s.Routes(st) {
+// NewNetwork solves a scenario with a cache model. routes are its initial ones, and sizes is by catalog.
+func NewNetwork(s *topo.Scenario, routes topo.Routes, sizes []nodes.Sizes, name topo.CacheModel) *Network {
+	n := &Network{s: s, routes: routes, dir: s.InitialState().Dir, name: name, model: cacheModels[name]}
+	for c, table := range routes {
 		flow := catalogFlow{content: newContent(&s.Catalogs[c], sizes[c]), order: s.UpstreamFirst(table), shares: Shares(s, table), at: make([]flowAt, len(s.Nodes))}
 		slices.Reverse(flow.order)
 		for _, id := range flow.At {

@@ -19,7 +19,7 @@ func solve(t *testing.T, text string, overrides ...string) *Network {
 	for c := range s.Catalogs {
 		sizes = append(sizes, emu.Sizes(s, topo.CatalogID(c)))
 	}
-	return NewNetwork(s, sizes, s.CacheModel)
+	return NewNetwork(s, s.InitialRoutes(), sizes, s.CacheModel)
 }
 
 const line = `nodes: {user: {}, a: {cache: {size: 5000}}, b: {cache: {size: 5000}}, repo: {}}

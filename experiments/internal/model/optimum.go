@@ -31,7 +31,7 @@ func Splits(routes topo.Routes) bool {
 func (n *Network) Optimum() (*Optimum, error) {
 	const draws = 40
 	s := n.s
-	m := multipath{Scenario: s, Routes: s.InitialRoutes()}
+	m := multipath{Scenario: s, Routes: n.routes}
 	var instances [][]commodity
 	random := rand.New(rand.NewPCG(1, 1))
 	for range draws {

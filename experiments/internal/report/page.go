@@ -107,10 +107,15 @@ func (p *Page) Write(f *results.Folder, files bool) error {
 <link rel="icon" href="data:,"><title>%s</title><style>%s</style></head><body>
 %s</body></html>
 `, html.EscapeString(p.title), style, &p.body))
-	for i := 0; i < len(p.drawings) && files && err == nil; i++ {
-		for _, format := range figure.Formats() {
-			err = cmp.Or(err, f.WriteIn(results.Figures, p.drawings[i].Name+"."+format, p.drawings[i].Render(format)))
+	if err != nil || !files {
+		return err
+	}
+	for _, format := range figure.Formats() {
+		var names []string
+		for _, d := range p.drawings {
+			names = append(names, d.Name+"."+format)
 		}
+		err = cmp.Or(err, f.WriteIn(results.Figures, names, func(i int) []byte { return p.drawings[i].Render(format) }))
 	}
 	return err
 }

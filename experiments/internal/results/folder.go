@@ -165,11 +165,21 @@ func (f *Folder) written(in Subfolder) []string {
 	return slices.DeleteFunc(strings.Fields(string(list)), func(name string) bool { return filepath.Dir(name) != string(in) })
 }
 
-// WriteIn writes a file in a subfolder, which Clear will remove.
-func (f *Folder) WriteIn(in Subfolder, name string, data []byte) error {
-	name = filepath.Join(string(in), name)
-	list := slices.Compact(slices.Sorted(slices.Values(append(f.written(in), name))))
-	return cmp.Or(f.writeError(f.dir.Mkdir(string(in))), f.WriteFile(in.list(), []byte(strings.Join(list, "\n"))), f.WriteFile(name, data))
+// WriteIn writes files in a subfolder, which Clear will remove. content gives each by its place among the names.
+func (f *Folder) WriteIn(in Subfolder, names []string, content func(i int) []byte) error {
+	if len(names) == 0 {
+		return nil
+	}
+	paths := make([]string, len(names))
+	for i, name := range names {
+		paths[i] = filepath.Join(string(in), name)
+	}
+	list := slices.Compact(slices.Sorted(slices.Values(append(f.written(in), paths...))))
+	err := cmp.Or(f.writeError(f.dir.Mkdir(string(in))), f.WriteFile(in.list(), []byte(strings.Join(list, "\n"))))
+	for i, path := range paths {
+		err = cmp.Or(err, f.WriteFile(path, content(i)))
+	}
+	return err
 }
 
 // WriteScenario writes scenario.yaml, and the traces that it needs.
