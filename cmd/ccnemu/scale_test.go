@@ -9,7 +9,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -53,11 +52,8 @@ func BenchmarkSpeedStart(b *testing.B) {
 }
 
 // megabytes reads a size from a process's file in /proc, or is zero once the process has gone.
-func megabytes(pid int, file, key string) (size float64) {
-	text, _ := os.ReadFile(fmt.Sprintf("/proc/%d/%s", pid, file))
-	_, after, _ := strings.Cut(string(text), "\n"+key+":")
-	_, _ = fmt.Sscan(after, &size)
-	return size * 1024 / 1e6
+func megabytes(pid int, file, key string) float64 {
+	return kilobytes(fmt.Sprintf("/proc/%d/%s", pid, file), key) * 1024 / 1e6
 }
 
 func BenchmarkSpeedThousandNodes(b *testing.B) {

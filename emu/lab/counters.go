@@ -56,9 +56,6 @@ func (l *Lab) read(s *topo.Scenario, last *reading) (*reading, error) {
 
 func frames(t bpf.Tally) uint64 { return t.Interests + t.Data + t.Returns + t.Other }
 
-// ccnFrames counts those that the nodes' own packet sockets carry.
-func ccnFrames(t bpf.Tally) uint64 { return t.Native }
-
 // traffic returns the counts since the lab was built, in scenario time.
 func (r *reading) traffic(speed float64) []emu.Traffic {
 	scale := func(d time.Duration) time.Duration { return time.Duration(float64(d) * speed) }
@@ -112,7 +109,7 @@ func (l *Lab) audit(ctx context.Context) (*audit, error) {
 }
 
 func sameCCN(a, b bpf.Counters) bool {
-	return ccnFrames(a.Offered) == ccnFrames(b.Offered) && ccnFrames(a.Delivered) == ccnFrames(b.Delivered)
+	return a.Offered.Native == b.Offered.Native && a.Delivered.Native == b.Delivered.Native
 }
 
 func (l *Lab) auditOnce(ctx context.Context) (a *audit, busy bool, err error) {
@@ -168,8 +165,8 @@ func (l *Lab) books(from, to *audit) []emu.Books {
 			Sent:     tally(to, p).Sent - tally(from, p).Sent,
 			Refused:  tally(to, p).Refused - tally(from, p).Refused,
 			Received: tally(to, p.Reverse()).Received - tally(from, p.Reverse()).Received,
-			Offered:  frames(c1.Offered) - frames(c0.Offered), OfferedCCN: ccnFrames(c1.Offered) - ccnFrames(c0.Offered),
-			Delivered: frames(c1.Delivered) - frames(c0.Delivered), DeliveredCCN: ccnFrames(c1.Delivered) - ccnFrames(c0.Delivered),
+			Offered:  frames(c1.Offered) - frames(c0.Offered), OfferedCCN: c1.Offered.Native - c0.Offered.Native,
+			Delivered: frames(c1.Delivered) - frames(c0.Delivered), DeliveredCCN: c1.Delivered.Native - c0.Delivered.Native,
 			Blocked: c1.Blocked - c0.Blocked, Lost: c1.Lost - c0.Lost, Detoured: c1.Detoured - min(c0.Detoured, c1.Detoured),
 			Dropped: uint64(q1.Dropped - q0.Dropped), Queued: int64(q1.Length) - int64(q0.Length),
 			Moving: from.moving[p] + to.moving[p],

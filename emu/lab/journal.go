@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -157,9 +156,7 @@ func (l *Lab) Change(ctx context.Context, subject, settings []string) (string, e
 	if err != nil || !change.Topology || l.Scenario().Reroute == topo.Never {
 		return words, err
 	}
-	select {
-	case <-time.After(l.wall(l.Scenario().Reroute)):
-	case <-ctx.Done(): // reroute now, or nobody ever will
+	if sleep(ctx, l.wall(l.Scenario().Reroute)) != nil { // reroute now, or nobody ever will
 		ctx = context.WithoutCancel(ctx)
 	}
 	return words, l.withJournal(func() error {

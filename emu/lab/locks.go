@@ -125,13 +125,11 @@ func TakeTurn(ctx context.Context) (release func(), err error) {
 		if err != nil && !errors.Is(err, errBusy) {
 			return nil, err
 		}
-		select {
-		case <-ctx.Done():
+		if cause := sleep(ctx, pause); cause != nil {
 			if err == nil {
 				release()
 			}
-			return nil, context.Cause(ctx)
-		case <-time.After(pause):
+			return nil, cause
 		}
 		if err == nil {
 			return release, nil

@@ -129,10 +129,8 @@ func (l *Lab) awaitReady(ctx context.Context, p program) error {
 	node := &l.Scenario().Nodes[p.node]
 	probe := l.program(p.node, ".ready", node.Ready)
 	for began := time.Now(); ; {
-		select {
-		case <-ctx.Done():
-			return context.Cause(ctx)
-		case <-time.After(pause):
+		if err := sleep(ctx, pause); err != nil {
+			return err
 		}
 		var ready bool
 		var err error

@@ -135,15 +135,22 @@ func (r *run) instant(t time.Duration) daemon.Instant {
 func sleepUntil(ctx context.Context, t daemon.Instant) error {
 	const lastStretch = 3 * time.Millisecond
 	if wait := time.Duration(t-daemon.Now()) - lastStretch; wait > 0 {
-		select {
-		case <-time.After(wait):
-		case <-ctx.Done():
-		}
+		_ = sleep(ctx, wait) // told below
 	}
 	if ctx.Err() == nil {
 		sleepPrecisely(t)
 	}
 	return context.Cause(ctx)
+}
+
+// sleep waits for a while, and returns the cause if ctx ends first.
+func sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
 }
 
 func sleepPrecisely(t daemon.Instant) {

@@ -86,12 +86,11 @@ func (r *run) watchProgram(ctx context.Context, p program) error {
 			}
 			return r.lab.failure(p)
 		})
+		if err == nil {
+			err = sleep(ctx, pause)
+		}
 		if err != nil {
 			return err
-		}
-		select {
-		case <-ctx.Done():
-		case <-time.After(pause):
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -60,4 +61,14 @@ func inLab(name string, f func(*lab.Lab) error) error {
 	}
 	defer l.Close()
 	return f(l)
+}
+
+// flagSettings writes the flags that were given as a scenario's key=value.
+func flagSettings(c *cobra.Command, names ...string) (settings []string) {
+	for _, name := range names {
+		if flag := c.Flags().Lookup(name); flag.Changed {
+			settings = append(settings, strings.ReplaceAll(name, "-", "_")+"="+flag.Value.String())
+		}
+	}
+	return settings
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/experiments"
 	"github.com/ccnemu/ccnemu/internal/text"
+	"github.com/ccnemu/ccnemu/topo"
 )
 
 // progressBar shows a run on standard error: as a bar on a terminal, and otherwise as an occasional line.
@@ -70,4 +71,13 @@ func (p *progressBar) clear() {
 		fmt.Fprint(os.Stderr, eraseLine)
 	}
 	*p = progressBar{}
+}
+
+// transferred shows a transfer, whose size is zero if it is not known.
+func (p *progressBar) transferred(done, size topo.Bytes) {
+	if size == 0 {
+		p.show(unknownFraction, text.Size(float64(done)))
+	} else {
+		p.show(float64(done)/float64(size), text.Size(float64(done))+" of "+text.Size(float64(size)))
+	}
 }

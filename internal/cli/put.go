@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -57,16 +56,6 @@ Every node gets a route to the nearest copy. The same file may be put on several
 	return c
 }
 
-// flagSettings writes the flags that were given as a scenario's key=value.
-func flagSettings(c *cobra.Command, names ...string) (settings []string) {
-	for _, name := range names {
-		if flag := c.Flags().Lookup(name); flag.Changed {
-			settings = append(settings, strings.ReplaceAll(name, "-", "_")+"="+flag.Value.String())
-		}
-	}
-	return settings
-}
-
 func readContent(path string) (content []byte, err error) {
 	in := os.Stdin
 	if path != "-" {
@@ -86,13 +75,4 @@ func readContent(path string) (content []byte, err error) {
 		return nil, usagef("%s is larger than %s, and a node holds it in memory; split it", path, lab.LargestFile)
 	}
 	return content, nil
-}
-
-// transferred shows a transfer, whose size is zero if it is not known.
-func (p *progressBar) transferred(done, size topo.Bytes) {
-	if size == 0 {
-		p.show(unknownFraction, text.Size(float64(done)))
-	} else {
-		p.show(float64(done)/float64(size), text.Size(float64(done))+" of "+text.Size(float64(size)))
-	}
 }

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -35,9 +34,7 @@ func (o overlay) missesByClass() *figure.Drawing {
 				b.model.add(100*row.Number("model_miss"), requests)
 			}
 		})
-		names := slices.SortedFunc(maps.Keys(caches), func(a, b string) int {
-			return cmp.Or(cmp.Compare(caches[b].requests, caches[a].requests), cmp.Compare(a, b))
-		})
+		names := largestFirst(caches, func(c *cache) results.Number { return c.requests })
 		for _, name := range names[:min(len(names), max(1, mostCaches/len(o)))] {
 			measured := figure.Series{Label: o.label(s, name+", "+s.measured()), Look: len(c.Series) / 2}
 			model := figure.Series{Label: o.label(s, name+", model "+s.Summary.CacheModel), Style: figure.DashedLine, Look: measured.Look}
@@ -84,7 +81,7 @@ func (o overlay) splits() *figure.Drawing {
 	for _, s := range o {
 		s.each(results.Splits.Name, func(row results.Row) { carried[hop(row)] += row.Number("interests") })
 	}
-	hops := slices.SortedFunc(maps.Keys(carried), func(a, b string) int { return cmp.Or(cmp.Compare(carried[b], carried[a]), cmp.Compare(a, b)) })
+	hops := largestFirst(carried, func(n results.Number) results.Number { return n })
 	if c.Y.Categories = slices.Sorted(slices.Values(hops[:min(len(hops), mostHops)])); len(hops) > mostHops {
 		c.Caption = fmt.Sprintf("The %d busiest next hops of %d.", mostHops, len(hops))
 	}

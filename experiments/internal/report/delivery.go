@@ -42,6 +42,11 @@ func at[K comparable, V any](m map[K]*V, key K) *V {
 	return m[key]
 }
 
+// largestFirst orders the keys by their values' sizes, and equal ones by name.
+func largestFirst[V any, N cmp.Ordered](m map[string]V, size func(V) N) []string {
+	return slices.SortedFunc(maps.Keys(m), func(a, b string) int { return cmp.Or(cmp.Compare(size(m[b]), size(m[a])), cmp.Compare(a, b)) })
+}
+
 type bandTimes struct {
 	times          []float64
 	replay, closed average
@@ -113,7 +118,7 @@ func (o overlay) delivery() (drawings []*figure.Drawing) {
 			figure.Series{Label: points.Label, Style: figure.Line, Look: i, Data: distribution(f.times)},
 			figure.Series{Label: o.label(s, "max-min replay"), Style: figure.DashedLine, Look: o.modelLook(s, 1), Data: distribution(f.ideal)})
 	}
-	prefixes := slices.SortedFunc(maps.Keys(counts), func(a, b string) int { return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b)) })
+	prefixes := largestFirst(counts, func(n int) int { return n })
 	for i, prefix := range prefixes[:min(len(prefixes), mostCatalogs)] {
 		drawings = append(drawings, o.byClass(all, prefix, fmt.Sprint("delivery-by-class-", i+1)))
 	}

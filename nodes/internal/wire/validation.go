@@ -54,8 +54,7 @@ func (p *Packet) Intact() bool {
 // KeyID returns the key that a Data claims to be signed with, in the form of a KeyRestriction, or nil.
 func (p *Packet) KeyID() []byte {
 	_, fields, _ := p.algorithm()
-	id := findTLV(fields, typeKeyID)
-	return id
+	return findTLV(fields, typeKeyID)
 }
 
 // Digest is the hash of a Data, in the form of a HashRestriction.
