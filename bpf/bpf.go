@@ -42,7 +42,13 @@ type Settings struct {
 	MaxLead        time.Duration // how long before its slot the qdisc may release a frame
 	Loss           float64
 	Flows          uint32 // classes of its fair queue, or zero
+	Buckets        uint32 // of its sfq, or zero
 	Down           bool
+	// Detours says that both ends have a tap and the Loopback program. Only then do other
+	// programs' frames take their transmission time without a Delay, and is Backpressure heeded.
+	Detours bool
+	// Backpressure leaves a queued frame charged to the socket that sent it.
+	Backpressure bool
 }
 
 // Tally counts frames by type, and their bytes. Native counts the CCNx packets that are not in UDP once more.
@@ -59,10 +65,22 @@ type Counters struct {
 	Busy    time.Duration // spent transmitting
 	Waited  time.Duration // by all frames, before their transmission began
 	Stalled time.Duration // idle although a frame was waiting
+	Excess  time.Duration // of Busy, what the link had no time for, as its qdisc ran beyond MaxLead
+
+	Measured Usage
+}
+
+// Usage is what a port did within the times given to Measure. A frame is added as it leaves its queue.
+type Usage struct {
+	Busy, Waited time.Duration
+	Bytes        uint64 // delivered
+	// Frames began their transmission in those times. Sojourn sums their waits and transmissions.
+	Frames  uint64
+	Sojourn time.Duration
 }
 
 // Handle names a lab's loaded objects. They live for as long as an interface uses them.
-type Handle struct{ Settings, Counters ebpf.MapID }
+type Handle struct{ Settings, Counters, Window ebpf.MapID }
 
 // Links is one lab's programs and maps.
 type Links struct{ objects linkObjects }
@@ -76,7 +94,7 @@ func Load(ports Port, fair bool) (*Links, error) {
 		return nil, err
 	}
 	for name, m := range spec.Maps {
-		if fair || name != "ccn_flows" {
+		if name != "ccn_window" && (fair || name != "ccn_flows") {
 			m.MaxEntries = uint32(max(ports, 1))
 		}
 	}
@@ -94,6 +112,9 @@ func Open(h Handle) (*Links, error) {
 	if l.objects.CcnSettings, err = ebpf.NewMapFromID(h.Settings); err == nil {
 		l.objects.CcnCounters, err = ebpf.NewMapFromID(h.Counters)
 	}
+	if err == nil && h.Window != 0 {
+		l.objects.CcnWindow, err = ebpf.NewMapFromID(h.Window)
+	}
 	if err != nil {
 		l.Close()
 		return nil, fmt.Errorf("open the lab's eBPF maps: %w", err)
@@ -106,11 +127,13 @@ func (l *Links) Handle() (Handle, error) {
 	var h Handle
 	settings, err1 := l.objects.CcnSettings.Info()
 	counters, err2 := l.objects.CcnCounters.Info()
-	if err := errors.Join(err1, err2); err != nil {
+	window, err3 := l.objects.CcnWindow.Info()
+	if err := errors.Join(err1, err2, err3); err != nil {
 		return h, fmt.Errorf("identify eBPF maps: %w", err)
 	}
 	h.Settings, _ = settings.ID()
 	h.Counters, _ = counters.ID()
+	h.Window, _ = window.ID()
 	return h, nil
 }
 
@@ -118,7 +141,8 @@ func (l *Links) Handle() (Handle, error) {
 func (l *Links) Close() {
 	o := &l.objects
 	// Closing a nil object is allowed, and closing a descriptor has no failure worth a report.
-	_ = errors.Join(o.OnEgress.Close(), o.OnIngress.Close(), o.OnTap.Close(), o.CcnSettings.Close(), o.CcnCounters.Close(), o.CcnFlows.Close())
+	_ = errors.Join(o.OnEgress.Close(), o.OnIngress.Close(), o.OnTap.Close(), o.OnLoopback.Close(),
+		o.CcnSettings.Close(), o.CcnCounters.Close(), o.CcnFlows.Close(), o.CcnWindow.Close())
 }
 
 // Egress returns the descriptor of the program for the egress hook of a link's end.
@@ -126,6 +150,9 @@ func (l *Links) Egress() int { return l.objects.OnEgress.FD() }
 
 // Ingress returns the descriptor of the program for the ingress hook of a link's end.
 func (l *Links) Ingress() int { return l.objects.OnIngress.FD() }
+
+// Loopback returns the descriptor of the program for the ingress hook of a namespace's loopback device.
+func (l *Links) Loopback() int { return l.objects.OnLoopback.FD() }
 
 // Tap returns the descriptor of the program for the ingress hook of a tap. It
 // uses no map, so for a standing lab it is loaded anew.
@@ -146,13 +173,27 @@ func (l *Links) Tap() (int, error) {
 func (l *Links) Set(p Port, s Settings) error {
 	value := linkSettings{
 		BytesPerSec: s.BytesPerSecond, DelayNs: uint64(s.Delay), JitterNs: uint64(s.Jitter),
-		MaxLeadNs: uint64(s.MaxLead), Loss: uint64(math.Round(s.Loss * (1 << 32))), Flows: s.Flows,
+		MaxLeadNs: uint64(s.MaxLead), Loss: uint64(math.Round(s.Loss * (1 << 32))), Flows: s.Flows, Buckets: s.Buckets,
 	}
 	if s.Down {
 		value.Down = 1
 	}
+	if s.Detours {
+		value.Detours = 1
+	}
+	if s.Backpressure {
+		value.Backpressure = 1
+	}
 	if err := l.objects.CcnSettings.Put(uint32(p), &value); err != nil {
 		return fmt.Errorf("set eBPF port %d: %w", p, err)
+	}
+	return nil
+}
+
+// Measure sets the times, on CLOCK_MONOTONIC, between which every port adds to its Usage.
+func (l *Links) Measure(from, until time.Duration) error {
+	if err := l.objects.CcnWindow.Put(uint32(0), &linkWindow{From: uint64(from), Until: uint64(until)}); err != nil {
+		return fmt.Errorf("set the measured time in eBPF: %w", err)
 	}
 	return nil
 }
@@ -167,12 +208,16 @@ func (l *Links) Counters() ([]Counters, error) {
 	}
 	counters := make([]Counters, len(raw))
 	for p, c := range raw {
-		o, d := c.Offered, c.Delivered
+		o, d, u := c.Offered, c.Delivered, c.Measured
 		counters[p] = Counters{
 			Offered:   Tally{o.Interests, o.Data, o.Returns, o.Other, o.Bytes, o.Native},
 			Delivered: Tally{d.Interests, d.Data, d.Returns, d.Other, d.Bytes, d.Native},
 			Blocked:   c.Blocked, Lost: c.Lost, Detoured: c.Diverted - c.Restored,
-			Busy: time.Duration(c.BusyNs), Waited: time.Duration(c.WaitedNs), Stalled: time.Duration(c.StalledNs),
+			Busy: time.Duration(c.BusyNs), Waited: time.Duration(c.WaitedNs), Stalled: time.Duration(c.StalledNs), Excess: time.Duration(c.ExcessNs),
+			Measured: Usage{
+				Busy: time.Duration(u.BusyNs), Waited: time.Duration(u.WaitedNs), Bytes: u.Bytes,
+				Frames: u.Frames, Sojourn: time.Duration(u.SojournNs),
+			},
 		}
 	}
 	return counters, nil

@@ -21,7 +21,9 @@
 #define LP_FRAGMENT 80
 #define LP_FRAGMENT_INDEX 82
 #define LP_NACK 800
-#define LP_MAX_FIELDS 10
+
+// The largest frame holds fewer header fields than the square of this.
+#define LP_FIELDS_AT_ONCE 128
 
 enum kind { INTEREST, DATA, RETURN, OTHER };
 
@@ -69,6 +71,34 @@ static __always_inline enum kind ndn_kind(long type)
 	return type == NDN_INTEREST ? INTEREST : type == NDN_DATA ? DATA : OTHER;
 }
 
+// The next two functions return the offset of the field to read next, or else DECIDED(kind).
+// They are not inlined, so the verifier reads each once, however often it runs.
+#define DECIDED(kind) (-1 - (kind))
+
+__attribute__((noinline)) int read_lp_field(struct __sk_buff *skb, __u32 at)
+{
+	long type = ndn_number(skb, &at), length = ndn_number(skb, &at);
+	__u64 index = 0;
+
+	if (type < 0 || length < 0)
+		return DECIDED(OTHER);
+	if (type == LP_NACK)
+		return DECIDED(RETURN);
+	if (type == LP_FRAGMENT)
+		return DECIDED(ndn_kind(ndn_number(skb, &at)));
+	// An index is written in its shortest form, so zero has one byte.
+	if (type == LP_FRAGMENT_INDEX && (length != 1 || bpf_skb_load_bytes(skb, at, &index, 1) < 0 || index))
+		return DECIDED(OTHER);
+	return at + length;
+}
+
+__attribute__((noinline)) int read_lp_fields(struct __sk_buff *skb, int at)
+{
+	for (int i = 0; i < LP_FIELDS_AT_ONCE && at >= 0; i++)
+		at = read_lp_field(skb, at);
+	return at;
+}
+
 static __always_inline enum kind classify_ndn(struct __sk_buff *skb, __u32 at, __u32 size)
 {
 	__u32 start = at;
@@ -77,22 +107,11 @@ static __always_inline enum kind classify_ndn(struct __sk_buff *skb, __u32 at, _
 		return OTHER;
 	if (type != LP_PACKET)
 		return ndn_kind(type);
-	for (int i = 0; i < LP_MAX_FIELDS; i++) {
-		type = ndn_number(skb, &at);
-		length = ndn_number(skb, &at);
-		if (type < 0 || length < 0)
-			return OTHER;
-		if (type == LP_NACK)
-			return RETURN;
-		if (type == LP_FRAGMENT)
-			return ndn_kind(ndn_number(skb, &at));
-		__u64 index = 0;
-		// An index is written in its shortest form, so zero has one byte.
-		if (type == LP_FRAGMENT_INDEX && (length != 1 || bpf_skb_load_bytes(skb, at, &index, 1) < 0 || index))
-			return OTHER;
-		at += length;
-	}
-	return OTHER;
+
+	int next = at;
+	for (int i = 0; i < LP_FIELDS_AT_ONCE && next >= 0; i++)
+		next = read_lp_fields(skb, next);
+	return next < 0 ? DECIDED(next) : OTHER;
 }
 
 static __always_inline enum kind classify_udp(struct __sk_buff *skb, __u32 *flow)

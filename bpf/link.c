@@ -2,12 +2,14 @@
 
 // The programs on both ends of every link of a lab.
 //
-// on_egress runs before the sender's qdisc. It counts what is offered, picks a
-// class for fair queuing, and notes the time in the frame.
+// on_egress runs before the sender's qdisc. It counts what is offered, tells the
+// queue the frame's download, and notes the time in the frame. Frames of the
+// namespace's own programs first take a turn through the loopback device, and
+// come back through on_loopback.
 //
-// on_ingress runs at the receiver. TBF has let the frame go at the start of its
-// slot, or up to a burst earlier, so this program works out when a real link
-// would have delivered its last bit, and adds the delay. It stamps the frame
+// on_ingress runs at the receiver. The rate limiter has let the frame go at the
+// start of its slot, or a little earlier, so this program works out when a real
+// link would have delivered its last bit, and adds the delay. It stamps the frame
 // with that time, and the node's process holds it until then. Frames for the
 // namespace's own network stack reach that process through a tap, and come
 // back through on_tap.
@@ -20,6 +22,7 @@
 #include <bpf/bpf_helpers.h>
 
 #include "classify.h"
+#include "flows.h"
 
 #define NSEC_PER_SEC 1000000000ULL
 
@@ -27,21 +30,37 @@
 // and port p ^ 1 is the other direction of its link.
 #define FIRST_IFINDEX 1000
 #define TAP_IFINDEX 999
+#define LOOPBACK_IFINDEX 1
 
 // The mark of a frame that has served its delay.
 #define DELAYED 0xcc0de1a7
 
-#define FAIR_HANDLE 0x00020000
-#define MAX_FLOWS 256
+// The mark of a frame on its turn through the loopback device. Its low bits hold its port.
+#define LOOPED 0xcd000000
+#define LOOPED_PORT 0x00ffffff
 
 struct settings {
 	__u64 bytes_per_sec;
 	__u64 delay_ns;
 	__u64 jitter_ns;
-	__u64 max_lead_ns; // how far TBF can be ahead of the link
+	__u64 max_lead_ns; // how far the rate limiter can be ahead of the link
 	__u64 loss;        // out of 2^32
 	__u32 flows;       // classes of the fair queue, or 0
+	__u32 buckets;     // of an sfq, or 0
 	__u32 down;
+	__u16 detours;      // both ends have a tap, and on_loopback
+	__u16 backpressure; // a queued frame stays charged to its socket
+};
+
+// The measured part of a run.
+struct window {
+	__u64 from, until;
+};
+
+// What a port did within the window. A frame that straddles an end counts in part.
+struct usage {
+	__u64 busy_ns, waited_ns, bytes;
+	__u64 frames, sojourn_ns; // of those whose transmission began in it
 };
 
 struct tally {
@@ -60,14 +79,10 @@ struct counters {
 	__u64 busy_ns;    // spent transmitting
 	__u64 waited_ns;  // by all frames, before their transmission began
 	__u64 stalled_ns; // idle although a frame was waiting
-	__u64 free_at;    // when the last frame's transmission ends
-};
-
-struct flow_table {
-	__u32 flow[MAX_FLOWS];
-	__u32 used_at[MAX_FLOWS];
-	__u64 idlest;
-	__u32 clock;
+	__u64 excess_ns;  // of busy_ns, what the link had no time for
+	struct usage measured;
+	__u64 free_at;   // when the last frame's transmission ends
+	__u64 last_rate; // at which that was sent
 };
 
 struct trailer {
@@ -86,6 +101,7 @@ struct trailer {
 PORT_MAP(ccn_settings, struct settings);
 PORT_MAP(ccn_counters, struct counters);
 PORT_MAP(ccn_flows, struct flow_table);
+PORT_MAP(ccn_window, struct window); // one for all ports
 
 static __always_inline void count(struct tally *t, enum kind kind, __u32 native, __u32 length)
 {
@@ -97,28 +113,32 @@ static __always_inline void count(struct tally *t, enum kind kind, __u32 native,
 	t->bytes += length;
 }
 
-// class_of gives each flow a class of its own, taking over the one unused for
-// longest. Hashing would let two downloads share a class, at half the rate each.
-static __always_inline __u32 class_of(struct flow_table *t, __u32 flow, __u32 classes)
+// needs_loopback picks the frames that must not enter the queue as they are. The loopback device
+// cuts a batch of UDP segments into real frames. It also frees a frame from its socket, whose
+// buffer would otherwise make the sender wait where a router's queue would drop.
+static __always_inline int needs_loopback(struct __sk_buff *skb, struct settings *s)
 {
-	// The search keeps its best in the map. In a register, the verifier would follow every value of it.
-	volatile __u64 *idlest = &t->idlest;
-	__u32 now = ++t->clock;
+	if (!s->detours || skb->protocol == bpf_htons(ETH_P_CCNX))
+		return 0;
+	return skb->gso_size || (skb->sk && !s->backpressure);
+}
 
-	*idlest = 0;
-	for (__u32 i = 0; i < MAX_FLOWS && i < classes; i++) {
-		if (t->flow[i] == flow) {
-			t->used_at[i] = now;
-			return i;
-		}
-		__u64 age_and_class = (__u64)(now - t->used_at[i]) * MAX_FLOWS + i;
-		if (age_and_class > *idlest)
-			*idlest = age_and_class;
+static __always_inline void pick_class(struct __sk_buff *skb, struct settings *s, __u32 port, __u32 flow)
+{
+	const __u32 major = 0xffff0000;
+
+	if (skb->priority & major)
+		skb->priority = 0; // it could name the rate limiter, which would let the frame pass
+	if (flow)
+		bpf_set_hash(skb, hash_of(flow));
+	if (flow && s->buckets) // sfq ignores that hash
+		skb->priority = QUEUE_HANDLE + 1 + ((__u64)hash_of(flow) * s->buckets >> 32);
+	if (s->flows) {
+		struct flow_table *t = bpf_map_lookup_elem(&ccn_flows, &port);
+
+		if (t)
+			skb->priority = QUEUE_HANDLE + 1 + class_of(t, bpf_get_hash_recalc(skb), s->flows);
 	}
-	__u32 oldest = *idlest % MAX_FLOWS;
-	t->flow[oldest] = flow;
-	t->used_at[oldest] = now;
-	return oldest;
 }
 
 SEC("tc")
@@ -130,6 +150,13 @@ int on_egress(struct __sk_buff *skb)
 
 	if (!s || !c)
 		return TC_ACT_OK;
+	if (skb->mark == (LOOPED | port)) {
+		skb->mark = 0;
+	} else if (needs_loopback(skb, s)) {
+		skb->mark = LOOPED | port;
+		return bpf_redirect(LOOPBACK_IFINDEX, 0);
+	}
+
 	enum kind kind = classify(skb, &flow);
 	__u32 down = s->down, length = skb->len, native = kind != OTHER && skb->protocol == bpf_htons(ETH_P_CCNX);
 
@@ -140,19 +167,45 @@ int on_egress(struct __sk_buff *skb)
 	if (down)
 		return TC_ACT_SHOT;
 
-	if (flow)
-		bpf_set_hash(skb, flow); // sfq and fq_codel then tell downloads apart too
-	if (s->flows) {
-		struct flow_table *t = bpf_map_lookup_elem(&ccn_flows, &port);
-
-		if (t)
-			skb->priority = FAIR_HANDLE + 1 + class_of(t, bpf_get_hash_recalc(skb), s->flows);
-	}
+	pick_class(skb, s, port, flow);
 	// These two words of the control block lie beyond what qdiscs use of it, and they cross a veth.
 	__u64 now = bpf_ktime_get_ns();
 	skb->cb[3] = now;
 	skb->cb[4] = now >> 32;
 	return TC_ACT_OK;
+}
+
+SEC("tc")
+int on_loopback(struct __sk_buff *skb)
+{
+	if ((skb->mark & ~LOOPED_PORT) != LOOPED)
+		return TC_ACT_OK;
+	return bpf_redirect(FIRST_IFINDEX + (skb->mark & LOOPED_PORT), 0);
+}
+
+// overlap returns how much of the time between two moments lies in the window.
+static __always_inline __u64 overlap(struct window *w, __u64 from, __u64 until)
+{
+	if (from < w->from)
+		from = w->from;
+	if (until > w->until)
+		until = w->until;
+	return until > from ? until - from : 0;
+}
+
+// measure adds a frame that waited from offered_at, was sent from start until end, and delivered some bytes.
+static __always_inline void measure(struct usage *u, struct window *w, __u64 offered_at, __u64 start, __u64 end, __u64 bytes)
+{
+	__u64 busy = overlap(w, start, end);
+
+	u->waited_ns += overlap(w, offered_at, start);
+	u->busy_ns += busy;
+	if (busy)
+		u->bytes += bytes * busy / (end - start);
+	if (start >= w->from && start < w->until) {
+		u->frames++;
+		u->sojourn_ns += end - offered_at;
+	}
 }
 
 static __always_inline int divert(struct __sk_buff *skb, __u64 due)
@@ -168,11 +221,12 @@ static __always_inline int divert(struct __sk_buff *skb, __u64 due)
 SEC("tc")
 int on_ingress(struct __sk_buff *skb)
 {
-	__u32 port = (skb->ifindex - FIRST_IFINDEX) ^ 1, flow = 0;
+	__u32 port = (skb->ifindex - FIRST_IFINDEX) ^ 1, flow = 0, only = 0;
 	struct settings *s = bpf_map_lookup_elem(&ccn_settings, &port);
 	struct counters *c = bpf_map_lookup_elem(&ccn_counters, &port);
+	struct window *window = bpf_map_lookup_elem(&ccn_window, &only);
 
-	if (!s || !c)
+	if (!s || !c || !window)
 		return TC_ACT_OK;
 	if (skb->mark == DELAYED) {
 		skb->mark = 0;
@@ -185,11 +239,11 @@ int on_ingress(struct __sk_buff *skb)
 	enum kind kind = classify(skb, &flow);
 	__u32 length = skb->len;
 	__u64 now = bpf_ktime_get_ns(), offered_at = (__u64)skb->cb[4] << 32 | skb->cb[3];
-	__u64 transmission = length * NSEC_PER_SEC / s->bytes_per_sec;
+	__u64 rate = s->bytes_per_sec, transmission = length * NSEC_PER_SEC / rate;
 	__u64 latest = now + s->max_lead_ns, delay = s->delay_ns, jitter = s->jitter_ns;
 	__u32 lost = s->down || (s->loss && bpf_get_prandom_u32() < s->loss);
 	__u32 for_node = skb->protocol == bpf_htons(ETH_P_CCNX);
-	__u32 diverted = !for_node && delay && !lost;
+	__u32 diverted = !for_node && (delay || s->detours) && !lost;
 
 	if (!offered_at || offered_at > now)
 		offered_at = now;
@@ -199,15 +253,19 @@ int on_ingress(struct __sk_buff *skb)
 	bpf_spin_lock(&c->lock);
 	__u64 start = c->free_at;
 	if (start < now) {
-		if (offered_at <= start)
+		// The rate limiter learns of a new rate a moment apart, and may have charged the last frame more.
+		if (offered_at <= start && c->last_rate == rate)
 			c->stalled_ns += now - start;
 		start = now;
 	} else if (start > latest) {
-		start = latest; // a change of rate has refilled TBF's bucket
+		c->excess_ns += start - latest; // the rate limiter is faster than the link
+		start = latest;
 	}
+	c->last_rate = rate;
 	c->free_at = start + transmission;
 	c->busy_ns += transmission;
 	c->waited_ns += start - offered_at;
+	measure(&c->measured, window, offered_at, start, start + transmission, lost ? 0 : length);
 	c->diverted += diverted;
 	if (lost)
 		c->lost++;

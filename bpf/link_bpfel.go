@@ -45,27 +45,49 @@ type linkCounters struct {
 	BusyNs    uint64
 	WaitedNs  uint64
 	StalledNs uint64
-	FreeAt    uint64
+	ExcessNs  uint64
+	Measured  struct {
+		_         structs.HostLayout
+		BusyNs    uint64
+		WaitedNs  uint64
+		Bytes     uint64
+		Frames    uint64
+		SojournNs uint64
+	}
+	FreeAt   uint64
+	LastRate uint64
 }
 
 type linkFlowTable struct {
-	_      structs.HostLayout
+	_    structs.HostLayout
+	Lock struct {
+		_   structs.HostLayout
+		Val uint32
+	}
+	Clock  uint32
 	Flow   [256]uint32
 	UsedAt [256]uint32
 	Idlest uint64
-	Clock  uint32
-	_      [4]byte
 }
 
 type linkSettings struct {
-	_           structs.HostLayout
-	BytesPerSec uint64
-	DelayNs     uint64
-	JitterNs    uint64
-	MaxLeadNs   uint64
-	Loss        uint64
-	Flows       uint32
-	Down        uint32
+	_            structs.HostLayout
+	BytesPerSec  uint64
+	DelayNs      uint64
+	JitterNs     uint64
+	MaxLeadNs    uint64
+	Loss         uint64
+	Flows        uint32
+	Buckets      uint32
+	Down         uint32
+	Detours      uint16
+	Backpressure uint16
+}
+
+type linkWindow struct {
+	_     structs.HostLayout
+	From  uint64
+	Until uint64
 }
 
 // Names of all BPF objects in the ELF.
@@ -75,8 +97,10 @@ const (
 	linkMapCcnCounters = "ccn_counters"
 	linkMapCcnFlows    = "ccn_flows"
 	linkMapCcnSettings = "ccn_settings"
+	linkMapCcnWindow   = "ccn_window"
 	linkProgOnEgress   = "on_egress"
 	linkProgOnIngress  = "on_ingress"
+	linkProgOnLoopback = "on_loopback"
 	linkProgOnTap      = "on_tap"
 )
 
@@ -122,9 +146,10 @@ type linkSpecs struct {
 //
 // It can be passed ebpf.CollectionSpec.Assign.
 type linkProgramSpecs struct {
-	OnEgress  *ebpf.ProgramSpec `ebpf:"on_egress"`
-	OnIngress *ebpf.ProgramSpec `ebpf:"on_ingress"`
-	OnTap     *ebpf.ProgramSpec `ebpf:"on_tap"`
+	OnEgress   *ebpf.ProgramSpec `ebpf:"on_egress"`
+	OnIngress  *ebpf.ProgramSpec `ebpf:"on_ingress"`
+	OnLoopback *ebpf.ProgramSpec `ebpf:"on_loopback"`
+	OnTap      *ebpf.ProgramSpec `ebpf:"on_tap"`
 }
 
 // linkMapSpecs contains maps before they are loaded into the kernel.
@@ -134,6 +159,7 @@ type linkMapSpecs struct {
 	CcnCounters *ebpf.MapSpec `ebpf:"ccn_counters"`
 	CcnFlows    *ebpf.MapSpec `ebpf:"ccn_flows"`
 	CcnSettings *ebpf.MapSpec `ebpf:"ccn_settings"`
+	CcnWindow   *ebpf.MapSpec `ebpf:"ccn_window"`
 }
 
 // linkVariableSpecs contains global variables before they are loaded into the kernel.
@@ -165,6 +191,7 @@ type linkMaps struct {
 	CcnCounters *ebpf.Map `ebpf:"ccn_counters"`
 	CcnFlows    *ebpf.Map `ebpf:"ccn_flows"`
 	CcnSettings *ebpf.Map `ebpf:"ccn_settings"`
+	CcnWindow   *ebpf.Map `ebpf:"ccn_window"`
 }
 
 func (m *linkMaps) Close() error {
@@ -172,6 +199,7 @@ func (m *linkMaps) Close() error {
 		m.CcnCounters,
 		m.CcnFlows,
 		m.CcnSettings,
+		m.CcnWindow,
 	)
 }
 
@@ -185,15 +213,17 @@ type linkVariables struct {
 //
 // It can be passed to loadLinkObjects or ebpf.CollectionSpec.LoadAndAssign.
 type linkPrograms struct {
-	OnEgress  *ebpf.Program `ebpf:"on_egress"`
-	OnIngress *ebpf.Program `ebpf:"on_ingress"`
-	OnTap     *ebpf.Program `ebpf:"on_tap"`
+	OnEgress   *ebpf.Program `ebpf:"on_egress"`
+	OnIngress  *ebpf.Program `ebpf:"on_ingress"`
+	OnLoopback *ebpf.Program `ebpf:"on_loopback"`
+	OnTap      *ebpf.Program `ebpf:"on_tap"`
 }
 
 func (p *linkPrograms) Close() error {
 	return _LinkClose(
 		p.OnEgress,
 		p.OnIngress,
+		p.OnLoopback,
 		p.OnTap,
 	)
 }

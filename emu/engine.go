@@ -72,6 +72,7 @@ type Traffic struct {
 	Busy    time.Duration // spent transmitting
 	Waited  time.Duration // in the queue, by all frames together
 	Stalled time.Duration // idle although a frame was waiting
+	Excess  time.Duration // of Busy, what the link had no time for at its rate
 }
 
 // Since returns the traffic after an earlier count.
@@ -80,14 +81,26 @@ func (t Traffic) Since(o Traffic) Traffic {
 		Offered: t.Offered - o.Offered, Interests: t.Interests - o.Interests, Data: t.Data - o.Data,
 		Returns: t.Returns - o.Returns, Other: t.Other - o.Other, Bytes: t.Bytes - o.Bytes,
 		QueueDrops: t.QueueDrops - o.QueueDrops, Lost: t.Lost - o.Lost,
-		Busy: t.Busy - o.Busy, Waited: t.Waited - o.Waited, Stalled: t.Stalled - o.Stalled,
+		Busy: t.Busy - o.Busy, Waited: t.Waited - o.Waited, Stalled: t.Stalled - o.Stalled, Excess: t.Excess - o.Excess,
 	}
+}
+
+// Usage is what one direction of a link did from the end of the warm-up to the duration, or to
+// the run's end if that came first. A frame that straddles either moment counts in part.
+type Usage struct {
+	Busy   time.Duration // spent transmitting
+	Waited time.Duration // in the queue, by all frames that it did not drop
+	Bytes  uint64        // delivered
+	// Frames began their transmission in that time. Sojourn sums their waits and transmissions.
+	Frames  uint64
+	Sojourn time.Duration
 }
 
 // Outcome is what a run leaves beside its downloads.
 type Outcome struct {
 	End   time.Duration
 	Ports []Traffic     // from the end of the warm-up to End
+	Usage []Usage       // by port
 	Nodes []nodes.Stats // by node
 	// ByHand holds the changes that were made to the lab from outside during the run.
 	ByHand   []topo.Event
@@ -130,6 +143,8 @@ type Host struct {
 	Profiles     [][]byte       // by node, in pprof's format; empty unless asked for
 	Books        []Books        // by port; nil if the run was cut short
 	Events       nodes.Lateness // of the scenario's events
+	// Settings holds the host's sysctls that reach the lab's programs, by name.
+	Settings map[string]string
 }
 
 // Books sets three independent counts of one port's frames side by side, over a whole run.

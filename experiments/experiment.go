@@ -119,6 +119,9 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 		return nil, errors.Join(runErr, e.folder.Clear())
 	}
 
+	if outcome.Usage == nil {
+		outcome.Usage = usageOf(outcome.Ports)
+	}
 	s.AddEvents(outcome.ByHand...)
 	downloads, err := recorder.close(outcome.End)
 	tables := e.prediction.Analyze(downloads, outcome, recorder.histories)
@@ -127,7 +130,10 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 	summary.Notes = append(summary.Notes, tables.Notes...)
 	summary.Fidelity = results.Fidelity{OK: true, Reasons: []string{}}
 	if h := outcome.Host; h != nil {
-		summary.Host = &results.Host{Name: h.Name, Kernel: h.Kernel, Arch: runtime.GOARCH, Cores: h.Cores, Started: h.Started.UTC().Truncate(time.Second), Wall: results.Seconds(h.Wall)}
+		summary.Host = &results.Host{
+			Name: h.Name, Kernel: h.Kernel, Arch: runtime.GOARCH, Cores: h.Cores, Settings: new(results.Settings(h.Settings)),
+			Started: h.Started.UTC().Truncate(time.Second), Wall: results.Seconds(h.Wall),
+		}
 		summary.Fidelity = fidelity.Judge(s, outcome, tables.Downloads)
 		writeErr = cmp.Or(writeErr, e.folder.WriteProfiles(s, h.Profiles))
 	}
@@ -149,6 +155,14 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 		errPage = page.Write(e.folder, false)
 	}
 	return short, joinDistinct(err, errPage)
+}
+
+// usageOf serves an engine of someone else's that reports the ports' traffic alone.
+func usageOf(ports []emu.Traffic) (usage []emu.Usage) {
+	for _, t := range ports {
+		usage = append(usage, emu.Usage{Busy: t.Busy, Waited: t.Waited, Bytes: t.Bytes, Frames: t.Interests + t.Data + t.Returns + t.Other, Sojourn: t.Waited + t.Busy})
+	}
+	return usage
 }
 
 // joinDistinct keeps a full disk from being told of at each write.

@@ -90,6 +90,8 @@ type Config struct {
 	Controls   []Control
 	Sample     time.Duration // interval of the samples
 	Setting    Setting
+	// Until, if not zero, is when a run ends at the latest, however late the node is told.
+	Until time.Duration
 }
 
 // Setting is what events may change.

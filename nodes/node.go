@@ -1,6 +1,7 @@
 package nodes
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"time"
@@ -27,6 +28,7 @@ type Node struct {
 	catalogs  []*producer.Catalog
 	forwarder *forwarder.Forwarder
 	stopped   bool
+	until     time.Duration // of the run under way, or Never
 
 	jobs      []Job // not started, in order of start
 	downloads map[Flow]*download
@@ -51,7 +53,7 @@ type download struct {
 
 // New returns a node with an empty store. It takes no samples before Begin.
 func New(c Config, driver Driver) (*Node, error) {
-	n := &Node{config: c, driver: driver, downloads: map[Flow]*download{}, nextSample: Never}
+	n := &Node{config: c, driver: driver, downloads: map[Flow]*download{}, nextSample: Never, until: Never}
 	n.due.Before, n.due.Moved = dueBefore, func(d *download, position int) { d.position = position }
 	for _, catalog := range c.Catalogs {
 		n.catalogs = append(n.catalogs, producer.New(catalog))
@@ -75,17 +77,29 @@ func (n *Node) SetClock(epoch time.Time, speed float64) {
 }
 
 // Begin starts a run at time zero.
-func (n *Node) Begin() { n.nextSample = n.config.Sample }
+func (n *Node) Begin() { n.nextSample, n.until = n.config.Sample, cmp.Or(n.config.Until, Never) }
 
 // End ends a run: the downloads under way are reported as unfinished, and the jobs not yet due are dropped.
 func (n *Node) End(now time.Duration) {
+	now = min(now, n.until)
+	if now >= n.nextSample {
+		n.sample(now)
+	}
 	n.startJobs(now)
 	n.endDownloads(now, consumer.Unfinished)
-	n.jobs, n.nextSample = nil, Never
+	n.jobs, n.nextSample, n.until = nil, Never, Never
+}
+
+// endIfOver keeps what happens after a run's last moment out of its downloads.
+func (n *Node) endIfOver(now time.Duration) {
+	if now > n.until {
+		n.End(now)
+	}
 }
 
 // Set applies a change of routes, link rates or power. A node that stops loses its store and its PIT.
 func (n *Node) Set(now time.Duration, s Setting) {
+	n.endIfOver(now)
 	n.forwarder.SetRoutes(s.Routes, s.Files...)
 	n.forwarder.SetDownlinks(s.Downlinks)
 	if s.Stopped && !n.stopped {
@@ -107,6 +121,7 @@ func (n *Node) Schedule(jobs ...Job) { n.jobs = append(n.jobs, jobs...) }
 
 // Receive handles a packet from a face, and may overwrite it. Call Advance afterwards.
 func (n *Node) Receive(now time.Duration, from Face, packet []byte) {
+	n.endIfOver(now)
 	if !n.stopped {
 		n.forwarder.Receive(now, from, packet)
 	}
@@ -146,6 +161,7 @@ func (n *Node) Deadline() time.Duration {
 
 // Advance does the work that is due by now, or a bounded part of it.
 func (n *Node) Advance(now time.Duration) {
+	n.endIfOver(now)
 	if now >= n.nextSample {
 		n.sample(now)
 	}

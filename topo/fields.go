@@ -25,6 +25,19 @@ func (f field) require(example string) field {
 	return f
 }
 
+// then calls after once the key has been read without error.
+func (f field) then(after func(*doc.Node)) field {
+	read := f.read
+	f.read = func(n *doc.Node) error {
+		err := read(n)
+		if err == nil {
+			after(n)
+		}
+		return err
+	}
+	return f
+}
+
 // when leaves the key out of written files unless wanted.
 func (f field) when(wanted bool) field {
 	if !wanted {

@@ -65,6 +65,8 @@ func (b *binding) nodeFields(n *Node) []field {
 		b.placing(command().field("command", &n.Command)).when(n.Command.Given()),
 		command().field("ready", &n.Ready).when(n.Ready.Given()),
 		either("user", "root").field("as", &n.AsRoot).when(n.AsRoot),
+		backpressureField(n),
+		b.tcpControlField(&n.TCPControl),
 	}
 }
 

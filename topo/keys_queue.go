@@ -74,9 +74,8 @@ const (
 
 func queueKind() codec[QueueKind] {
 	return scalar(func(s string) (QueueKind, error) {
-		const longestQdiscName = 15
 		s = strings.ToLower(s)
-		if s == "" || len(s) > longestQdiscName || strings.Trim(s, "abcdefghijklmnopqrstuvwxyz0123456789_") != "" {
+		if !isKernelName(s) {
 			return "", fmt.Errorf("%q is no kind of queue; use fifo, fair, or a qdisc such as fq_codel, red or sfq", s)
 		}
 		if s == "pfifo" || s == "bfifo" {

@@ -150,6 +150,7 @@ func (b *binding) resolve(root *doc.Node, overrides []string) (*Scenario, error)
 		return nil, doc.Errorf(root.Pos, "a scenario needs nodes or a topology; add nodes: {a: {}, b: {}}, or topology: {kind: line, nodes: 3}")
 	}
 	b.s.indexPorts()
+	b.s.fillBackpressure()
 	if b.foreign {
 		b.s.cutDownloads(root.Pos.Source)
 	}
@@ -212,7 +213,7 @@ func newBinding(s *Scenario) *binding {
 		s:            s,
 		topologySeed: 1, added: map[NodeID]doc.Pos{}, unsized: map[NodeID]doc.Pos{},
 		ids:  make(map[string]NodeID, len(s.Nodes)),
-		node: Node{Cache: Cache{Policy: LRU, Renew: true, Placement: Everywhere, Probability: 0.5}, Aggregate: true, Strategy: Best},
+		node: Node{Cache: Cache{Policy: LRU, Renew: true, Placement: Everywhere, Probability: 0.5}, Aggregate: true, Strategy: Best, TCPControl: usualTCPControl},
 		link: Direction{Rate: 100e6, Queue: Queue{Kind: FIFO, Limit: Amount{Packets: 1000}}},
 	}
 	for i, n := range s.Nodes {

@@ -98,14 +98,7 @@ func (s *Scenario) RefusePrograms(why string) error {
 
 // placing remembers where the first key stands that brings another program in.
 func (b *binding) placing(f field) field {
-	read := f.read
-	f.read = func(n *doc.Node) error {
-		if b.s.programPlace == (doc.Pos{}) {
-			b.s.programPlace = n.Pos
-		}
-		return read(n)
-	}
-	return f
+	return f.then(func(n *doc.Node) { b.s.programPlace = cmp.Or(b.s.programPlace, n.Pos) })
 }
 
 // settleFolder makes the folder absolute, so that the scenario in the results runs the same programs.

@@ -38,7 +38,8 @@ type Scenario struct {
 	ports        [][]PortID // by node
 	hasExternal  bool       // some node is; MaxFrame asks for every port
 	programPlace doc.Pos
-	places       []doc.Pos // of the links in the file
+	tcpPlaces    map[TCPControl]doc.Pos // where each is first named
+	places       []doc.Pos              // of the links in the file
 }
 
 // NodeID is an index into Scenario.Nodes.
@@ -71,7 +72,17 @@ type Node struct {
 	// Command runs in the node's namespace. A lab is up once Ready succeeds there.
 	Command, Ready Command
 	AsRoot         bool // the node's commands keep root's privileges
+	// Backpressure makes a program's socket wait for the queue of the node's own link, where a router's would drop.
+	Backpressure bool
+	TCPControl   TCPControl
+
+	backpressureGiven bool
 }
+
+// TCPControl is the kernel's name for a congestion control of TCP.
+type TCPControl string
+
+const usualTCPControl TCPControl = "cubic"
 
 // Cache is a node's content store. A zero Size means none.
 type Cache struct {
@@ -244,6 +255,14 @@ func (s *Scenario) indexPorts() {
 	for p := range s.NumPorts() {
 		s.ports[s.From(p)] = append(s.ports[s.From(p)], p)
 	}
+}
+
+// MeasuredUntil returns where the time ends over which the links' use is measured, in a run that ends at a given time.
+func (r Run) MeasuredUntil(end time.Duration) time.Duration {
+	if r.Duration > 0 {
+		end = min(end, r.Duration)
+	}
+	return max(end, r.Warmup)
 }
 
 // Span returns how long a run lasts at least and at most. In between, it ends with its last download.

@@ -3,14 +3,12 @@
 package lab
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"runtime"
-	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -33,21 +31,13 @@ type Options struct {
 	Scheduling
 }
 
-// Check reports what keeps this user on this host from building a scenario.
-func Check(s *topo.Scenario) error {
-	if err := sudo.Require(); err != nil {
-		return err
-	}
-	return checkQueues(s)
-}
-
 // Up builds a lab, and returns when every node forwards. If it fails or ctx
 // ends, it removes what it has built.
 func Up(ctx context.Context, s *topo.Scenario, o Options) (*Lab, error) {
 	if err := Check(s); err != nil {
 		return nil, err
 	}
-	l := &Lab{network: plan.New(s), record: &record{ID: newID(), Owner: sudo.Caller(), Created: time.Now()}}
+	l := &Lab{network: plan.New(s), record: &record{Layout: layout, ID: newID(), Owner: sudo.Caller(), Created: time.Now()}}
 	if err := l.claim(o); err != nil {
 		return nil, err
 	}
@@ -108,7 +98,7 @@ func (l *Lab) build(ctx context.Context, o Options) error {
 		l.addVeths,
 		func(id topo.NodeID) error { return l.raiseInterfaces(id, addresses) },
 		func(id topo.NodeID) error {
-			return errors.Join(l.addQueues(id), netdev.SetRoutes(l.kernelRoutes(routes[id], addresses)), start(id))
+			return errors.Join(l.addQueues(id), l.routeIP(id, routes[id], addresses), start(id))
 		},
 	} {
 		if err := l.eachNode(ctx, func(id topo.NodeID) error { return l.inside(id, func() error { return step(id) }) }); err != nil {
@@ -119,13 +109,16 @@ func (l *Lab) build(ctx context.Context, o Options) error {
 		if err := c.Wire(ctx, l.wiring(id, addresses)); err != nil {
 			return err
 		}
+		if err := l.addTap(ctx, id, c); err != nil {
+			return err
+		}
 		if err := c.Configure(ctx, l.network.Config(id), s.Run.Speed); err != nil {
 			return err
 		}
 		return o.apply(l.children[id].Pid, id, len(s.Nodes))
 	})
 	for p := topo.PortID(0); p < s.NumPorts() && err == nil; p++ {
-		err = l.setPort(ctx, p)
+		err = l.setPort(p)
 	}
 	if err != nil {
 		return err
@@ -142,20 +135,23 @@ func (l *Lab) writeState(addresses *plan.Addressing) error {
 	s := l.Scenario()
 	r := l.record
 	r.Links, r.MTU, r.Hosts = len(s.Links), l.network.MTU, hostNames(s)
-	var hosts strings.Builder
-	hosts.WriteString("127.0.0.1 localhost\n")
-	for id, host := range r.Hosts {
+	for _, host := range r.Hosts {
 		name := netns.Name("ccnemu." + l.name + "." + host)
 		if name.Exists() {
 			return fmt.Errorf("a network namespace named %s exists and belongs to no lab; choose another --name", name)
 		}
 		r.Namespaces = append(r.Namespaces, name)
-		fmt.Fprintln(&hosts, addresses.Node(topo.NodeID(id)), host)
-		for _, p := range s.Ports(topo.NodeID(id)) {
-			fmt.Fprintf(&hosts, "%s %s.%s\n", addresses.Port(p), l.interfaceName(p), host)
-		}
 	}
-	return cmp.Or(l.folder.save(r), l.folder.write(hostsFile, []byte(hosts.String())), l.folder.write(journalFile, nil), l.restartJournal(s))
+	if err := l.folder.save(r); err != nil {
+		return err
+	}
+	if err := l.folder.write(hostsFile, l.hostsText(addresses)); err != nil {
+		return err
+	}
+	if err := l.folder.write(journalFile, nil); err != nil {
+		return err
+	}
+	return l.restartJournal(s)
 }
 
 func (l *Lab) loadPrograms() (err error) {

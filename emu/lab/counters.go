@@ -32,8 +32,7 @@ func (l *Lab) read(s *topo.Scenario, last *reading) (*reading, error) {
 		copy(r.queues, last.queues)
 	}
 	explained := func(p topo.PortID) bool {
-		c := &r.ebpf[p]
-		return last != nil && uint32(frames(c.Offered)-c.Blocked-c.Lost-frames(c.Delivered)) == r.queues[p].Dropped
+		return last != nil && uint32(r.missing(p)) == r.queues[p].Dropped
 	}
 	for id := range s.Nodes {
 		ports := s.Ports(topo.NodeID(id))
@@ -56,16 +55,44 @@ func (l *Lab) read(s *topo.Scenario, last *reading) (*reading, error) {
 
 func frames(t bpf.Tally) uint64 { return t.Interests + t.Data + t.Returns + t.Other }
 
+// missing returns the frames that a port's queue was given and has not passed on: it holds them, or has dropped them.
+func (r *reading) missing(p topo.PortID) uint64 {
+	c := &r.ebpf[p]
+	return frames(c.Offered) - c.Blocked - c.Lost - frames(c.Delivered)
+}
+
+func (r *reading) dropped(p topo.PortID) uint64 { return unwrap(r.queues[p].Dropped, r.missing(p)) }
+
+// unwrap widens a qdisc's count, which has 32 bits, to the number with those bits that lies nearest to an estimate.
+func unwrap(count uint32, estimate uint64) uint64 {
+	return uint64(max(0, int64(estimate)+int64(int32(count-uint32(estimate)))))
+}
+
+// scale turns wall time into scenario time.
+func scale(d time.Duration, speed float64) time.Duration { return time.Duration(float64(d) * speed) }
+
+// usageSince returns what the ports have added to their usage, in scenario time.
+func (r *reading) usageSince(earlier *reading, speed float64) []emu.Usage {
+	usage := make([]emu.Usage, len(r.ebpf))
+	for p := range usage {
+		now, before := r.ebpf[p].Measured, earlier.ebpf[p].Measured
+		usage[p] = emu.Usage{
+			Busy: scale(now.Busy-before.Busy, speed), Waited: scale(now.Waited-before.Waited, speed), Bytes: now.Bytes - before.Bytes,
+			Frames: now.Frames - before.Frames, Sojourn: scale(now.Sojourn-before.Sojourn, speed),
+		}
+	}
+	return usage
+}
+
 // traffic returns the counts since the lab was built, in scenario time.
 func (r *reading) traffic(speed float64) []emu.Traffic {
-	scale := func(d time.Duration) time.Duration { return time.Duration(float64(d) * speed) }
 	traffic := make([]emu.Traffic, len(r.ebpf))
 	for p, c := range r.ebpf {
 		d := c.Delivered
 		traffic[p] = emu.Traffic{
 			Offered: frames(c.Offered), Interests: d.Interests, Data: d.Data, Returns: d.Returns, Other: d.Other, Bytes: d.Bytes,
-			QueueDrops: uint64(r.queues[p].Dropped), Lost: c.Lost + c.Blocked,
-			Busy: scale(c.Busy), Waited: scale(c.Waited), Stalled: scale(c.Stalled),
+			QueueDrops: r.dropped(topo.PortID(p)), Lost: c.Lost + c.Blocked,
+			Busy: scale(c.Busy, speed), Waited: scale(c.Waited, speed), Stalled: scale(c.Stalled, speed), Excess: scale(c.Excess, speed),
 		}
 	}
 	return traffic
@@ -168,12 +195,10 @@ func (l *Lab) books(from, to *audit) []emu.Books {
 			Offered:  frames(c1.Offered) - frames(c0.Offered), OfferedCCN: c1.Offered.Native - c0.Offered.Native,
 			Delivered: frames(c1.Delivered) - frames(c0.Delivered), DeliveredCCN: c1.Delivered.Native - c0.Delivered.Native,
 			Blocked: c1.Blocked - c0.Blocked, Lost: c1.Lost - c0.Lost, Detoured: c1.Detoured - min(c0.Detoured, c1.Detoured),
-			Dropped: uint64(q1.Dropped - q0.Dropped), Queued: int64(q1.Length) - int64(q0.Length),
+			Dropped: to.dropped(p) - from.dropped(p), Queued: int64(q1.Length) - int64(q0.Length),
 			Moving: from.moving[p] + to.moving[p],
 		}
-		// The qdisc counts in 32 bits. Take the number nearest to the receiver's.
-		arrived := b.Delivered + b.Lost
-		b.Dequeued = uint64(int64(arrived) + int64(int32(q1.Dequeued-q0.Dequeued-uint32(arrived))))
+		b.Dequeued = unwrap(q1.Dequeued-q0.Dequeued, b.Delivered+b.Lost)
 		books[p] = b
 	}
 	return books

@@ -71,11 +71,11 @@ func kernelFindings() []Finding {
 	queue := func(q topo.Queue) func(netdev.Index) error {
 		q.Limit.Packets = 100
 		return func(i netdev.Index) error {
-			return netdev.Shape(i, netdev.Shaping{BytesPerSecond: 1e6, Burst: 2 * mtu, DataFrame: mtu, MaxFrame: mtu, Speed: 1, Queue: q})
+			return netdev.Shape(i, netdev.Shaping{BytesPerSecond: 1e6, Lead: mostLead, DataFrame: mtu, MaxFrame: mtu, Speed: 1, Queue: q})
 		}
 	}
 	try("veth", true, "works", "modprobe veth", func(netdev.Index) error { return nil })
-	try("rate limits", true, "tbf and pfifo work", "modprobe sch_tbf", queue(topo.Queue{Kind: topo.FIFO}))
+	try("rate limits", true, "htb and pfifo work", "modprobe sch_htb", queue(topo.Queue{Kind: topo.FIFO}))
 	try("eBPF on links", true, "loads and attaches", "modprobe sch_ingress cls_bpf; the kernel needs CONFIG_BPF_SYSCALL", func(i netdev.Index) error {
 		links, err := bpf.Load(2, true)
 		if err != nil {
@@ -91,7 +91,7 @@ func kernelFindings() []Finding {
 		}
 		return errors.Join(unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, 1<<20), unix.Close(fd))
 	})
-	try("link delay", false, "tap devices work", "modprobe tun; in a container, pass it /dev/net/tun", func(netdev.Index) error {
+	try("link delay", true, "tap devices work", "modprobe tun; in a container, pass it /dev/net/tun", func(netdev.Index) error {
 		device, err := netdev.OpenTap(tapName, bpf.TapIndex)
 		if err != nil {
 			return err

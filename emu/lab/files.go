@@ -45,16 +45,29 @@ func (l *Lab) Put(ctx context.Context, id topo.NodeID, f topo.File, content []by
 		return err
 	}
 	c := plan.Copy{File: f, Node: id, Size: topo.Bytes(len(content)), SHA256: fmt.Sprintf("%x", sha256.Sum256(content))}
-	return l.withJournal(func() error {
+	// Uploads take turns, so that no other can take the name meanwhile. The journal stays free for other commands.
+	turn, err := lockFile(l.folder.file(uploadFile), unix.LOCK_EX)
+	if err != nil {
+		return err
+	}
+	defer turn.Close()
+	err = l.withJournal(func() error {
 		if old := l.network.File(f.Name); old != nil && (old.SHA256 != c.SHA256 || old.File != f) {
 			return fmt.Errorf("%s names other content, or the same in other chunks, which caches may still hold; choose another name", f.Name)
 		}
-		err := l.ask(id, func(node *daemon.Client) error {
-			return node.Publish(ctx, l.network.FileConfig(f), content, func(bytes int) { progress(topo.Bytes(bytes)) })
-		})
-		if err == nil {
-			_, err = l.enact(context.WithoutCancel(ctx), journalEntry{Copy: &c})
-		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	err = l.ask(id, func(node *daemon.Client) error {
+		return node.Publish(ctx, l.network.FileConfig(f), content, func(bytes int) { progress(topo.Bytes(bytes)) })
+	})
+	if err != nil {
+		return err
+	}
+	return l.withJournal(func() error {
+		_, err := l.enact(context.WithoutCancel(ctx), journalEntry{Copy: &c})
 		return err
 	})
 }

@@ -3,7 +3,6 @@
 package lab
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -13,7 +12,6 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
 	"github.com/ccnemu/ccnemu/topo"
@@ -23,7 +21,7 @@ import (
 // journal. A run and commands such as `link` both write there, under a lock, so
 // each sees what the other did. The first line names the run, and changes with the scenario.
 type journal struct {
-	run    string
+	file   journalReader
 	read   int // entries applied to Lab.network
 	byHand []handEvent
 }
@@ -43,7 +41,6 @@ type handEvent struct {
 
 // restartJournal makes s the lab's scenario, with nothing changed yet.
 func (l *Lab) restartJournal(s *topo.Scenario) error {
-	l.journal = journal{run: newID()}
 	// Other commands need the network, and would only be slowed by its workload.
 	network := *s
 	network.Consumers, network.Expect = slices.Clone(s.Consumers), nil
@@ -51,94 +48,107 @@ func (l *Lab) restartJournal(s *topo.Scenario) error {
 		c := &network.Consumers[i]
 		*c = topo.Consumer{At: c.At, Catalog: c.Catalog, Control: c.Control, Downloads: []topo.Download{{Item: 1}}}
 	}
-	// The journal is locked, so it is rewritten in place.
-	return errors.Join(l.folder.write(scenarioFile, network.YAML()), os.WriteFile(l.folder.file(journalFile), []byte(l.journal.run+"\n"), 0))
+	// The old entries go first, so that no failure leaves them beside the new scenario.
+	path := l.folder.file(journalFile)
+	if err := os.Truncate(path, 0); err != nil {
+		return err
+	}
+	if err := l.folder.write(scenarioFile, network.YAML()); err != nil {
+		return err
+	}
+	l.journal = journal{}
+	_, _, err := l.journal.file.catchUp(path)
+	return err
 }
 
 // withJournal calls f with the journal locked and l.network up to date.
 func (l *Lab) withJournal(f func() error) error {
-	held, err := lock(l.folder.file(journalFile), unix.LOCK_EX)
+	path := l.folder.file(journalFile)
+	held, err := lock(path, unix.LOCK_EX)
 	if err != nil {
 		return fmt.Errorf("lab %s has been removed: %w", l.name, err)
 	}
 	defer held.Close()
-	data, err := os.ReadFile(l.folder.file(journalFile))
-	if err != nil {
-		return err
-	}
-	lines := bytes.Split(bytes.TrimSpace(data), []byte{'\n'})
-	if run := string(lines[0]); run != l.journal.run || l.network == nil {
-		s, err := topo.LoadSaved(l.folder.file(scenarioFile))
-		if err != nil {
-			return err
-		}
-		l.network, l.journal = plan.New(s), journal{run: run}
-	}
-	for _, line := range lines[1+l.journal.read:] {
-		var e journalEntry
-		if err := json.Unmarshal(line, &e); err != nil {
-			return fmt.Errorf("read the journal of lab %s: %w", l.name, err)
-		}
-		if _, err := l.take(e); err != nil {
-			return err
-		}
+	if err := l.readJournal(path); err != nil {
+		l.journal = journal{} // so that the next reading starts afresh
+		return fmt.Errorf("read the journal of lab %s: %w", l.name, err)
 	}
 	return f()
 }
 
-// take applies an entry to l.network alone.
-func (l *Lab) take(e journalEntry) (change plan.Change, err error) {
-	switch {
-	case e.Step != nil:
-		change = l.network.Take(*e.Step)
-	case e.Copy != nil:
-		change = l.network.Publish(*e.Copy)
-	default:
-		event, err := l.Scenario().ParseEvent(l.network.State, e.Subject, e.Settings)
-		if err != nil {
-			return change, err
-		}
-		change = l.network.Apply(event)
-		l.journal.byHand = append(l.journal.byHand, handEvent{e.At, event})
-	}
-	l.journal.read++
-	return change, nil
-}
-
-// enact makes an entry happen, in the kernel and the nodes too. The journal must be locked.
-func (l *Lab) enact(ctx context.Context, e journalEntry) (plan.Change, error) {
-	e.At = daemon.Now()
-	before := slices.Clone(l.network.State.Dir)
-	change, err := l.take(e)
-	if err != nil {
-		return change, err
-	}
-	for _, p := range change.Ports {
-		err = errors.Join(err, l.changePort(ctx, p, before[p].Rate != l.network.State.Dir[p].Rate))
-	}
-	for _, id := range change.Nodes {
-		err = errors.Join(err, l.ask(id, func(c *daemon.Client) error { return c.Set(ctx, l.network.Setting(id)) }))
-	}
-	for _, id := range change.Switched {
-		err = errors.Join(err, l.switchProgram(ctx, id))
-	}
-	return change, errors.Join(err, l.appendToJournal(e))
-}
-
-func (l *Lab) appendToJournal(e journalEntry) error {
-	f, err := os.OpenFile(l.folder.file(journalFile), os.O_WRONLY|os.O_APPEND, 0)
+// readJournal applies the entries that other commands have written meanwhile.
+func (l *Lab) readJournal(path string) error {
+	lines, restarted, err := l.journal.file.catchUp(path)
 	if err != nil {
 		return err
 	}
-	return errors.Join(json.NewEncoder(f).Encode(e), f.Close())
+	if restarted {
+		s, err := topo.LoadSaved(l.folder.file(scenarioFile))
+		if err != nil {
+			return err
+		}
+		l.network, l.journal = plan.New(s), journal{file: l.journal.file}
+	}
+	for _, line := range lines {
+		var e journalEntry
+		if err := json.Unmarshal(line, &e); err != nil {
+			return err
+		}
+		take, err := l.interpret(e)
+		if err != nil {
+			return err
+		}
+		take()
+	}
+	return nil
 }
 
-func (l *Lab) rerouteIP(ctx context.Context) error {
-	addresses := l.addresses()
-	routes := addresses.Routes()
-	return l.eachNode(ctx, func(id topo.NodeID) error {
-		return l.inside(id, func() error { return netdev.SetRoutes(l.kernelRoutes(routes[id], addresses)) })
-	})
+// interpret checks an entry, and returns a function that applies it to l.network alone.
+func (l *Lab) interpret(e journalEntry) (take func() plan.Change, err error) {
+	var event topo.Event
+	if e.Step == nil && e.Copy == nil {
+		event, err = l.Scenario().ParseEvent(l.network.State, e.Subject, e.Settings)
+	}
+	return func() plan.Change {
+		l.journal.read++
+		switch {
+		case e.Step != nil:
+			return l.network.Take(*e.Step)
+		case e.Copy != nil:
+			return l.network.Publish(*e.Copy)
+		}
+		l.journal.byHand = append(l.journal.byHand, handEvent{e.At, event})
+		return l.network.Apply(event)
+	}, err
+}
+
+// enact makes an entry happen, in the kernel and the nodes too. The journal must be locked.
+// An entry that cannot be written changes nothing.
+func (l *Lab) enact(ctx context.Context, e journalEntry) (plan.Change, error) {
+	e.At = daemon.Now()
+	take, err := l.interpret(e)
+	if err != nil {
+		return plan.Change{}, err
+	}
+	line, err := json.Marshal(e)
+	if err == nil {
+		err = l.journal.file.append(l.folder.file(journalFile), line)
+	}
+	if err != nil {
+		return plan.Change{}, fmt.Errorf("nothing was changed, as the journal of lab %s cannot be written: %w", l.name, err)
+	}
+	before := slices.Clone(l.network.State.Dir)
+	change := take()
+	for _, p := range change.Ports {
+		err = errors.Join(err, l.changePort(p, before[p].Rate))
+	}
+	err = errors.Join(err, l.askEach(ctx, change.Nodes, func(id topo.NodeID, c *daemon.Client) error {
+		return c.Set(ctx, l.network.Setting(id))
+	}))
+	for _, id := range change.Switched {
+		err = errors.Join(err, l.switchProgram(ctx, id))
+	}
+	return change, err
 }
 
 // Change changes a node, or the link between two, by hand. Settings are written

@@ -35,7 +35,6 @@ type Lab struct {
 	network *plan.Network // as of the journal's last entry that was read
 	journal journal
 	links   *bpf.Links
-	tapped  map[topo.NodeID]bool
 
 	// Only for the process that built the lab.
 	occupancy *os.File
@@ -164,6 +163,9 @@ func Open(name string) (*Lab, error) {
 		}
 		return nil, fmt.Errorf("lab %s was never finished; remove it with `ccnemu down %[1]s`", l.name)
 	}
+	if l.record.Layout != layout {
+		return nil, fmt.Errorf("lab %s was built by another version of ccnemu; use that version with it, or remove it with `ccnemu down %[1]s` and bring it up again", l.name)
+	}
 	if l.record.Links == 0 {
 		l.links, err = bpf.Load(0, false) // no interface has kept the lab's own alive
 	} else {
@@ -237,13 +239,17 @@ func (l *Lab) nodeError(id topo.NodeID, err error) error {
 	return err
 }
 
-// askAll calls f for every node, many at a time, and returns the first error.
+// askAll is askEach for every node.
 func (l *Lab) askAll(ctx context.Context, f func(topo.NodeID, *daemon.Client) error) error {
+	return l.askEach(ctx, l.network.EveryNode(), f)
+}
+
+// askEach calls f for some nodes, many at a time, and returns the first error.
+func (l *Lab) askEach(ctx context.Context, ids []topo.NodeID, f func(topo.NodeID, *daemon.Client) error) error {
 	const atOnce = 32
 	var g errgroup.Group
 	g.SetLimit(atOnce)
-	for i := range l.Scenario().Nodes {
-		id := topo.NodeID(i)
+	for _, id := range ids {
 		g.Go(func() error { return l.ask(id, func(c *daemon.Client) error { return f(id, c) }) })
 	}
 	if err := g.Wait(); ctx.Err() == nil {

@@ -9,16 +9,11 @@ import (
 	"math"
 	"net/netip"
 	"os"
-	"slices"
 	"time"
-
-	"golang.org/x/sys/unix"
 
 	"github.com/ccnemu/ccnemu/bpf"
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
-	"github.com/ccnemu/ccnemu/emu/internal/netns"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
-	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -70,7 +65,7 @@ func (l *Lab) addVeths(id topo.NodeID) error {
 }
 
 func (l *Lab) raiseInterfaces(id topo.NodeID, addresses *plan.Addressing) error {
-	err := netdev.AddAddress(netdev.Loopback, addresses.Node(id))
+	err := errors.Join(netdev.AddAddress(netdev.Loopback, addresses.Node(id)), netdev.Attach(netdev.Loopback, l.links.Loopback(), -1))
 	for _, p := range l.Scenario().Ports(id) {
 		if err != nil {
 			break
@@ -93,66 +88,46 @@ func (l *Lab) addQueues(id topo.NodeID) error {
 	return nil
 }
 
-func (l *Lab) kernelRoutes(routes []plan.IPRoute, addresses *plan.Addressing) []netdev.Route {
-	const largestDelayed = int(topo.LargestDelayed)
-	out := make([]netdev.Route, len(routes))
-	for i, r := range routes {
-		if out[i].To = r.To; r.Port != plan.Unreachable {
-			out[i].Out, out[i].Via, out[i].From = index(r.Port), addresses.Port(r.Port.Reverse()), addresses.Node(l.Scenario().From(r.Port))
-			if l.record.MTU > largestDelayed {
-				out[i].Limit = largestDelayed
-			}
-		}
+// shaping turns a direction into the kernel's terms.
+//
+// The rate limiter must be allowed to run ahead of the link, or every late timer costs
+// it rate. The ingress program spaces the frames out again, so all that a lead changes
+// is that those frames do not count against the queue's limit. A long FIFO therefore gets
+// enough to ride out a busy host, and a short or a clever queue only what an ordinary timer needs.
+func shaping(s *topo.Scenario, d topo.Direction) netdev.Shaping {
+	const (
+		leastLead    = 200 * time.Microsecond
+		shareOfQueue = 0.05
+	)
+	out := netdev.Shaping{
+		BytesPerSecond: uint64(math.Round(float64(d.Rate) * s.Run.Speed / 8)), Lead: leastLead,
+		DataFrame: s.DataFrame(), MaxFrame: s.MaxFrame(), Speed: s.Run.Speed, Queue: d.Queue,
+	}
+	if limit := d.Queue.Limit; d.Queue.Kind == topo.FIFO {
+		queue := float64(limit.Bytes + topo.Bytes(limit.Packets)*out.DataFrame)
+		seconds := min(mostLead.Seconds(), shareOfQueue*queue/float64(out.BytesPerSecond))
+		out.Lead = max(leastLead, time.Duration(seconds*float64(time.Second)))
 	}
 	return out
 }
 
-// shaping turns a direction into the kernel's terms.
-//
-// TBF needs room in its bucket beyond one frame, or every late timer costs it
-// rate. The ingress program spaces the frames of a burst out again, so all that
-// a burst changes is that those frames do not count against the queue's limit.
-// A long FIFO therefore gets enough to ride out a busy host, and a short or a
-// clever queue only what an ordinary timer needs.
-func shaping(s *topo.Scenario, d topo.Direction) netdev.Shaping {
-	const (
-		leastLead    = 200 * time.Microsecond
-		mostLead     = 4 * time.Millisecond
-		shareOfQueue = 0.05
-	)
-	out := netdev.Shaping{
-		BytesPerSecond: uint64(math.Round(float64(d.Rate) * s.Run.Speed / 8)),
-		DataFrame:      s.DataFrame(), MaxFrame: s.MaxFrame(), Speed: s.Run.Speed, Queue: d.Queue,
-	}
-	rate := float64(out.BytesPerSecond)
-	room := rate * leastLead.Seconds()
-	if limit := d.Queue.Limit; d.Queue.Kind == topo.FIFO {
-		queue := float64(limit.Bytes + topo.Bytes(limit.Packets)*out.DataFrame)
-		room = max(room, min(rate*mostLead.Seconds(), shareOfQueue*queue))
-	}
-	out.Burst = out.MaxFrame + topo.Bytes(room)
-	return out
-}
+const mostLead = 4 * time.Millisecond
 
 func (l *Lab) wall(d time.Duration) time.Duration {
 	return time.Duration(math.Round(float64(d) / l.Scenario().Run.Speed))
 }
 
 // setPort gives the eBPF programs a port's present settings.
-func (l *Lab) setPort(ctx context.Context, p topo.PortID) error {
+func (l *Lab) setPort(p topo.PortID) error {
 	s, d := l.Scenario(), l.network.State.Dir[p]
-	if d.Delay > 0 {
-		if err := l.ensureTap(ctx, s.To(p)); err != nil {
-			return err
-		}
-	}
 	limiter := shaping(s, d)
 	settings := bpf.Settings{
 		BytesPerSecond: limiter.BytesPerSecond,
 		Delay:          l.wall(d.Delay), Jitter: l.wall(d.Jitter), Loss: d.Loss,
-		// Twice, because a change of rate refills the bucket.
-		MaxLead: 2 * topo.Rate(8*limiter.BytesPerSecond).Transmit(limiter.Burst),
-		Down:    !s.Carries(l.network.State, p),
+		// Frames that the host has held up behind the limiter come together, and so further ahead.
+		MaxLead: limiter.Lead + mostLead,
+		Buckets: limiter.Buckets(), Down: !s.Carries(l.network.State, p),
+		Detours: true, Backpressure: s.Nodes[s.From(p)].Backpressure,
 	}
 	if flows, _ := d.Queue.Param("flows"); d.Queue.Kind == topo.Fair {
 		settings.Flows = uint32(flows)
@@ -160,19 +135,33 @@ func (l *Lab) setPort(ctx context.Context, p topo.PortID) error {
 	return l.links.Set(bpf.Port(p), settings)
 }
 
-// changePort brings a port that is in use up to date. Its rate limiter is left
-// alone unless the rate is new, because a change refills the bucket.
-func (l *Lab) changePort(ctx context.Context, p topo.PortID, newRate bool) error {
-	if err := l.setPort(ctx, p); err != nil || !newRate {
-		return err
-	}
+// reshape gives a port's rate limiter the present rate.
+func (l *Lab) reshape(p topo.PortID) error {
 	s := l.Scenario()
 	return l.inside(s.From(p), func() error { return netdev.Reshape(index(p), shaping(s, l.network.State.Dir[p])) })
 }
 
-// ensureTap gives a node the means to delay frames that are not its own.
-func (l *Lab) ensureTap(ctx context.Context, id topo.NodeID) error {
-	if l.tapped[id] {
+// changePort brings a port that is in use up to date. The rate limiter and the eBPF programs
+// cannot change at the same moment, and in between the limiter must be the slower.
+func (l *Lab) changePort(p topo.PortID, oldRate topo.Rate) error {
+	rate := l.network.State.Dir[p].Rate
+	if rate < oldRate {
+		if err := l.reshape(p); err != nil {
+			return err
+		}
+	}
+	if err := l.setPort(p); err != nil {
+		return err
+	}
+	if rate > oldRate {
+		return l.reshape(p)
+	}
+	return nil
+}
+
+// addTap gives a node the means to delay frames that are not its own.
+func (l *Lab) addTap(ctx context.Context, id topo.NodeID, c *daemon.Client) error {
+	if len(l.Scenario().Ports(id)) == 0 {
 		return nil
 	}
 	program, err := l.links.Tap()
@@ -181,61 +170,15 @@ func (l *Lab) ensureTap(ctx context.Context, id topo.NodeID) error {
 	}
 	var device *os.File
 	err = l.inside(id, func() (err error) {
-		if device, err = netdev.OpenTap(tapName, bpf.TapIndex); errors.Is(err, unix.EBUSY) { // the node has it
-			return nil
-		} else if err != nil {
-			return err
+		device, err = netdev.OpenTap(tapName, bpf.TapIndex)
+		if err != nil {
+			return fmt.Errorf("%w; `ccnemu doctor` tells what this host lacks", err)
 		}
 		return errors.Join(netdev.RaiseTap(bpf.TapIndex, l.record.MTU+bpf.TrailerSize), netdev.Attach(bpf.TapIndex, program, -1))
 	})
-	if device != nil {
-		defer device.Close()
-	}
+	defer device.Close()
 	if err != nil {
-		return l.nodeError(id, err)
+		return err
 	}
-	if l.tapped == nil {
-		l.tapped = map[topo.NodeID]bool{}
-	}
-	if l.tapped[id] = true; device == nil {
-		return nil
-	}
-	return l.ask(id, func(c *daemon.Client) error { return c.Tap(ctx, device) })
-}
-
-// checkQueues tries the queues that a kernel may lack or refuse, before anything is built.
-func checkQueues(s *topo.Scenario) error {
-	var tried []topo.Queue
-	for p := range s.NumPorts() {
-		d := s.Direction(p)
-		if d.Queue.Kind == topo.FIFO || d.Queue.Kind == topo.Fair || slices.ContainsFunc(tried, d.Queue.Equal) {
-			continue
-		}
-		tried = append(tried, d.Queue)
-		var refusal error
-		err := onScratchLink(int(s.MaxFrame())-nodes.EthernetHeader, func(i netdev.Index) error {
-			refusal = netdev.Shape(i, shaping(s, d))
-			return nil
-		})
-		switch {
-		case err != nil:
-			return err
-		case errors.Is(refusal, netdev.ErrNoQdisc):
-			return s.LinkError(p, fmt.Sprintf("%v; use kind fifo or fair, check the spelling, or load it with `modprobe sch_%s`", refusal, d.Queue.Kind))
-		case refusal != nil:
-			return s.LinkError(p, fmt.Sprintf("the kernel refuses this queue (%v); check its parameters against `man tc-%s`", errors.Unwrap(refusal), d.Queue.Kind))
-		}
-	}
-	return nil
-}
-
-// onScratchLink calls f with a veth in a namespace that vanishes afterwards.
-func onScratchLink(mtu int, f func(netdev.Index) error) error {
-	return netns.Anonymous(func() error {
-		near := netdev.End{Index: index(0), Name: "near", Address: hardwareAddress(0)}
-		if err := netdev.AddVeth(near, netdev.End{Index: index(1), Name: "far", Address: hardwareAddress(1)}, nil, mtu); err != nil {
-			return err
-		}
-		return f(near.Index)
-	})
+	return c.Tap(ctx, device)
 }

@@ -4,17 +4,16 @@ package lab
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/ccnemu/ccnemu/bpf"
 	"github.com/ccnemu/ccnemu/emu/internal/netns"
-	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -28,11 +27,18 @@ const (
 	journalFile  = "journal"
 	hostsFile    = "hosts"
 	logFile      = "log"
+	uploadFile   = "upload"  // locked by whoever puts a file
 	removalFile  = "removal" // locked by whoever removes the lab
 )
 
+// layout numbers the way in which a lab is built: its files, qdiscs and eBPF maps, and what its nodes
+// understand. Raise it when any of these changes. Labs of the first release have 0.
+const layout = 1
+
 // record is written before anything is built, so that whatever a crash leaves can be found and removed.
+// ID, Owner and Namespaces must keep their form, since any version removes any lab by them.
 type record struct {
+	Layout     int
 	ID         string // marks the lab's processes, and tells it from a later lab of the same name
 	Owner      int    // who called sudo
 	Created    time.Time
@@ -60,6 +66,10 @@ func (f folder) write(name string, data []byte) error {
 	if err := os.WriteFile(temporary, data, 0o644); err != nil {
 		return err
 	}
+	// Whatever the umask, the lab's programs must be able to read its hosts file.
+	if err := os.Chmod(temporary, 0o644); err != nil {
+		return err
+	}
 	return os.Rename(temporary, f.file(name))
 }
 
@@ -77,29 +87,12 @@ func (f folder) load() (*record, error) {
 		return nil, err
 	}
 	var r record
-	return &r, json.Unmarshal(data, &r)
-}
-
-// hostNames returns a distinct plain name for each node: its own, where that is one.
-func hostNames(s *topo.Scenario) []string {
-	names := make([]string, len(s.Nodes))
-	taken := map[string]bool{"localhost": true}
-	for _, ownOnly := range []bool{true, false} {
-		for id, n := range s.Nodes {
-			name := text.Slug(n.Name)
-			if strings.Trim(name, "0123456789") == "" {
-				name = "n" + name // a resolver would read a number as an address
-			}
-			if names[id] != "" || ownOnly && (name != n.Name || taken[strings.ToLower(name)]) {
-				continue
-			}
-			for taken[strings.ToLower(name)] {
-				name += "-" + strconv.Itoa(id)
-			}
-			names[id], taken[strings.ToLower(name)] = name, true
-		}
+	err = json.Unmarshal(data, &r)
+	// Another version may have given the other fields other types.
+	if mismatch := (*json.UnmarshalTypeError)(nil); errors.As(err, &mismatch) && r.Layout != layout {
+		err = nil
 	}
-	return names
+	return &r, err
 }
 
 // newID returns a text that no other lab or run has.

@@ -4,6 +4,7 @@ package lab
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -23,18 +24,6 @@ func (l *Lab) reset(ctx context.Context, s *topo.Scenario) error {
 			}
 		}
 		l.used = true
-		// A link that an event will delay gets its tap now, so that the event is on time.
-		st := s.InitialState()
-		for _, e := range s.Events {
-			for _, p := range s.Apply(st, e).Ports {
-				if st.Dir[p].Delay == 0 {
-					continue
-				}
-				if err := l.ensureTap(ctx, s.To(p)); err != nil {
-					return err
-				}
-			}
-		}
 		return nil
 	})
 }
@@ -43,13 +32,16 @@ func (l *Lab) rebuild(ctx context.Context, s *topo.Scenario) error {
 	if err := l.Fits(s); err != nil {
 		return err
 	}
+	if err := checkTCP(s); err != nil {
+		return err
+	}
 	stopAll(l.residents(), keeper.Kill)
 	l.network = plan.New(s)
 	if err := l.restartJournal(s); err != nil {
 		return err
 	}
 	for p := range s.NumPorts() {
-		if err := l.changePort(ctx, p, true); err != nil {
+		if err := errors.Join(l.setPort(p), l.reshape(p)); err != nil {
 			return err
 		}
 	}

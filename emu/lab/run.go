@@ -3,7 +3,6 @@
 package lab
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +15,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
@@ -87,6 +87,9 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	if r.udpDrops = l.readUDPDrops(); s.Programs() > 0 {
 		r.epoch += daemon.Instant(keeperLead)
 	}
+	if err := r.measureUntil(topo.Never); err != nil {
+		return nil, err
+	}
 	cpu := readCPU()
 	err = l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error { return c.Begin(ctx, r.epoch, r.news(id)) })
 	if err != nil {
@@ -97,6 +100,7 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	host.Wall, host.Events = time.Duration(daemon.Now()-r.epoch), r.events
 	host.Started, host.Kernel = time.Now().Add(-host.Wall), kernelRelease()
 	host.Name, _ = os.Hostname() // only a label
+	host.Settings = netdev.HostSettings()
 
 	// What has been measured is worth keeping, even after an interrupt.
 	outcome, err := r.collect(context.WithoutCancel(ctx), end, host)
@@ -109,8 +113,16 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	after, err := l.audit(ctx)
 	if err == nil {
 		host.Books = l.books(before, after)
+		// The frames that were still queued at the end have now told how long they had waited.
+		outcome.Usage = after.usageSince(r.start, s.Run.Speed)
 	}
 	return outcome, err
+}
+
+// measureUntil tells the links over which time to measure their use, in a run that ends at a given time.
+func (r *run) measureUntil(end time.Duration) error {
+	from, until := r.instant(r.s.Run.Warmup), r.instant(r.s.Run.MeasuredUntil(end))
+	return r.lab.links.Measure(time.Duration(from), time.Duration(until))
 }
 
 func prepare(ctx context.Context, c *daemon.Client, id topo.NodeID, w emu.Workload) error {
@@ -130,36 +142,6 @@ func (r *run) instant(t time.Duration) daemon.Instant {
 	const century = 100 * 365 * 24 * time.Hour
 	return r.epoch + daemon.Instant(min(float64(t)/r.s.Run.Speed, float64(century)))
 }
-
-// sleepUntil is precise to the kernel's timers. Go's own are a millisecond late.
-func sleepUntil(ctx context.Context, t daemon.Instant) error {
-	const lastStretch = 3 * time.Millisecond
-	if wait := time.Duration(t-daemon.Now()) - lastStretch; wait > 0 {
-		_ = sleep(ctx, wait) // told below
-	}
-	if ctx.Err() == nil {
-		sleepPrecisely(t)
-	}
-	return context.Cause(ctx)
-}
-
-// sleep waits for a while, and returns the cause if ctx ends first.
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return context.Cause(ctx)
-	}
-}
-
-func sleepPrecisely(t daemon.Instant) {
-	for ts := unix.NsecToTimespec(int64(t)); daemon.Now() < t; {
-		_ = unix.ClockNanosleep(unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, &ts, nil) // interrupted at worst
-	}
-}
-
-var errOver = errors.New("the run is over")
 
 // play drives the run until it is over, and returns when that was.
 func (r *run) play(ctx context.Context) (end time.Duration, err error) {
@@ -193,35 +175,6 @@ func (r *run) play(ctx context.Context) (end time.Duration, err error) {
 		return end, nil
 	}
 	return max(0, r.now()), err
-}
-
-func (r *run) awaitEnd(ctx context.Context, commandsDone <-chan struct{}) (time.Duration, error) {
-	least, most := r.s.Span()
-	waiting, stop := context.WithCancel(ctx)
-	defer stop()
-	go func() {
-		select {
-		case <-r.idle:
-			stop()
-		case <-waiting.Done():
-		}
-	}()
-	if sleepUntil(waiting, r.instant(most)) == nil {
-		return most, errOver
-	}
-	// The margin lets an event at the very end happen.
-	const margin = daemon.Instant(5 * time.Millisecond)
-	if err := sleepUntil(ctx, r.instant(least)+margin); err != nil {
-		return 0, err
-	}
-	if <-commandsDone; ctx.Err() != nil {
-		return 0, context.Cause(ctx)
-	} else if r.s.AwaitsCommands() && len(r.timed) > 0 {
-		least = r.now()
-	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return max(least, r.lastEnd), errOver
 }
 
 // feed hands each node its jobs shortly before they are due.
@@ -317,32 +270,4 @@ func (r *run) takeSteps(ctx context.Context) error {
 		}
 	}
 	return nil
-}
-
-// collect ends the run in every node that still answers, and gathers the counts.
-func (r *run) collect(ctx context.Context, end time.Duration, host *emu.Host) (*emu.Outcome, error) {
-	l, s := r.lab, r.s
-	outcome := &emu.Outcome{End: end, Ports: make([]emu.Traffic, s.NumPorts()), Nodes: make([]nodes.Stats, len(s.Nodes)), Host: host}
-	host.Nodes, host.Profiles = make([]nodes.Health, len(s.Nodes)), make([][]byte, len(s.Nodes))
-	last, readErr := l.read(s, r.start)
-	if readErr == nil && r.warm != nil {
-		outcome.Ports = last.trafficSince(r.warm, s.Run.Speed)
-	}
-	endErr := l.askAll(ctx, func(_ topo.NodeID, c *daemon.Client) error { return c.End(ctx) })
-	reportErr := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error {
-		report, err := c.Report(ctx, true)
-		if err == nil {
-			outcome.Nodes[id], host.Nodes[id], host.Profiles[id] = report.Stats, report.Health, report.Profile
-		}
-		return err
-	})
-	outcome.Programs = r.collectPrograms(host)
-	journalErr := l.withJournal(func() error {
-		for _, h := range l.journal.byHand {
-			h.event.At = max(0, r.scenarioTime(h.at))
-			outcome.ByHand = append(outcome.ByHand, h.event)
-		}
-		return nil
-	})
-	return outcome, cmp.Or(endErr, reportErr, readErr, journalErr)
 }

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"math/rand/v2"
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
@@ -39,25 +40,39 @@ func (m *simulation) release(f *frame) { m.spare = append(m.spare, f) }
 // has left the queue. It counts a frame where the kernel's link does.
 type port struct {
 	queue   queue
+	random  *rand.Rand // its own, so that other links' traffic does not change its losses
 	freeAt  time.Duration
 	waiting bool // a portFree is on the agenda
 	traffic emu.Traffic
+	usage   emu.Usage
+}
+
+func (m *simulation) newPort(id topo.PortID) port {
+	const linkStream = 1 << 48
+	q := m.s.Direction(id).Queue
+	setting := queueSetting{Queue: q, maxFrame: int(m.s.MaxFrame()), dataFrame: m.s.DataFrame(), drop: m.drop}
+	return port{queue: queues[q.Kind](setting), random: rand.New(rand.NewPCG(m.s.Run.Seed, linkStream|uint64(id)))}
+}
+
+func (m *simulation) drop(f *frame) {
+	m.ports[f.port].traffic.QueueDrops++
+	m.release(f)
 }
 
 func (m *simulation) offer(f *frame) {
-	p := &m.ports[f.port]
+	id := f.port
+	p := &m.ports[id]
 	p.traffic.Offered++
 	f.kind, f.flow = nodes.Classify(f.packet)
 	f.offeredAt = m.now
-	switch {
-	case !m.s.Carries(m.network.State, f.port):
+	if !m.s.Carries(m.network.State, id) {
 		p.traffic.Lost++
 		m.release(f)
-	case !p.queue.push(f):
-		p.traffic.QueueDrops++
-		m.release(f)
-	case !p.waiting:
-		m.transmit(f.port)
+		return
+	}
+	p.queue.push(f)
+	if !p.waiting {
+		m.transmit(id)
 	}
 }
 
@@ -65,26 +80,35 @@ func (m *simulation) offer(f *frame) {
 func (m *simulation) transmit(id topo.PortID) {
 	p := &m.ports[id]
 	if p.freeAt <= m.now {
-		f, d := p.queue.pop(), &m.network.State.Dir[id]
-		transmission := d.Rate.Transmit(topo.Bytes(f.size()))
-		p.freeAt = m.now + transmission
-		p.traffic.Busy += transmission
-		p.traffic.Waited += m.now - f.offeredAt
-		if !m.s.Carries(m.network.State, id) || d.Loss > 0 && m.random.Float64() < d.Loss {
-			p.traffic.Lost++
-			m.release(f)
-		} else {
-			p.delivered(f)
-			delay := d.Delay
-			if d.Jitter > 0 {
-				delay += time.Duration(m.random.Int64N(2*int64(d.Jitter)+1)) - d.Jitter
-			}
-			m.agenda.push(entry{at: p.freeAt + delay, what: frameArrives, frame: f})
+		if f := p.queue.pop(m.now); f != nil {
+			m.send(p, f)
 		}
 	}
-	if p.waiting = !p.queue.empty(); p.waiting {
+	p.waiting = !p.queue.empty()
+	if p.waiting {
 		m.agenda.push(entry{at: p.freeAt, what: portFree, index: int32(id)})
 	}
+}
+
+func (m *simulation) send(p *port, f *frame) {
+	d := &m.network.State.Dir[f.port]
+	transmission := d.Rate.Transmit(topo.Bytes(f.size()))
+	p.freeAt = m.now + transmission
+	p.traffic.Busy += transmission
+	p.traffic.Waited += m.now - f.offeredAt
+	lost := !m.s.Carries(m.network.State, f.port) || d.Loss > 0 && p.random.Float64() < d.Loss
+	m.measure(p, f, lost)
+	if lost {
+		p.traffic.Lost++
+		m.release(f)
+		return
+	}
+	p.delivered(f)
+	delay := d.Delay
+	if d.Jitter > 0 {
+		delay += time.Duration(p.random.Int64N(2*int64(d.Jitter)+1)) - d.Jitter
+	}
+	m.agenda.push(entry{at: p.freeAt + delay, what: frameArrives, frame: f})
 }
 
 func (p *port) delivered(f *frame) {

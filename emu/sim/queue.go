@@ -1,112 +1,98 @@
 package sim
 
 import (
-	"github.com/ccnemu/ccnemu/nodes"
+	"time"
+
 	"github.com/ccnemu/ccnemu/topo"
 )
 
+// A queue hands the frames that it drops to its setting's drop.
 type queue interface {
-	// push returns false if the frame has no room.
-	push(*frame) bool
-	// pop must not be called on an empty queue.
-	pop() *frame
+	push(*frame)
+	// pop returns nil if no frame is left.
+	pop(now time.Duration) *frame
 	empty() bool
 }
 
-func newQueue(q topo.Queue, quantum int) queue {
-	if q.Kind == topo.Fair {
-		return &drr{limit: q.Limit, quantum: quantum, flows: map[nodes.Flow]*drrFlow{}}
-	}
-	return &fifo{limit: q.Limit}
+// queueSetting is what a queue is made from.
+type queueSetting struct {
+	topo.Queue
+	maxFrame  int
+	dataFrame topo.Bytes
+	drop      func(*frame)
 }
 
-// fifo drops at its tail.
-type fifo struct {
-	limit      topo.Amount
+var queues = map[topo.QueueKind]func(queueSetting) queue{
+	topo.FIFO:  func(s queueSetting) queue { return &fifo{limit: s.Limit, drop: s.drop} },
+	topo.Fair:  newFair,
+	"codel":    newCodel,
+	"fq_codel": newFQCodel,
+}
+
+// param returns a parameter of the queue, or the kernel's default for it.
+func (s queueSetting) param(name string, standard float64) float64 {
+	if v, ok := s.Param(name); ok {
+		return v
+	}
+	return standard
+}
+
+// packetLimit is the limit of a queue that counts packets alone.
+func (s queueSetting) packetLimit() int64 {
+	return max(1, s.Limit.Packets, int64(s.Limit.Bytes/s.dataFrame))
+}
+
+// frames is a list of frames, the oldest first.
+type frames struct {
 	held       topo.Amount
 	head, tail *frame
 }
 
-func (q *fifo) empty() bool { return q.head == nil }
+func (l *frames) empty() bool { return l.head == nil }
 
-func (q *fifo) push(f *frame) bool {
-	size := topo.Bytes(f.size())
-	if q.limit.Packets > 0 && q.held.Packets >= q.limit.Packets || q.limit.Bytes > 0 && q.held.Bytes+size > q.limit.Bytes {
-		return false
-	}
-	q.held.Packets++
-	q.held.Bytes += size
-	if f.next = nil; q.head == nil {
-		q.head = f
+func (l *frames) add(f *frame) {
+	l.held.Packets++
+	l.held.Bytes += topo.Bytes(f.size())
+	f.next = nil
+	if l.head == nil {
+		l.head = f
 	} else {
-		q.tail.next = f
+		l.tail.next = f
 	}
-	q.tail = f
-	return true
+	l.tail = f
 }
 
-func (q *fifo) pop() *frame {
-	f := q.head
-	q.head = f.next
-	q.held.Packets--
-	q.held.Bytes -= topo.Bytes(f.size())
+// take returns nil if the list is empty.
+func (l *frames) take() *frame {
+	f := l.head
+	if f != nil {
+		l.head = f.next
+		l.held.Packets--
+		l.held.Bytes -= topo.Bytes(f.size())
+	}
 	return f
 }
 
-// drr is deficit round robin with a fifo for each flow.
-type drr struct {
-	limit      topo.Amount
-	quantum    int
-	flows      map[nodes.Flow]*drrFlow // those with frames
-	head, tail *drrFlow
-	spare      *drrFlow
+func (l *frames) hasRoom(f *frame, limit topo.Amount) bool {
+	if limit.Bytes > 0 {
+		return l.held.Bytes+topo.Bytes(f.size()) <= limit.Bytes
+	}
+	return l.held.Packets < limit.Packets
 }
 
-type drrFlow struct {
-	fifo
-	deficit int
-	next    *drrFlow
+// fifo drops at its tail.
+type fifo struct {
+	frames
+	limit topo.Amount
+	drop  func(*frame)
 }
 
-func (q *drr) empty() bool { return q.head == nil }
-
-func (q *drr) push(f *frame) bool {
-	if flow := q.flows[f.flow]; flow != nil {
-		return flow.push(f)
-	}
-	if q.spare == nil {
-		q.spare = &drrFlow{fifo: fifo{limit: q.limit}}
-	}
-	flow := q.spare
-	if !flow.push(f) {
-		return false
-	}
-	q.spare, q.flows[f.flow], flow.deficit = flow.next, flow, q.quantum
-	q.pushBack(flow)
-	return true
-}
-
-func (q *drr) pushBack(flow *drrFlow) {
-	if flow.next = nil; q.head == nil {
-		q.head = flow
+func (q *fifo) push(f *frame) {
+	if q.hasRoom(f, q.limit) {
+		q.add(f)
 	} else {
-		q.tail.next = flow
+		q.drop(f)
 	}
-	q.tail = flow
 }
 
-func (q *drr) pop() *frame {
-	flow := q.head
-	f := flow.pop()
-	flow.deficit -= f.size()
-	switch {
-	case flow.empty():
-		delete(q.flows, f.flow)
-		q.head, flow.next, q.spare = flow.next, q.spare, flow
-	case flow.deficit < flow.head.size():
-		flow.deficit += q.quantum
-		q.head = flow.next
-		q.pushBack(flow)
-	}
-	return f
-}
+func (q *fifo) pop(time.Duration) *frame { return q.take() }

@@ -6,7 +6,6 @@ import (
 	"context"
 	"fmt"
 	"iter"
-	"math/rand/v2"
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
@@ -21,8 +20,8 @@ type Engine struct{}
 // Check reports what the simulator cannot model in a scenario.
 func Check(s *topo.Scenario) error {
 	for p := range s.NumPorts() {
-		if kind := s.Direction(p).Queue.Kind; kind != topo.FIFO && kind != topo.Fair {
-			return s.LinkError(p, fmt.Sprintf("the simulator has no %s queue; use fifo or fair, or run on the kernel", kind))
+		if kind := s.Direction(p).Queue.Kind; queues[kind] == nil {
+			return s.LinkError(p, fmt.Sprintf("the simulator has no %s queue; use fifo, fair, codel or fq_codel, or run on the kernel", kind))
 		}
 	}
 	return s.RefusePrograms("the simulator cannot run other programs; use `sudo ccnemu run`, or remove command and external")
@@ -36,7 +35,6 @@ type simulation struct {
 	agenda   agenda
 	nodes    []*node
 	ports    []port
-	random   *rand.Rand
 	spare    []*frame
 	outbox   []*frame
 
@@ -47,6 +45,7 @@ type simulation struct {
 	lastEnd  time.Duration
 	steps    []plan.Step
 	atWarmup []emu.Traffic
+	measured window
 }
 
 type node struct {
@@ -64,10 +63,10 @@ func (Engine) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	if err := Check(s); err != nil {
 		return nil, err
 	}
-	const linkStream = 1 << 48
-	m := &simulation{s: s, network: plan.New(s), observer: o, steps: plan.Steps(s), random: rand.New(rand.NewPCG(s.Run.Seed, linkStream))}
+	m := &simulation{s: s, network: plan.New(s), observer: o, steps: plan.Steps(s)}
+	m.measured = window{s.Run.Warmup, s.Run.MeasuredUntil(topo.Never)}
 	for p := range s.NumPorts() {
-		m.ports = append(m.ports, port{queue: newQueue(s.Direction(p).Queue, int(s.MaxFrame()))})
+		m.ports = append(m.ports, m.newPort(p))
 	}
 	for id := range s.Nodes {
 		n := &node{sim: m, id: topo.NodeID(id), wakeAt: nodes.Never}
@@ -186,6 +185,9 @@ func (m *simulation) finish() *emu.Outcome {
 	outcome := &emu.Outcome{End: m.now, Ports: make([]emu.Traffic, len(m.ports))}
 	for p, before := range m.atWarmup {
 		outcome.Ports[p] = m.ports[p].traffic.Since(before)
+	}
+	for p := range m.ports {
+		outcome.Usage = append(outcome.Usage, m.finalUsage(&m.ports[p]))
 	}
 	for _, n := range m.nodes {
 		n.End(m.now)

@@ -89,7 +89,7 @@ func (c *Client) Watch(ctx context.Context) error {
 			return nil
 		case <-time.After(patience/4 + rand.N(patience/4)):
 		}
-		if err := c.do(ctx, request{}); err != nil && ctx.Err() == nil {
+		if err := c.do(ctx, request{Ping: true}); err != nil && ctx.Err() == nil {
 			return err
 		}
 	}
@@ -129,6 +129,7 @@ func (c *Client) write(r request, answer chan reply) error {
 	}
 	err := c.conn.SetWriteDeadline(time.Now().Add(patience))
 	if err == nil {
+		r.Version = version
 		err = c.encoder.Encode(&r)
 	}
 	if err = failureOf(err); errors.Is(err, errHung) {
@@ -156,10 +157,7 @@ func (c *Client) call(ctx context.Context, r request) (reply, error) {
 	}
 	select {
 	case a := <-answer:
-		if a.Error != "" {
-			return a, errors.New(a.Error)
-		}
-		return a, nil
+		return a, a.failure()
 	case <-c.gone:
 		return reply{}, ErrGone
 	case <-time.After(patience):

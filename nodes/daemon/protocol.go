@@ -7,6 +7,7 @@
 package daemon
 
 import (
+	"errors"
 	"time"
 
 	"github.com/ccnemu/ccnemu/nodes"
@@ -45,8 +46,14 @@ type Report struct {
 	Profile []byte       `json:",omitempty"` // with detail, if one was being taken
 }
 
-// A request has at most one field set. Each but Jobs and Exit gets a reply. Tap comes with a descriptor.
+// version numbers the requests and replies. Raise it when their meaning changes. The first release's have none.
+const version = 1
+
+// A request has one field set beside its Version. Each but Jobs and Exit gets a reply. Tap comes with a descriptor.
+// Exit works across versions, so that any ccnemu can remove any lab.
 type request struct {
+	Version   int
+	Ping      bool            `json:",omitempty"`
 	Wire      *Wiring         `json:",omitempty"`
 	Tap       bool            `json:",omitempty"`
 	Configure *configuration  `json:",omitempty"`
@@ -78,10 +85,24 @@ type message struct {
 }
 
 type reply struct {
-	Error  string        `json:",omitempty"`
-	Report *Report       `json:",omitempty"`
-	At     time.Duration `json:",omitempty"` // when a transfer began
+	Version int
+	Error   string        `json:",omitempty"`
+	Report  *Report       `json:",omitempty"`
+	At      time.Duration `json:",omitempty"` // when a transfer began
 }
+
+// failure returns what a reply says has gone wrong, or nil.
+func (r *reply) failure() error {
+	switch {
+	case r.Version != version:
+		return errOtherVersion
+	case r.Error != "":
+		return errors.New(r.Error)
+	}
+	return nil
+}
+
+var errOtherVersion = errors.New("it was started by another version of ccnemu; use that version, or remove the lab with `ccnemu down` and bring it up again")
 
 // Encoding and decoding take the loop's time, so messages are kept short, and
 // news is gathered so that the controller is seldom woken.

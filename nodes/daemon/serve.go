@@ -7,6 +7,7 @@ import (
 	"errors"
 	"os"
 	"slices"
+	"strconv"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -60,12 +61,14 @@ func (l *loop) sendNews() {
 
 func (l *loop) handle(c *connection, line []byte) {
 	var r request
-	var answer reply
+	answer := reply{Version: version}
 	err := json.Unmarshal(line, &r)
 	switch {
-	case err != nil:
 	case r.Exit:
 		os.Exit(0)
+	case r.Version != version:
+		err = errOtherVersion
+	case err != nil, r.Ping:
 	case r.Wire != nil:
 		if err = l.wire(r.Wire); err == nil {
 			err = dropPrivileges()
@@ -101,13 +104,15 @@ func (l *loop) handle(c *connection, line []byte) {
 		l.upload(c, r.Upload)
 	case r.Fetch != nil:
 		answer.At, err = l.fetch(c, *r.Fetch)
+	default:
+		err = errors.New("the node does not know this request")
 	}
 	if err != nil {
 		answer.Error = err.Error()
 	}
 	// Setting up the encoder is much of a node's start, so that waits until a run begins.
-	if answer == (reply{}) && r.Begin == nil {
-		c.out.WriteString(`{"Reply":{}}` + "\n")
+	if answer == (reply{Version: version}) && r.Begin == nil {
+		c.out.WriteString(`{"Reply":{"Version":` + strconv.Itoa(version) + "}}\n")
 		c.flush()
 	} else {
 		c.send(&message{Reply: &answer})

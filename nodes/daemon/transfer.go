@@ -5,7 +5,6 @@ package daemon
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"slices"
 	"time"
 
@@ -57,7 +56,7 @@ func Fetch(ctx context.Context, socket string, t nodes.Transfer, take func([]Pie
 	}
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { conn.Close() })()
-	if err := json.NewEncoder(conn).Encode(request{Fetch: &t}); err != nil {
+	if err := json.NewEncoder(conn).Encode(request{Version: version, Fetch: &t}); err != nil {
 		return nodes.Result{}, 0, ErrGone
 	}
 	var began time.Duration
@@ -68,10 +67,8 @@ func Fetch(ctx context.Context, socket string, t nodes.Transfer, take func([]Pie
 		switch {
 		case err != nil:
 			err = failureOf(err)
-		case m.Reply != nil && m.Reply.Error != "":
-			err = errors.New(m.Reply.Error)
 		case m.Reply != nil:
-			began = m.Reply.At
+			began, err = m.Reply.At, m.Reply.failure()
 		default:
 			err = take(m.Pieces)
 		}

@@ -30,6 +30,8 @@ func (v View) Enter() error {
 	if err := unix.Unshare(unix.CLONE_NEWNS); err != nil {
 		return fmt.Errorf("make a mount namespace: %w", err)
 	}
+	// The thread now has a umask of its own. The folders that are made below must be open to the programs.
+	defer unix.Umask(unix.Umask(0o022))
 	// Without this, the mounts below would show on the host too.
 	if err := unix.Mount("", "/", "none", unix.MS_SLAVE|unix.MS_REC, ""); err != nil {
 		return fmt.Errorf("detach mounts from the host: %w", err)

@@ -10,6 +10,8 @@ import (
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
+
+	"github.com/ccnemu/ccnemu/topo"
 )
 
 func ipNet(p netip.Prefix) *net.IPNet {
@@ -41,10 +43,12 @@ func AddPeering(i Index, own, peer netip.Addr, peerHardware [6]byte) error {
 type Route struct {
 	To  netip.Prefix
 	Out Index
-	Via netip.Addr
+	Via netip.Addr // not valid if To is at the link's other end
 	// From is the source of what is sent by it. A UDP server that is asked at its node's address must answer from there.
 	From  netip.Addr
 	Limit int // a lower MTU than the interface's, or zero
+	// TCPControl, if not empty, is the congestion control of the connections that take the route.
+	TCPControl topo.TCPControl
 }
 
 // routeProtocol marks our routes apart from any that a user adds.
@@ -60,7 +64,10 @@ func SetRoutes(routes []Route) error {
 		route := netlink.Route{Dst: ipNet(r.To), Protocol: routeProtocol, Type: unix.RTN_UNREACHABLE}
 		if r.Out != 0 {
 			route.Type, route.LinkIndex, route.Gw, route.MTU = unix.RTN_UNICAST, int(r.Out), r.Via.AsSlice(), r.Limit
-			route.Src = r.From.AsSlice()
+			route.Src, route.Congctl = r.From.AsSlice(), string(r.TCPControl)
+		}
+		if r.Out != 0 && !r.Via.IsValid() {
+			route.Scope = netlink.SCOPE_LINK
 		}
 		wanted[r.To.String()] = true
 		err = errors.Join(err, netlink.RouteReplace(&route))

@@ -41,12 +41,28 @@ func PrepareNamespace() error {
 		// A new namespace inherits these from the host, and a reply may take another path than its request.
 		{"ipv4/conf/all/rp_filter", "0"},
 		{"ipv4/conf/default/rp_filter", "0"},
+		// It inherits TCP's buffers too. These are Debian 12's.
+		{"ipv4/tcp_rmem", "4096 131072 6291456"},
+		{"ipv4/tcp_wmem", "4096 16384 4194304"},
 	} {
 		if err := os.WriteFile("/proc/sys/net/"+setting[0], []byte(setting[1]), 0); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 	}
-	return Up(Loopback)
+	return raiseLoopback()
+}
+
+// raiseLoopback brings lo up. It then cuts a batch of segments into frames, which bpf/link.c relies on.
+func raiseLoopback() error {
+	header := nl.NewIfInfomsg(unix.AF_UNSPEC)
+	header.Index, header.Flags, header.Change = int32(Loopback), unix.IFF_UP, unix.IFF_UP
+	request := nl.NewNetlinkRequest(unix.RTM_SETLINK, unix.NLM_F_ACK)
+	request.AddData(header)
+	request.AddData(nl.NewRtAttr(unix.IFLA_GSO_MAX_SEGS, nl.Uint32Attr(1)))
+	if _, err := request.Execute(unix.NETLINK_ROUTE, 0); err != nil {
+		return fmt.Errorf("bring lo up: %w", err)
+	}
+	return nil
 }
 
 // Loopback is the index of lo.

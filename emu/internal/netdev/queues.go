@@ -4,8 +4,10 @@ package netdev
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
@@ -29,16 +31,10 @@ func fifoOptions(limit topo.Amount) (kind string, options *nl.RtAttr) {
 // The egress eBPF program picks each frame's class.
 func addFairQueue(i Index, s Shaping) error {
 	const unlimited = 1 << 40 // bytes a second
-	global := nl.NewRtAttr(nl.TCA_OPTIONS, nil)
-	global.AddRtAttr(nl.TCA_HTB_INIT, (&nl.TcHtbGlob{Version: 3, Rate2Quantum: 10, Defcls: 1}).Serialize())
-	if err := addQdisc(i, tbfHandle+1, queueHandle, "htb", global); err != nil {
+	if err := addHTB(i, limiterClass, queueHandle); err != nil {
 		return err
 	}
-	rate := nl.TcRateSpec{Rate: math.MaxUint32, Linklayer: nl.LINKLAYER_ETHERNET}
-	class := nl.NewRtAttr(nl.TCA_OPTIONS, nil)
-	class.AddRtAttr(nl.TCA_HTB_PARMS, (&nl.TcHtbCopt{Rate: rate, Ceil: rate, Buffer: math.MaxInt32, Cbuffer: math.MaxInt32, Quantum: uint32(s.MaxFrame)}).Serialize())
-	class.AddRtAttr(nl.TCA_HTB_RATE64, nl.Uint64Attr(unlimited))
-	class.AddRtAttr(nl.TCA_HTB_CEIL64, nl.Uint64Attr(unlimited))
+	class := htbClass(unlimited, time.Minute, s.MaxFrame)
 	kind, fifo := fifoOptions(s.Queue.Limit)
 	flows, _ := s.Queue.Param("flows")
 	for n := range uint32(flows) {
@@ -59,7 +55,7 @@ var attributeNumbers = map[topo.QueueKind]map[string]int{
 	"fq_codel": {"target": 1, "limit": 2, "interval": 3, "ecn": 4, "flows": 5, "quantum": 6},
 	"pie":      {"target": 1, "limit": 2, "tupdate": 3, "alpha": 4, "beta": 5, "ecn": 6},
 	"fq_pie":   {"limit": 1, "flows": 2, "target": 3, "tupdate": 4, "alpha": 5, "beta": 6, "quantum": 7, "ecn": 10},
-	"fq":       {"limit": 1, "flow_limit": 2, "quantum": 3},
+	"fq":       {"limit": 1, "flow_limit": 2, "quantum": 3, "refill_delay": 9},
 }
 
 // queueOptions encodes any queue but the fair one. A kind that it does not know runs on its own defaults.
@@ -81,11 +77,54 @@ func queueOptions(s Shaping) (kind string, options *nl.RtAttr) {
 	options.AddRtAttr(numbers["limit"], nl.Uint32Attr(s.packetLimit()))
 	for _, p := range q.Params {
 		if p.Name == "target" || p.Name == "interval" || p.Name == "tupdate" {
-			p.Value = min(max(1, math.Round(p.Value/s.Speed*1e6)), math.MaxUint32) // microseconds
+			p.Value = s.microseconds(p.Value)
 		}
 		options.AddRtAttr(numbers[p.Name], nl.Uint32Attr(uint32(p.Value)))
 	}
+	if attribute, has := numbers["refill_delay"]; has {
+		const kernelDefault = 0.04
+		options.AddRtAttr(attribute, nl.Uint32Attr(uint32(s.microseconds(kernelDefault))))
+	}
 	return string(q.Kind), options
+}
+
+// microseconds turns seconds of scenario time into wall time.
+func (s Shaping) microseconds(seconds float64) float64 {
+	return min(max(1, math.Round(seconds/s.Speed*1e6)), math.MaxUint32)
+}
+
+// CheckSpeed says why a queue would behave otherwise at a speed than in real time, or returns nil.
+func CheckSpeed(q topo.Queue, speed float64) error {
+	if speed == 1 {
+		return nil
+	}
+	switch q.Kind {
+	case topo.FIFO, topo.Fair, "red", "fq":
+	case "codel", "fq_codel":
+		// CoDel's clock ticks about once a microsecond.
+		const shortestTarget = 50e-6
+		if target, _ := q.Param("target"); speed > 1 && target/speed < shortestTarget {
+			return errors.New("its target would be too short for the kernel's clock")
+		}
+	case "sfq":
+		if perturb, _ := q.Param("perturb"); math.Abs(math.Remainder(perturb/speed, 1)) > 1e-9 {
+			return errors.New("the kernel takes its perturb in whole seconds")
+		}
+	case "pie", "fq_pie":
+		return errors.New("the kernel fixes its burst allowance and its thresholds in real time")
+	default:
+		return errors.New("ccnemu does not know its timers")
+	}
+	return nil
+}
+
+// Buckets returns the size of an sfq's hash table, or zero for any other queue.
+func (s Shaping) Buckets() uint32 {
+	const kernelDefault = 1024
+	if s.Queue.Kind != "sfq" {
+		return 0
+	}
+	return uint32(s.param("divisor", kernelDefault))
 }
 
 func (s Shaping) packetLimit() uint32 {
@@ -104,7 +143,7 @@ func sfqOptions(s Shaping) *nl.RtAttr {
 	const size = 72
 	var b []byte
 	for _, v := range []float64{
-		s.param("quantum", 0), math.Ceil(s.param("perturb", 0) / s.Speed), float64(s.packetLimit()),
+		s.param("quantum", 0), math.Ceil(s.param("perturb", 0)/s.Speed - 1e-9), float64(s.packetLimit()),
 		s.param("divisor", 0), s.param("flows", 0), s.param("depth", 0),
 	} {
 		b = binary.NativeEndian.AppendUint32(b, uint32(v))

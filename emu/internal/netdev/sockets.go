@@ -4,10 +4,13 @@ package netdev
 
 import (
 	"fmt"
+	"net/netip"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/ccnemu/ccnemu/topo"
 )
 
 // AdmitUsers lets a program without privileges ping, and listen on any port.
@@ -15,6 +18,35 @@ func AdmitUsers() error {
 	// In a user namespace, the kernel refuses groups that are not mapped. Then ping needs root.
 	_ = os.WriteFile("/proc/sys/net/ipv4/ping_group_range", []byte("0 2147483647"), 0)
 	return os.WriteFile("/proc/sys/net/ipv4/ip_unprivileged_port_start", []byte("0"), 0)
+}
+
+// SetTCPControl makes a congestion control the namespace's default. It returns false if the host
+// does not allow namespaces that one, or has not loaded it. A Route can still have it then.
+func SetTCPControl(name topo.TCPControl) bool {
+	return os.WriteFile("/proc/sys/net/ipv4/tcp_congestion_control", []byte(name), 0) == nil
+}
+
+// CheckTCPControl returns an error if the kernel has no such congestion control. It leaves a route behind.
+func CheckTCPControl(name topo.TCPControl) error {
+	if err := Up(Loopback); err != nil {
+		return err
+	}
+	return SetRoutes([]Route{{To: netip.MustParsePrefix("10.0.0.1/32"), Out: Loopback, TCPControl: name}})
+}
+
+// HostSettings returns, by their sysctl names, the settings that reach programs in a lab and that no namespace
+// can have of its own. Called in a namespace that cannot see one, it leaves that out.
+func HostSettings() map[string]string {
+	settings := map[string]string{}
+	for _, name := range []string{
+		"net.core.rmem_default", "net.core.rmem_max", "net.core.wmem_default", "net.core.wmem_max", "net.core.netdev_max_backlog",
+		"net.ipv4.tcp_mem", "net.ipv4.udp_mem", "net.ipv4.tcp_allowed_congestion_control",
+	} {
+		if value, err := os.ReadFile("/proc/sys/" + strings.ReplaceAll(name, ".", "/")); err == nil {
+			settings[name] = strings.Join(strings.Fields(string(value)), " ")
+		}
+	}
+	return settings
 }
 
 // table returns the words of each line of a file under /proc/net.

@@ -34,7 +34,11 @@ func (n Name) Exists() bool {
 // shareDir prepares the folder as iproute2 does. Were it not a shared mount, the
 // next `ip netns add` would mount over it and leave our names impossible to remove.
 var shareDir = sync.OnceValue(func() error {
-	if err := os.MkdirAll(dir, 0o755); err != nil {
+	err := os.Mkdir(dir, 0o755)
+	if err == nil {
+		err = os.Chmod(dir, 0o755) // whatever the umask
+	}
+	if err != nil && !errors.Is(err, fs.ErrExist) {
 		return err
 	}
 	lock, err := os.Open(dir)

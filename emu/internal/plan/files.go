@@ -46,10 +46,11 @@ func (n *Network) Publish(c Copy) Change {
 		st = n.Scenario.InitialState()
 	}
 	f.next = n.Scenario.PathsTo(st, f.At...)
-	return Change{Nodes: n.everyNode()}
+	return Change{Nodes: n.EveryNode()}
 }
 
-func (n *Network) everyNode() []topo.NodeID {
+// EveryNode lists the nodes.
+func (n *Network) EveryNode() []topo.NodeID {
 	ids := make([]topo.NodeID, len(n.Scenario.Nodes))
 	for id := range ids {
 		ids[id] = topo.NodeID(id)

@@ -68,7 +68,7 @@ func (n *Network) reroute() Change {
 		f.next = n.Scenario.PathsTo(n.State, f.At...)
 	}
 	if len(n.Files) > 0 {
-		return Change{Nodes: n.everyNode()}
+		return Change{Nodes: n.EveryNode()}
 	}
 	for id := range n.Scenario.Nodes {
 		for catalog := range old {

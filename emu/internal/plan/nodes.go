@@ -60,6 +60,7 @@ func (n *Network) Config(id topo.NodeID) nodes.Config {
 		Sample:  s.Run.Sample,
 		Setting: n.Setting(id),
 	}
+	_, c.Until = s.Span()
 	for _, p := range s.ExternalPorts(id) {
 		c.Forwarding.Programs[n.Face(p)] = nodes.ID(s.To(p))
 	}

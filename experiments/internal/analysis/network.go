@@ -64,18 +64,19 @@ func (a *analyst) addSplits(id topo.NodeID, splits []nodes.Split) {
 
 func (a *analyst) addLinks() {
 	t, s := &a.tables, a.s
-	window := max(0, a.outcome.End-s.Run.Warmup)
+	window := s.Run.MeasuredUntil(a.outcome.End) - s.Run.Warmup
 	poisson := slices.ContainsFunc(a.Load, func(load float64) bool { return load > 0 })
 	for i, traffic := range a.outcome.Ports {
-		p := topo.PortID(i)
+		p, usage := topo.PortID(i), a.outcome.Usage[i]
 		from, to := s.Nodes[s.From(p)].Name, s.Nodes[s.To(p)].Name
 		row := results.Link{
 			From: from, To: to, Traffic: traffic, Rate: s.Direction(p).Rate, ModelLoad: results.Missing(),
 			// By Little's law, the waits of all frames add up to the queue's integral.
-			MeanQueue: results.Ratio(traffic.Waited, window),
-			// A frame that straddles the window's end counts whole.
-			Utilization: min(1, results.Ratio(traffic.Busy, window)),
-			Throughput:  results.Ratio(8*traffic.Bytes, window.Seconds()),
+			MeanQueue:   results.Ratio(usage.Waited, window),
+			MeanSojourn: results.Ratio(usage.Sojourn.Seconds(), usage.Frames),
+			// If the run ends with its last download, the links learn of that a moment late.
+			Utilization: min(1, results.Ratio(usage.Busy, window)),
+			Throughput:  results.Ratio(8*usage.Bytes, window.Seconds()),
 		}
 		if poisson {
 			row.ModelLoad = results.Number(a.Load[p])

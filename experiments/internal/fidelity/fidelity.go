@@ -19,6 +19,7 @@ const (
 	maxBehind        = 0.05 // of the run
 	maxTimerLateness = time.Millisecond
 	maxStalled       = 0.02 // of a link's backlogged time
+	maxExcess        = 0.01 // of what a link's rate allows
 	maxHostEffect    = 0.05 // of the delivery times
 	maxTimeoutShare  = 0.25
 	maxNodeCPU       = 0.90 // of a core
@@ -43,6 +44,7 @@ func Judge(s *topo.Scenario, outcome *emu.Outcome, downloads []results.Download)
 	j.checkBooks()
 	j.checkNodes()
 	j.checkLinks()
+	j.checkRates()
 	j.checkDeliveryTimes(downloads)
 	j.checkMachine()
 	j.checkCommands()
@@ -130,15 +132,18 @@ func (j *judge) checkNodes() {
 		fmt.Sprintf("node %q used %.0f%% of a core, and cannot use two (limit %.0f%%); %s, or larger packets", node, 100*cpu, 100*maxNodeCPU, j.slower()))
 }
 
+// leastBusy stands in for the busy time of a link that is seldom busy. There, a stall is a delay like any other, and small beside the run.
+func (j *judge) leastBusy() float64 {
+	return max(float64(j.outcome.End-j.s.Run.Warmup)/4, float64(shortestJudged)*j.s.Run.Speed)
+}
+
 func (j *judge) checkLinks() {
 	if len(j.outcome.Ports) == 0 {
 		return
 	}
-	// On a link that is seldom busy, a stall is a delay like any other, and small beside the run.
-	floor := max(float64(j.outcome.End-j.s.Run.Warmup)/4, float64(shortestJudged)*j.s.Run.Speed)
 	at, stalled := worst(len(j.outcome.Ports), func(p int) float64 {
 		t := &j.outcome.Ports[p]
-		return float64(t.Stalled) / max(float64(t.Busy+t.Stalled), floor)
+		return float64(t.Stalled) / max(float64(t.Busy+t.Stalled), j.leastBusy())
 	})
 	link := j.s.PortName(topo.PortID(at))
 	j.check("link_stalled_share", link, stalled, maxStalled,

@@ -172,6 +172,7 @@ type Link struct {
 	Rate                   topo.Rate
 	MeanQueue, Utilization Number
 	Throughput, ModelLoad  Number
+	MeanSojourn            Number
 }
 
 // Links has a row for each direction of each link.
@@ -192,9 +193,7 @@ var Links = Table[Link]{"links", []column[Link]{
 	numberColumn("drop_ratio", func(r *Link) Number { return Ratio(r.QueueDrops+r.Lost, r.Offered) }),
 	countColumn("rate_bps", func(r *Link) topo.Rate { return r.Rate }),
 	numberColumn("throughput_bps", func(r *Link) Number { return r.Throughput }),
-	numberColumn("mean_sojourn_s", func(r *Link) Number {
-		return Ratio((r.Waited + r.Busy).Seconds(), r.Interests+r.Data+r.Returns+r.Other)
-	}),
+	numberColumn("mean_sojourn_s", func(r *Link) Number { return r.MeanSojourn }),
 	numberColumn("model_load", func(r *Link) Number { return r.ModelLoad }),
 }}
 

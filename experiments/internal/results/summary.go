@@ -45,7 +45,12 @@ type Host struct {
 	Cores   int       `json:"cores"`
 	Started time.Time `json:"started"`
 	Wall    Number    `json:"wall_s"`
+	// Settings is a pointer so that a Host can be compared.
+	Settings *Settings `json:"settings,omitempty"`
 }
+
+// Settings holds the host's sysctls that reach a lab's programs, by name.
+type Settings map[string]string
 
 // Totals sums up the downloads and the links, after the warm-up.
 type Totals struct {
