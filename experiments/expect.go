@@ -12,6 +12,8 @@ import (
 
 	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/internal/text"
+	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -71,10 +73,17 @@ func checkExpectations(s *topo.Scenario, folder fs.FS) ([]results.Expectation, e
 		if e.Stat != topo.Each {
 			cells = []string{results.Reduce(e.Stat, cells).String()}
 		}
+		cutOff, err := countCutOff(folder, e.Query)
+		if err != nil {
+			return nil, err
+		}
 		// An expectation about no row at all is a mistake, not a success.
 		c := results.Expectation{What: describe(e), Got: "no row", Place: e.Place()}
 		missed := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return meets(e, cell) })
-		switch c.OK = len(cells) > 0 && len(missed) == 0; {
+		c.OK = len(cells) > 0 && len(missed) == 0 && cutOff == 0
+		switch {
+		case cutOff > 0:
+			c.Got = text.Count(cutOff, "download") + " that did not finish; for the others alone, take downloads.time_s where {status: ok}"
 		case len(cells) == 1:
 			c.Got = cmp.Or(cells[0], "no value")
 		case c.OK:
@@ -85,6 +94,33 @@ func checkExpectations(s *topo.Scenario, folder fs.FS) ([]results.Expectation, e
 		checked = append(checked, c)
 	}
 	return checked, nil
+}
+
+// countCutOff counts the downloads that a query about times covers, and that never got their last chunk.
+// Their times are unknown, so they meet no bound. A query that picks downloads by status means what it says.
+func countCutOff(folder fs.FS, q topo.Query) (count int, err error) {
+	if q.Stat == topo.Count || slices.ContainsFunc(q.Where, func(f topo.Filter) bool { return f.Column == "status" }) {
+		return 0, nil
+	}
+	switch q.Table + "." + q.Column {
+	case "downloads.time_s", "warmup.time_s":
+		q.Column = "status"
+	case "classes.mean_time_s":
+		q.Column = "failed"
+	case "summary.totals.mean_time_s", "summary.totals.time_over_model":
+		q.Column = "totals.failed"
+	default:
+		return 0, nil
+	}
+	cells, err := results.Select(folder, q)
+	for _, cell := range cells {
+		if failed := results.Parse(cell); failed.Known() {
+			count += int(failed)
+		} else if cell != string(nodes.OK) {
+			count++
+		}
+	}
+	return count, err
 }
 
 func meets(e *topo.Expectation, cell string) bool {

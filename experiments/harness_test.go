@@ -14,11 +14,11 @@ import (
 // simulated is a run on the virtual clock.
 type simulated struct {
 	*Report
-	t     *testing.T
+	t     testing.TB
 	files fs.FS
 }
 
-func simulate(t *testing.T, text string, overrides ...string) simulated {
+func simulate(t testing.TB, text string, overrides ...string) simulated {
 	t.Helper()
 	s, err := topo.Parse("t.yaml", []byte(text), overrides...)
 	if err == nil {

@@ -28,6 +28,15 @@ type Pacer interface {
 	Gap() time.Duration
 }
 
+// Recoverer is a Control that recovers from losses as TCP does. It hears of a loss by OnLoss about
+// a round trip after the Interest left, once a later one has been answered. A lost Interest no
+// longer counts against its window, and is sent again only when the window has room.
+type Recoverer interface {
+	Control
+	// OnTimeout takes the place of OnLoss for an Interest after which none has been answered.
+	OnTimeout(Loss)
+}
+
 // Download describes a download as it starts.
 type Download struct {
 	Start  time.Duration

@@ -10,6 +10,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/ccnemu/ccnemu/internal/tuning"
 	"github.com/ccnemu/ccnemu/nodes/internal/cache"
 	"github.com/ccnemu/ccnemu/nodes/internal/consumer"
 	"github.com/ccnemu/ccnemu/nodes/internal/forwarder"
@@ -100,6 +101,8 @@ type Setting struct {
 	Files     []FileRoute `json:",omitempty"`
 	Downlinks []int64     // by face: the rate at which it receives, in bits a second
 	Stopped   bool
+	// Networks describes, by control, what its downloads meet. Without it, each control keeps its own description.
+	Networks []tuning.Network `json:",omitempty"`
 }
 
 // Job is a download to start.

@@ -35,7 +35,7 @@ func (n *Node) Fetch(now time.Duration, t Transfer, sink Sink) error {
 
 // Hold keeps a transfer from asking for new chunks, or lets it go on.
 func (n *Node) Hold(now time.Duration, flow Flow, held bool) {
-	if d := n.downloads[flow]; d != nil && d.Hold(now, held) {
+	if d := n.downloads[flow]; d != nil && d.Hold(held) {
 		n.wake(now, d)
 	}
 }

@@ -58,8 +58,9 @@ func New(c Config, driver Driver) (*Node, error) {
 	for _, catalog := range c.Catalogs {
 		n.catalogs = append(n.catalogs, producer.New(catalog))
 	}
+	n.config.Controls = slices.Clone(c.Controls)
 	for i := range c.Controls {
-		if err := c.Controls[i].Prepare(); err != nil {
+		if err := n.config.Controls[i].Prepare(); err != nil {
 			return nil, err
 		}
 	}
@@ -107,6 +108,14 @@ func (n *Node) Set(now time.Duration, s Setting) {
 		n.forwarder.Forget()
 	}
 	n.stopped = s.Stopped
+	for i, network := range s.Networks {
+		n.config.Controls[i].Auto.Network = network
+	}
+	for _, flow := range slices.Sorted(maps.Keys(n.downloads)) {
+		d := n.downloads[flow]
+		d.Retune(now)
+		n.wake(now, d)
+	}
 }
 
 // Stock fills the store before a run, with the oldest first.

@@ -115,6 +115,8 @@ func whole[T ~int64 | ~uint64 | ~uint16](least, most T) codec[T] {
 	}, func(v T) string { return strconv.FormatUint(uint64(v), 10) }).literal().shaped("a whole number", "number", "string")
 }
 
+func seedCodec() codec[uint64] { return whole[uint64](0, math.MaxUint64) }
+
 func number(least, most float64) codec[float64] {
 	return within(scalar(parseNumber, formatNumber).literal().shaped("a number", "number", "string"), least, most, formatNumber)
 }

@@ -26,6 +26,7 @@ type Catalog struct {
 	Popularity    []float64
 	Chunks        int64 // per item; the mean if Geometric
 	Geometric     bool
+	Seed          uint64 // fixes the items' sizes, if Geometric
 	// By item, or nil: its chunks, of which Chunks is then the mean; and what results and traces call it.
 	Sizes []int64
 	Names []string
@@ -67,8 +68,13 @@ func segments(prefix string) []string {
 
 // headerBound is at least the bytes that a Data frame of the catalog has beside its payload.
 func (c *Catalog) headerBound() Bytes {
-	const fixed, perSegment = 104, 4
-	n := fixed + c.Format.size()
+	const fixed = 104
+	return fixed + c.Format.size() + c.prefixSize()
+}
+
+// prefixSize returns the bytes of the encoded prefix.
+func (c *Catalog) prefixSize() (n Bytes) {
+	const perSegment = 4
 	for _, s := range segments(c.Prefix) {
 		n += perSegment + Bytes(len(s))
 	}
@@ -143,6 +149,7 @@ const (
 )
 
 // Control is a consumer's transport protocol. Only the fields of its Kind are used.
+// A setting that was left to `auto` holds its value for the network before any event.
 type Control struct {
 	Kind   ControlKind
 	Params Params // of a registered Kind
@@ -171,4 +178,6 @@ type Control struct {
 	GiveUp      time.Duration // silence after which a download fails
 	RandomOrder bool
 	Sliding     bool // the window reaches from the oldest unanswered chunk, instead of counting the unanswered
+
+	derived *derived
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 
+	words "github.com/ccnemu/ccnemu/internal/text"
+
 	"github.com/ccnemu/ccnemu/internal/graph"
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 	"github.com/ccnemu/ccnemu/topo/internal/formats"
@@ -22,7 +24,7 @@ func (b *binding) defaultWorkload(n *formats.Network, source string) *doc.Node {
 	}
 	frames := load * float64(slowest) / frameBits // a second
 	chunks := min(max(1, math.Floor(frames*seconds/wantedDownloads)), mostChunks)
-	each := twoDigits(min(frames/chunks, mostPerSecond) / float64(len(clients)))
+	each := words.TwoDigits(min(frames/chunks, mostPerSecond) / float64(len(clients)))
 	pos := doc.Pos{Source: source}
 	node := doc.NewMap(pos)
 	if !slices.ContainsFunc(n.Nodes, func(n formats.Node) bool { return n.Settings != nil }) {

@@ -36,7 +36,7 @@ func prefix() codec[string] {
 }
 
 func (b *binding) catalogCodec() codec[Catalog] {
-	start := func() Catalog { return Catalog{Items: 1000, Zipf: 1, Chunks: 100} }
+	start := func() Catalog { return Catalog{Items: 1000, Zipf: 1, Chunks: 100, Seed: b.fileSeed} }
 	return record("a catalog", start, func(c *Catalog) []field {
 		return append([]field{
 			prefix().field("prefix", &c.Prefix).require("/video"),
@@ -48,6 +48,7 @@ func (b *binding) catalogCodec() codec[Catalog] {
 			listOf(number(0, 1e30)).field("popularity", &c.Popularity).when(c.Popularity != nil),
 			whole(1, maxChunks).field("chunks", &c.Chunks).when(c.Sizes == nil),
 			either("fixed", "geometric").field("size_law", &c.Geometric).when(c.Sizes == nil),
+			seedCodec().field("seed", &c.Seed).when(c.Geometric && c.Seed != b.s.Run.Seed),
 			listOf(whole(1, maxChunks)).field("sizes", &c.Sizes).when(c.Sizes != nil),
 			listOf(text()).field("names", &c.Names).when(c.Names != nil),
 			size().field("packet_size", &c.PacketSize).when(c.PacketSize > 0),
@@ -73,6 +74,9 @@ func finishCatalog(c *Catalog, n *doc.Node) error {
 	}
 	if c.Classes == 0 {
 		c.Classes = Class(c.Items)
+	}
+	if !c.Geometric {
+		c.Seed = 0
 	}
 	byPacket, byChunk := n.Get("packet_size") != nil, n.Get("chunk_size") != nil
 	if !byPacket && !byChunk {

@@ -13,12 +13,12 @@ import (
 func defaultControl(kind ControlKind) Control {
 	// From the thesis's window of 1, a newcomer is still catching up when a short download ends.
 	const firstWindow = 10
-	c := Control{Kind: kind, GiveUp: 30 * time.Second}
+	c := Control{Kind: kind}
 	switch kind {
 	case ICP:
 		c.Window, c.Eta, c.Beta, c.History, c.Delta = firstWindow, 1, 0.2, 30, 0.8
 	case RAAQM:
-		c.Window, c.Eta, c.Beta, c.History, c.PMin, c.RouteLabels = firstWindow, 1, 0.1, 30, 1e-5, true
+		c.Window, c.Eta, c.Beta, c.History, c.PMin, c.RouteLabels = firstWindow, 1, 0.1, 30, unsetPMin, true
 	case CBR:
 		c.Batch = 1
 	default:
@@ -45,13 +45,13 @@ func controlFields(c *Control) []field {
 		timeout = orWords(wait, auto, timeWord{"timer", AtTimer})
 		own = slices.Concat([]field{
 			orWords(wait, auto, timeWord{"adaptive", Adaptive}).field("timer", &c.Timer),
-			orWords(wait, auto).field("min_timer", &c.MinTimer).when(c.MinTimer > 0),
+			orWords(wait, auto).field("min_timer", &c.MinTimer).when(c.MinTimer > 0 || c.Timer == 0),
 			number(0, 100).field("delta", &c.Delta),
 		}, aimd)
 	case RAAQM:
 		own = slices.Concat([]field{
 			orWords(number(1e-12, 1), word[float64]{"auto", 0}).field("pmax", &c.PMax),
-			number(0, 1).field("pmin", &c.PMin),
+			orWords(number(0, 1), word[float64]{"auto", unsetPMin}).field("pmin", &c.PMin),
 			boolean().field("slow_start", &c.SlowStart),
 			orWords(wait, auto).field("slow_start_exit", &c.SlowStartExit),
 			boolean().field("route_labels", &c.RouteLabels),
@@ -69,8 +69,8 @@ func controlFields(c *Control) []field {
 	return slices.Concat([]field{controlKind().field("kind", &c.Kind)}, own, []field{
 		timeout.field("timeout", &c.Timeout),
 		orWords(wait, auto).field("min_timeout", &c.MinTimeout),
-		orWords(durationWithin(time.Millisecond, time.Minute), auto).field("lifetime", &c.Lifetime),
-		durationWithin(time.Millisecond, maxDuration).field("give_up", &c.GiveUp),
+		orWords(durationWithin(time.Millisecond, time.Hour), auto).field("lifetime", &c.Lifetime),
+		orWords(durationWithin(time.Millisecond, maxDuration), auto).field("give_up", &c.GiveUp),
 		either("sequential", "random").field("order", &c.RandomOrder),
 	})
 }
@@ -106,6 +106,11 @@ func (b *binding) controlCodec() codec[Control] {
 			}
 			return c, checkParams(registry.Control, string(kind), c.Params, n.Pos)
 		},
-		write: func(c Control) *doc.Node { return writeFields(controlFields(&c)) },
+		write: func(c Control) *doc.Node {
+			if !b.derivedValues {
+				c = c.untuned()
+			}
+			return writeFields(controlFields(&c))
+		},
 	}
 }

@@ -110,7 +110,7 @@ func (b *binding) readGenerator(n *doc.Node, common []field) error {
 // topologyFields lists the keys that every topology has.
 func (b *binding) topologyFields(users *[]string, userLink *Direction) []field {
 	return []field{
-		whole[uint64](0, math.MaxUint64).field("seed", &b.topologySeed),
+		seedCodec().field("seed", &b.topologySeed),
 		listOf(text()).field("users", users),
 		section("user_link", "the users' link", directionFields(userLink)...),
 	}

@@ -134,6 +134,10 @@ func (b *binding) parse(source, text string, overrides []string) (*Scenario, err
 
 // resolve reads a scenario's keys, after the overrides.
 func (b *binding) resolve(root *doc.Node, overrides []string) (*Scenario, error) {
+	b.fileSeed = b.s.Run.Seed
+	if seed := root.Get("run").Get("seed"); seed != nil {
+		b.fileSeed, _ = seedCodec().read(seed) // a mistake is reported below, unless an override mends it
+	}
 	for _, o := range overrides {
 		var closed []string
 		if root.Get("topology") == nil {
@@ -161,10 +165,10 @@ func (b *binding) resolve(root *doc.Node, overrides []string) (*Scenario, error)
 	b.s.cutTraces()
 	b.s.AddEvents()
 	b.s.fillRun(root.Get("run"))
-	b.s.tuneControls()
 	b.s.Notes = slices.Compact(b.s.Notes)
 	// A consumer whose downloads all lay beyond the run could not be written back.
 	b.s.Consumers = slices.DeleteFunc(b.s.Consumers, func(c Consumer) bool { return c.Poisson == 0 && len(c.Downloads)+len(c.Trace) == 0 })
+	b.s.tuneControls()
 	return b.s, nil
 }
 
@@ -175,9 +179,12 @@ func (s *Scenario) YAML() []byte {
 }
 
 // JSON is YAML for programs: the nodes are a list, and a quantity is a number
-// in base units under a key such as rate_bps, delay_s or limit_packets.
+// in base units under a key such as rate_bps, delay_s or limit_packets. A control's
+// settings that are left to `auto` have their values for the network before any event.
 func (s *Scenario) JSON() []byte {
-	root := writeFields(newBinding(s).scenarioFields())
+	b := newBinding(s)
+	b.derivedValues = true
+	root := writeFields(b.scenarioFields())
 	nodes := root.Get("nodes")
 	for _, p := range nodes.Pairs {
 		p.Value.Pairs = slices.Insert(p.Value.Pairs, 0, doc.Pair{Key: "name", Value: doc.Text(p.Key)})
@@ -197,6 +204,9 @@ type binding struct {
 	foreign bool   // the file is another tool's
 	depth   int    // how many scenarios have named this one as their topology
 	folder  string // that paths in the file start from
+
+	derivedValues bool   // write what `auto` comes to
+	fileSeed      uint64 // run.seed before any override
 
 	core         *graph.Graph        // of the key topology, if there is one
 	generated    map[[2]NodeID][]int // its links, by their ends in order
@@ -252,7 +262,7 @@ func (b *binding) scenarioFields() []field {
 			duration().field("warmup", &s.Run.Warmup),
 			duration().field("drain", &s.Run.Drain).when(s.Run.Duration > 0),
 			durationWithin(time.Millisecond, maxDuration).field("sample", &s.Run.Sample),
-			whole[uint64](0, math.MaxUint64).field("seed", &s.Run.Seed),
+			seedCodec().field("seed", &s.Run.Seed),
 			number(0.001, 10_000).field("speed", &s.Run.Speed),
 		),
 		listOf(expectationCodec()).field("expect", &s.Expect).when(len(s.Expect) > 0),

@@ -3,7 +3,6 @@ package topo
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -90,16 +89,15 @@ func (s *Scenario) ParseControl(st *State, control string, f File, at NodeID, se
 	if err != nil {
 		return c, wordsError(placed(doc.Pos{}, "control", err))
 	}
-	if root.Get("control").Get("give_up") == nil {
-		c.GiveUp = patience
-	}
 	alone := Scenario{
-		Nodes: s.Nodes, Links: slices.Clone(s.Links), ports: s.ports, routing: routing{mode: shortest},
+		Nodes: s.Nodes, Links: s.Links, ports: s.ports, routing: routing{mode: shortest},
 		Catalogs: []Catalog{f.catalog(servers)}, Consumers: []Consumer{{At: []NodeID{at}, Control: c}},
 	}
-	for p, d := range st.Dir {
-		alone.Links[PortID(p).link()].Dir[p&1] = d
+	// Where routes never follow a failure, they lead where they led at the start.
+	routed := st
+	if s.Reroute == Never {
+		routed = s.InitialState()
 	}
-	alone.tuneControls()
-	return alone.Consumers[0].Control, nil
+	c.tune(alone.Networks(st, alone.Routes(routed))[0][0], alone.Catalogs[0].frameBound(), patience)
+	return c, nil
 }

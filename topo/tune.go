@@ -1,111 +1,117 @@
 package topo
 
 import (
-	"math"
-	"strconv"
 	"time"
+
+	"github.com/ccnemu/ccnemu/internal/tuning"
 )
 
-// pipe describes the empty network between a consumer and its repositories.
-type pipe struct {
-	roundTrip time.Duration // of the slowest route
-	frameTime time.Duration // of one Data frame on the slowest link of any route
-	capacity  float64       // Data frames a second over all routes, at most
+// derived holds what the settings that were left to `auto` come to, on the network before any event.
+type derived struct {
+	tuning.Auto
+	window, pmax, pmin                          float64
+	minTimer, slowStartExit, minTimeout, giveUp time.Duration
 }
 
-// frames returns the bandwidth-delay product.
-func (p pipe) frames() float64 { return p.roundTrip.Seconds() * p.capacity }
-
-func (p pipe) widen(o pipe) pipe {
-	return pipe{max(p.roundTrip, o.roundTrip), max(p.frameTime, o.frameTime), max(p.capacity, o.capacity)}
-}
-
-// pipes returns the pipe from every node to a catalog.
-func (s *Scenario) pipes(c *Catalog, table [][]NextHop) []pipe {
-	pipes := make([]pipe, len(table))
-	for _, n := range s.UpstreamFirst(table) {
-		hops := table[n]
-		if s.Nodes[n].Strategy == Best {
-			hops = hops[:min(1, len(hops))]
-		}
-		for _, h := range hops {
-			there, back, rest := s.Direction(h.Port), s.Direction(h.Port.Reverse()), pipes[s.To(h.Port)]
-			frameTime := max(back.Rate.Transmit(c.frameBound()), time.Nanosecond)
-			capacity := 1 / frameTime.Seconds()
-			if rest.capacity > 0 {
-				capacity = min(capacity, rest.capacity)
-			}
-			pipes[n] = pipes[n].widen(pipe{
-				roundTrip: rest.roundTrip + there.Delay + there.Jitter + back.Delay + back.Jitter + frameTime + there.Rate.Transmit(c.headerBound()),
-				frameTime: max(rest.frameTime, frameTime),
-				capacity:  pipes[n].capacity + capacity,
-			})
+// Auto tells the engines which settings follow the network. Their fields hold the values for
+// the network before any event. A field that a program has changed since is no longer among them.
+func (c *Control) Auto() tuning.Auto {
+	if c.derived == nil {
+		return tuning.Auto{}
+	}
+	d, auto := c.derived, c.derived.Auto
+	for key, unchanged := range map[tuning.Keys]bool{
+		tuning.Window: c.Window == d.window, tuning.PMax: c.PMax == d.pmax, tuning.PMin: c.PMin == d.pmin,
+		tuning.MinTimer: c.MinTimer == d.minTimer, tuning.SlowStartExit: c.SlowStartExit == d.slowStartExit,
+		tuning.MinTimeout: c.MinTimeout == d.minTimeout, tuning.GiveUp: c.GiveUp == d.giveUp,
+	} {
+		if !unchanged {
+			auto.Keys &^= key
 		}
 	}
-	return pipes
+	return auto
 }
 
-// tuneControls fills the settings of each control that were left to `auto`, so
-// that a download can fill its path. docs/protocols.md gives the reasons.
+// unsetPMin stands for `auto` until a control is tuned. Zero is a value that a file may give.
+const unsetPMin = -1
+
+// usualPatience is the least give_up of `auto`.
+const usualPatience = 30 * time.Second
+
+// tune fills in the settings that were left to `auto`, for Data from the repositories.
+func (c *Control) tune(n tuning.Network, frame Bytes, patience time.Duration) {
+	var keys tuning.Keys
+	if c.MinTimeout == 0 {
+		keys, c.MinTimeout = keys|tuning.MinTimeout, n.MinTimeout
+	}
+	if c.GiveUp == 0 {
+		keys, c.GiveUp = keys|tuning.GiveUp, patience
+	}
+	switch {
+	case c.Kind == ICP && c.Timer == 0 && c.MinTimer == 0:
+		keys, c.MinTimer = keys|tuning.MinTimer, n.MinTimer(n.Whole)
+	case c.Kind == Fixed && c.Window == 0:
+		keys, c.Window = keys|tuning.Window, n.Fixed(n.Whole, int(frame)).Window
+	case c.Kind == RAAQM:
+		keys |= c.tuneRAAQM(&n, frame)
+	}
+	c.derived = &derived{
+		Auto:   tuning.Auto{Keys: keys, Network: n},
+		window: c.Window, pmax: c.PMax, pmin: c.PMin,
+		minTimer: c.MinTimer, slowStartExit: c.SlowStartExit, minTimeout: c.MinTimeout, giveUp: c.GiveUp,
+	}
+}
+
+func (c *Control) tuneRAAQM(n *tuning.Network, frame Bytes) (keys tuning.Keys) {
+	if c.SlowStartExit == 0 {
+		keys, c.SlowStartExit = keys|tuning.SlowStartExit, n.SlowStartExit()
+	}
+	if c.PMax == 0 {
+		keys, c.PMax = keys|tuning.PMax, max(c.PMin, n.PMax(n.Whole, int(frame), c.Eta, c.Beta))
+	}
+	switch {
+	case c.PMin != unsetPMin:
+	case keys&tuning.PMax != 0:
+		keys, c.PMin = keys|tuning.PMin, tuning.PMinUnder(c.PMax)
+	default:
+		c.PMin = min(tuning.UsualPMin, c.PMax)
+	}
+	return keys
+}
+
+// untuned returns the control as its file had it.
+func (c Control) untuned() Control {
+	auto := c.Auto()
+	for key, setting := range map[tuning.Keys]*time.Duration{
+		tuning.MinTimer: &c.MinTimer, tuning.SlowStartExit: &c.SlowStartExit, tuning.MinTimeout: &c.MinTimeout, tuning.GiveUp: &c.GiveUp,
+	} {
+		if auto.Has(key) {
+			*setting = 0
+		}
+	}
+	if auto.Has(tuning.Window) {
+		c.Window = 0
+	}
+	if auto.Has(tuning.PMax) {
+		c.PMax = 0
+	}
+	if auto.Has(tuning.PMin) {
+		c.PMin = unsetPMin
+	}
+	return c
+}
+
+// tuneControls tunes each control for the farthest of its consumer's nodes.
 func (s *Scenario) tuneControls() {
-	const (
-		spareDelay    = 2 * time.Millisecond
-		spareFrames   = 4
-		timeoutFrames = 40
-		leastTimeout  = 50 * time.Millisecond
-		leastWindow   = 16
-		largestPMax   = 0.1
-
-		slowStartFrames = 5 // thesis §7.2
-	)
-	routes := s.InitialRoutes()
-	byCatalog := make([][]pipe, len(routes))
-	own := make([]pipe, len(s.Consumers))
-	// Flows that tolerate less queueing than their rivals starve, so one budget
-	// and one window serve every consumer of the scenario.
-	var budget time.Duration
-	var frames float64
-	var slowest pipe
-	for i, c := range s.Consumers {
-		if byCatalog[c.Catalog] == nil {
-			byCatalog[c.Catalog] = s.pipes(&s.Catalogs[c.Catalog], routes[c.Catalog])
+	st := s.InitialState()
+	for i, networks := range s.Networks(st, s.Routes(st)) {
+		var farthest tuning.Network
+		for j, n := range networks {
+			if j == 0 || n.Whole.RoundTrip > farthest.Whole.RoundTrip {
+				farthest = n
+			}
 		}
-		for _, n := range c.At {
-			p := byCatalog[c.Catalog][n]
-			own[i] = own[i].widen(p)
-			// The pipe stays full if a decrease removes no more than was queued.
-			beta := min(c.Control.Beta, 0.9)
-			budget = max(budget, time.Duration(float64(p.roundTrip)*beta/(1-beta))+spareDelay+spareFrames*p.frameTime)
-			slowest = slowest.widen(p)
-			frames = max(frames, p.frames())
-		}
+		c := &s.Consumers[i]
+		c.Control.tune(farthest, s.Catalogs[c.Catalog].frameBound(), usualPatience)
 	}
-	window := min(math.Ceil(2*frames), 1e6)
-	for i := range s.Consumers {
-		c := &s.Consumers[i].Control
-		if c.MinTimeout == 0 {
-			c.MinTimeout = roundWait(max(leastTimeout, 4*slowest.roundTrip+timeoutFrames*slowest.frameTime))
-		}
-		if c.Kind == RAAQM && c.SlowStartExit == 0 {
-			c.SlowStartExit = min(max(slowStartFrames*own[i].frameTime, 10*time.Microsecond), time.Hour)
-		}
-		switch {
-		case c.Kind == ICP && c.Timer == 0 && c.MinTimer == 0:
-			c.MinTimer = roundWait(own[i].roundTrip + budget)
-		case c.Kind == Fixed && c.Window == 0:
-			c.Window = max(leastWindow, window)
-		case c.Kind == RAAQM && c.PMax == 0:
-			// The window settles near √(2η/(β·Δpmax)).
-			spread := min(largestPMax, 2*c.Eta/(c.Beta*window*window))
-			c.PMin = twoDigits(min(c.PMin, spread/100))
-			c.PMax = twoDigits(max(spread, 1e-12))
-		}
-	}
-}
-
-func roundWait(d time.Duration) time.Duration { return min(d.Round(100*time.Microsecond), time.Hour) }
-
-func twoDigits(v float64) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 2, 64), 64) // reads its own output
-	return rounded
 }

@@ -25,8 +25,11 @@ func init() {
 
 type control struct {
 	params
-	w         float64
-	slowStart bool
+	w          float64
+	slowStart  bool
+	threshold  float64 // ssthresh: where slow start ends
+	recovering bool    // no Interest that left since the last decrease has been answered
+	timedOut   bool    // and no Data has come since
 
 	decreasedAt time.Duration
 	epoch       time.Duration // when the present curve began
@@ -40,7 +43,7 @@ type control struct {
 }
 
 func newControl(p params, d extend.Download) extend.Control {
-	return &control{params: p, w: p.Window, slowStart: true, decreasedAt: d.Start - 1, least: math.MaxInt64}
+	return &control{params: p, w: p.Window, slowStart: true, threshold: math.Inf(1), decreasedAt: d.Start - 1, least: math.MaxInt64}
 }
 
 func (c *control) Window() float64 { return c.w }
@@ -49,13 +52,21 @@ func (c *control) OnData(d extend.Data) {
 	if !d.Repeated {
 		c.sample(d.RoundTrip)
 	}
+	// The first Interest after a timeout leaves at that very moment.
+	sentAt := d.Now - d.RoundTrip
+	stale := sentAt < c.decreasedAt || sentAt == c.decreasedAt && !c.timedOut
+	c.timedOut = false
 	switch {
-	case d.Now-d.RoundTrip <= c.decreasedAt: // asked for under the window that was too large
-	case c.slowStart && c.Hystart && c.seesQueue():
+	case stale: // asked for under the window that was too large
+	case c.slowStart && c.w >= c.threshold:
+		c.startCurve(d.Now, c.w) // RFC 9438 §4.8
+	case c.slowStart && c.Hystart && math.IsInf(c.threshold, 1) && c.seesQueue():
 		c.prior = c.w
 		c.startCurve(d.Now, c.w)
 	case c.slowStart:
 		c.w++
+	case c.recovering:
+		c.recovering, c.epoch = false, d.Now // the curve begins with congestion avoidance (RFC 9438 §4.2)
 	default:
 		c.grow(d.Now)
 	}
@@ -81,6 +92,7 @@ func (c *control) seesQueue() bool {
 
 func (c *control) startCurve(now time.Duration, peak float64) {
 	c.slowStart, c.epoch, c.peak, c.reno = false, now, peak, c.w
+	c.recovering = false
 	c.k = math.Cbrt((peak - c.w) / c.C)
 }
 
@@ -112,4 +124,17 @@ func (c *control) OnLoss(l extend.Loss) {
 	}
 	c.prior, c.w, c.decreasedAt = c.w, max(1, c.w*(1-c.Beta)), l.Now
 	c.startCurve(l.Now, max(peak, c.w))
+	c.recovering = true
+}
+
+// OnTimeout starts again from a window of one (RFC 9438 §4.8). Further timeouts of the same silence leave the threshold alone.
+func (c *control) OnTimeout(l extend.Loss) {
+	const leastThreshold = 2
+	if l.SentAt < c.decreasedAt && c.slowStart { // of the window that has timed out already
+		return
+	}
+	if !c.timedOut {
+		c.prior, c.threshold = c.w, max(leastThreshold, c.w*(1-c.Beta))
+	}
+	c.w, c.slowStart, c.timedOut, c.decreasedAt = 1, true, true, l.Now
 }

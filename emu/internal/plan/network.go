@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/ccnemu/ccnemu/internal/tuning"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -19,6 +20,8 @@ type Network struct {
 	routes    topo.Routes
 	faces     []nodes.Face // by port
 	consumers [][]int      // by node
+	// before describes the network to the consumers, by node and in the order of its consumers.
+	before [][]tuning.Network
 }
 
 // New returns the network before any event.
@@ -35,7 +38,33 @@ func New(s *topo.Scenario) *Network {
 			n.consumers[id] = append(n.consumers[id], i)
 		}
 	}
+	n.before = n.describe()
 	return n
+}
+
+func (n *Network) describe() [][]tuning.Network {
+	s := n.Scenario
+	byNode := make([][]tuning.Network, len(s.Nodes))
+	for i, networks := range s.Networks(n.State, n.routes) {
+		for j, id := range s.Consumers[i].At {
+			byNode[id] = append(byNode[id], networks[j])
+		}
+	}
+	return byNode
+}
+
+// retune adds to a change the nodes whose consumers now face another network.
+func (n *Network) retune(c Change) Change {
+	old := n.before
+	n.before = n.describe()
+	for id := range old {
+		if !slices.EqualFunc(old[id], n.before[id], tuning.Network.Equal) {
+			c.Nodes = append(c.Nodes, topo.NodeID(id))
+		}
+	}
+	slices.Sort(c.Nodes)
+	c.Nodes = slices.Compact(c.Nodes)
+	return c
 }
 
 // Change lists what must be told about a step.
@@ -52,11 +81,11 @@ func (n *Network) Apply(e topo.Event) Change {
 	effect := n.Scenario.Apply(n.State, e)
 	c := Change{Ports: effect.Ports, Nodes: slices.Clone(effect.Nodes), Switched: effect.Nodes, Topology: effect.Topology}
 	for _, p := range effect.Ports {
-		if id := n.Scenario.To(p); n.Scenario.Nodes[id].Shaper != nil && !slices.Contains(c.Nodes, id) {
+		if id := n.Scenario.To(p); n.Scenario.Nodes[id].Shaper != nil {
 			c.Nodes = append(c.Nodes, id)
 		}
 	}
-	return c
+	return n.retune(c)
 }
 
 // reroute recomputes the routes over what is up.
@@ -68,7 +97,7 @@ func (n *Network) reroute() Change {
 		f.next = n.Scenario.PathsTo(n.State, f.At...)
 	}
 	if len(n.Files) > 0 {
-		return Change{Nodes: n.EveryNode()}
+		return n.retune(Change{Nodes: n.EveryNode()})
 	}
 	for id := range n.Scenario.Nodes {
 		for catalog := range old {
@@ -78,7 +107,7 @@ func (n *Network) reroute() Change {
 			}
 		}
 	}
-	return c
+	return n.retune(c)
 }
 
 // Step is one of a scenario's events, or the rerouting that follows one.

@@ -15,7 +15,7 @@ func Catalog(s *topo.Scenario, id topo.CatalogID) nodes.CatalogConfig {
 	c := &s.Catalogs[id]
 	return nodes.CatalogConfig{
 		Prefix: c.Prefix, Items: nodes.Item(c.Items), Classes: uint64(c.Classes), Chunks: c.Chunks, Geometric: c.Geometric, Sizes: c.Sizes,
-		PacketSize: int(c.PacketSize), ChunkSize: int(c.ChunkSize), Seed: s.Run.Seed,
+		PacketSize: int(c.PacketSize), ChunkSize: int(c.ChunkSize), Seed: c.Seed,
 		Format: format(s, c.Format), Foreign: slices.ContainsFunc(c.At, func(id topo.NodeID) bool { return s.Nodes[id].External != 0 }),
 	}
 }
@@ -32,7 +32,7 @@ func Control(c topo.Control) nodes.Control {
 		PMin: c.PMin, PMax: c.PMax, RouteLabels: c.RouteLabels,
 		Rate: int64(c.Rate), Batch: int(c.Batch),
 		Timeout: max(c.Timeout, 0), TimeoutAtTimer: c.Timeout == topo.AtTimer, MinTimeout: c.MinTimeout,
-		Lifetime: c.Lifetime, GiveUp: c.GiveUp, RandomOrder: c.RandomOrder, Sliding: c.Sliding,
+		Lifetime: c.Lifetime, GiveUp: c.GiveUp, RandomOrder: c.RandomOrder, Sliding: c.Sliding, Auto: c.Auto(),
 	}
 	if c.Timer <= 0 {
 		out.AdaptiveTimer, out.Timer = true, c.MinTimer
@@ -55,7 +55,7 @@ func (n *Network) Config(id topo.NodeID) nodes.Config {
 				Placement: string(node.Cache.Placement), Probability: node.Cache.Probability,
 			},
 			Aggregate: node.Aggregate, AbsorbRepeats: node.AbsorbRepeats, Strategy: string(node.Strategy), StrategyParams: node.StrategyParams, Seed: s.Run.Seed,
-			MTU: n.MTU, Warmup: s.Run.Warmup, Programs: map[nodes.Face]nodes.ID{},
+			Chunking: nodes.Chunking(s.Chunking), MTU: n.MTU, Warmup: s.Run.Warmup, Programs: map[nodes.Face]nodes.ID{},
 		},
 		Sample:  s.Run.Sample,
 		Setting: n.Setting(id),
@@ -81,7 +81,7 @@ func (n *Network) Config(id topo.NodeID) nodes.Config {
 
 // Setting returns the part of a node's configuration that events change.
 func (n *Network) Setting(id topo.NodeID) nodes.Setting {
-	setting := nodes.Setting{Stopped: n.State.NodeDown[id], Files: n.fileRoutes(id)}
+	setting := nodes.Setting{Stopped: n.State.NodeDown[id], Files: n.fileRoutes(id), Networks: n.before[id]}
 	for c, table := range n.routes {
 		route := nodes.Route{Serves: slices.Contains(n.Scenario.Catalogs[c].At, id)}
 		for _, h := range table[id] {

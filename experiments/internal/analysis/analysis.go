@@ -31,6 +31,8 @@ type analyst struct {
 	outcome   *emu.Outcome
 	histories []History // by node
 	tables    Tables
+	// noInterval says why the mean of all downloads has no confidence interval.
+	noInterval string
 }
 
 // Analyze puts the downloads in order of start, and works out every table.
@@ -39,12 +41,15 @@ func (p *Prediction) Analyze(downloads []emu.Download, outcome *emu.Outcome, his
 		return cmp.Compare(a.Job.Flow&^nodes.Unmeasured, b.Job.Flow&^nodes.Unmeasured)
 	})
 	a := &analyst{Prediction: p, outcome: outcome, histories: histories}
-	a.addDownloads(downloads, a.replay(downloads))
+	fluids := a.replay(downloads, nil)
+	a.addDownloads(downloads, fluids)
+	a.addSpread(downloads, fluids)
+	a.addOverOptimum(downloads)
 	a.addNodes()
 	a.addLinks()
 	for _, program := range outcome.Programs {
 		a.tables.Commands = append(a.tables.Commands, results.Command{Name: p.s.Nodes[program.Node].Name, Program: program})
 	}
-	a.tables.Notes = slices.Concat(p.Warnings(), a.notes(), a.programNotes())
+	a.tables.Notes = slices.Concat(p.Warnings(), a.notes(), a.explainGap(downloads, fluids), a.programNotes())
 	return &a.tables
 }

@@ -45,7 +45,7 @@ func groupOf(k topo.Class) (first, last topo.Class) {
 	return last/10 + 1, last
 }
 
-func (a *analyst) addDownloads(downloads []emu.Download, modelTimes []float64) {
+func (a *analyst) addDownloads(downloads []emu.Download, fluids []fluid) {
 	t, s := &a.tables, a.s
 	t.Totals.Failures = map[string]int{}
 	var all sample
@@ -53,10 +53,11 @@ func (a *analyst) addDownloads(downloads []emu.Download, modelTimes []float64) {
 	var chunks, cached, remote int64
 	var stretch results.Number
 	untraced := false
+	swings := a.swings(downloads, fluids)
 	for i := range downloads {
 		d := &downloads[i]
-		row := a.DownloadRow(d, modelTimes[i])
-		if d.Job.Flow&nodes.Unmeasured != 0 {
+		row := a.DownloadRow(d, fluids[i].modelTime())
+		if !measured(d) {
 			t.Warmup = append(t.Warmup, row)
 			continue
 		}
@@ -67,11 +68,7 @@ func (a *analyst) addDownloads(downloads []emu.Download, modelTimes []float64) {
 			t.Totals.Failures[string(row.Status)]++
 		}
 		consumer := &s.Consumers[d.Job.Consumer]
-		for _, part := range d.Result.Parts {
-			if chunks += int64(part.Chunks); !slices.Contains(s.Catalogs[consumer.Catalog].At, topo.NodeID(part.Trace.Server)) {
-				cached += int64(part.Chunks)
-			}
-		}
+		chunks, cached = chunks+int64(row.Chunks), cached+a.cachedChunks(d)
 		untraced = untraced || a.passedProgram(d)
 		if row.Stretch.Known() {
 			remote, stretch = remote+int64(row.Chunks), stretch+row.Stretch*results.Number(row.Chunks)
@@ -83,11 +80,13 @@ func (a *analyst) addDownloads(downloads []emu.Download, modelTimes []float64) {
 		}
 		first, _ := groupOf(row.Class)
 		for _, into := range []*sample{&all, class, sampleAt(byGroup, classKey{0, consumer.Catalog, first})} {
-			into.add(&row, class.formula)
+			into.add(&row, class.formula, swings.of(&fluids[i]))
 		}
 	}
 	t.Totals.Downloads, t.Totals.Delivery, t.Totals.HitRatio = len(t.Downloads), all.delivery(), results.Ratio(cached, chunks)
-	if t.Totals.PathStretch = results.Ratio(stretch, remote); untraced {
+	t.Totals.PathStretch, t.Totals.TooShort = results.Ratio(stretch, remote), all.tooShort()
+	a.noInterval = all.whyNoInterval()
+	if untraced {
 		t.Totals.HitRatio, t.Totals.PathStretch = results.Missing(), results.Missing()
 	}
 	for _, key := range sortedKeys(byClass) {
@@ -101,6 +100,15 @@ func (a *analyst) addDownloads(downloads []emu.Download, modelTimes []float64) {
 		first, last := groupOf(key.class)
 		t.Groups = append(t.Groups, Group{Prefix: catalog.Prefix, First: first, Last: min(last, catalog.Classes), Delivery: byGroup[key].delivery()})
 	}
+}
+
+func (a *analyst) cachedChunks(d *emu.Download) (chunks int64) {
+	for i := range d.Result.Parts {
+		if part := &d.Result.Parts[i]; a.cached(d, part) {
+			chunks += int64(part.Chunks)
+		}
+	}
+	return chunks
 }
 
 // closedForm is eq. 3.7, for a network that no event changes.

@@ -26,7 +26,7 @@ func (a *analyst) addNodes() {
 		if s.Nodes[id].HasCache() {
 			asked, hits = asked+stats.Total(), hits+stats.Hits
 			if row.ModelMiss.Known() && stats.Total() > 0 { // it has a steady state, and was used
-				row.Steady = new(a.histories[id].steady(s, id, stats.Stored))
+				row.Steady = new(a.histories[id].steady(s, id, stats.Stored) && !a.stillLearning(id))
 				t.Totals.Steady = new(*row.Steady && (t.Totals.Steady == nil || *t.Totals.Steady))
 			}
 		}

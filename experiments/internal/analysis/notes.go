@@ -39,7 +39,16 @@ func (p *Prediction) Warnings() []string {
 	if !hasPoisson(s) && slices.ContainsFunc(s.Nodes, func(n topo.Node) bool { return n.HasCache() && n.Cache.Warm }) {
 		warnings = append(warnings, "A warm cache is drawn from the steady state of Poisson arrivals. There are none, so the caches start empty.")
 	}
+	if slices.ContainsFunc(s.Links, perturbs) && len(s.Consumers) > 0 {
+		warnings = append(warnings, "When an sfq perturbs its hash, it puts the waiting frames of all downloads into one bucket, and reorders them. Leave out perturb.")
+	}
 	return warnings
+}
+
+func perturbs(l topo.Link) bool {
+	_, there := l.Dir[0].Queue.Param("perturb")
+	_, back := l.Dir[1].Queue.Param("perturb")
+	return there || back
 }
 
 // notes words what a reader of the figures could otherwise miss.
@@ -56,6 +65,9 @@ func (a *analyst) notes() []string {
 			note += " Raise run.drain to let them end."
 		}
 		notes = append(notes, note)
+	}
+	if a.noInterval != "" && slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Poisson > 0 || len(c.Trace) > 0 }) {
+		notes = append(notes, "The mean has no confidence interval, because "+a.noInterval)
 	}
 	unmodelled := 0
 	for i := range t.Downloads {
@@ -79,7 +91,7 @@ func (a *analyst) notes() []string {
 	switch poisson := hasPoisson(s); {
 	case poisson && len(s.Events) > 0:
 		notes = append(notes, "The closed form is left out: it describes a network that no event changes.")
-	case poisson && slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return len(c.Downloads)+len(c.Trace) > 0 }):
+	case poisson && hasListed(s):
 		notes = append(notes, "The closed form and the model's miss ratios count the Poisson arrivals alone, not the listed or traced downloads.")
 	}
 	if len(s.Consumers) > 0 && t.Totals.Downloads == 0 {
@@ -92,6 +104,11 @@ func (a *analyst) notes() []string {
 		notes = append(notes, fmt.Sprintf("The run ended at %.3f s, before %d of its events.", a.outcome.End.Seconds(), len(s.Events)-i))
 	}
 	return notes
+}
+
+// hasListed reports whether some downloads are listed in the file or in a trace.
+func hasListed(s *topo.Scenario) bool {
+	return slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return len(c.Downloads)+len(c.Trace) > 0 })
 }
 
 func hasPoisson(s *topo.Scenario) bool {

@@ -23,6 +23,7 @@ type Prediction struct {
 	routes topo.Routes // the initial ones
 	sizes  []nodes.Sizes
 	name   topo.CacheModel
+	che    func() *model.Network // solved by Che's approximation, which covers every policy
 	// distances holds the hops of the best route to a repository, by catalog and node.
 	distances [][]int
 }
@@ -44,6 +45,12 @@ func PredictWith(s *topo.Scenario, name topo.CacheModel) *Prediction {
 		p.sizes = append(p.sizes, emu.Sizes(s, topo.CatalogID(c)))
 	}
 	p.Network = model.NewNetwork(s, p.routes, p.sizes, name)
+	p.che = sync.OnceValue(func() *model.Network {
+		if name == topo.Che {
+			return p.Network
+		}
+		return model.NewNetwork(s, p.routes, p.sizes, topo.Che)
+	})
 	p.Optimum = sync.OnceValues(func() (*model.Optimum, error) {
 		if !model.Splits(p.routes) {
 			return nil, nil
@@ -70,20 +77,14 @@ func (p *Prediction) Distance(id topo.NodeID) int {
 	return nearest
 }
 
-// Stock returns what each node's store starts with. It goes by Che's approximation, which covers every policy.
+// Stock returns what each node's store starts with.
 func (p *Prediction) Stock() func(topo.NodeID) []nodes.Stock {
-	che := sync.OnceValue(func() *model.Network {
-		if p.name == topo.Che {
-			return p.Network
-		}
-		return model.NewNetwork(p.s, p.routes, p.sizes, topo.Che)
-	})
 	return func(id topo.NodeID) []nodes.Stock {
 		const stockStream = 1 << 44
 		if node := &p.s.Nodes[id]; !node.HasCache() || !node.Cache.Warm {
 			return nil
 		}
-		return che().Stock(id, rand.New(rand.NewPCG(p.s.Run.Seed, stockStream|uint64(id))))
+		return p.che().Stock(id, rand.New(rand.NewPCG(p.s.Run.Seed, stockStream|uint64(id))))
 	}
 }
 

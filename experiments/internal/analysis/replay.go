@@ -11,29 +11,81 @@ import (
 	"github.com/ccnemu/ccnemu/topo"
 )
 
-// replay returns each download's ideal time in seconds, or NaN. It reads when a
-// download started, and how many bytes came from where, but none of its measured times.
-func (a *analyst) replay(downloads []emu.Download) []float64 {
+// fluid is a download in the replay. It has when the download started, and
+// how many bytes came from where, but none of its measured times.
+type fluid struct {
+	*model.Transfer
+	latency   float64 // of its last phase; NaN if a route cannot be traced
+	roundTrip float64 // on empty links, by its slowest route
+	// ideal is the seconds that it takes, or NaN. For an unfinished download, it is those of the part that came.
+	ideal float64
+}
+
+// A splitter returns the share of a download's Data that each port should carry from the repositories.
+type splitter func(d *emu.Download) []model.Use
+
+// replay shares the links fairly among the downloads. Without a splitter, their Data takes the ways that it took.
+func (a *analyst) replay(downloads []emu.Download, split splitter) []fluid {
 	s := a.s
 	st, events := s.InitialState(), s.Events
-	routes := s.Routes(st)
-	transfers, latency := make([]model.Transfer, len(downloads)), make([]float64, len(downloads))
+	fluids, transfers := make([]fluid, len(downloads)), make([]model.Transfer, len(downloads))
 	for i := range downloads {
 		d := &downloads[i]
 		for ; len(events) > 0 && events[0].At <= d.Job.Start; events = events[1:] {
 			s.Apply(st, events[0])
 		}
-		transfers[i].Start = d.Job.Start.Seconds()
-		transfers[i].Phases, latency[i] = a.phases(d, st.Dir, routes[s.Consumers[d.Job.Consumer].Catalog])
+		transfers[i].Start, fluids[i].Transfer = d.Job.Start.Seconds(), &transfers[i]
+		a.addPhases(&fluids[i], d, st.Dir, split)
 	}
 	capacity, changes := capacities(s)
-	times := model.Replay(capacity, changes, transfers)
-	for i := range times {
-		if times[i] += latency[i]; downloads[i].Result.Status != nodes.OK {
-			times[i] = math.NaN()
+	for i, seconds := range model.Replay(capacity, changes, transfers) {
+		f := &fluids[i]
+		f.ideal = seconds + f.latency
+		if downloads[i].Result.Status != nodes.OK && !f.Untimed {
+			f.ideal = math.NaN()
 		}
 	}
-	return times
+	return fluids
+}
+
+// modelTime is the ideal time of a download that has finished, or NaN.
+func (f *fluid) modelTime() float64 {
+	if f.Untimed {
+		return math.NaN()
+	}
+	return f.ideal
+}
+
+// bytesByPort yields what the part of a download that came has taken of each port. A port may come once for each phase.
+func (f *fluid) bytesByPort(yield func(topo.PortID, float64) bool) {
+	phases := f.Phases
+	if f.Untimed {
+		phases = phases[:len(phases)-1]
+	}
+	for _, phase := range phases {
+		for _, u := range phase.Uses {
+			if !yield(u.Port, u.Share*phase.Bytes) {
+				return
+			}
+		}
+	}
+}
+
+// optimalSplitter returns nil where no route splits, or the optimum is not known.
+func (a *analyst) optimalSplitter() splitter {
+	optimum, _ := a.Optimum()
+	if optimum == nil {
+		return nil
+	}
+	known := map[classKey][]model.Use{}
+	return func(d *emu.Download) []model.Use {
+		key := classKey{node: d.Job.Node, catalog: a.s.Consumers[d.Job.Consumer].Catalog}
+		if known[key] == nil {
+			table := optimum.Splits[key.catalog]
+			known[key] = model.DataUses(a.s, table, a.s.UpstreamFirst(table), key.node)
+		}
+		return known[key]
+	}
 }
 
 // capacities returns each port's bytes a second, and what the events do to them.
@@ -54,11 +106,10 @@ func capacities(s *topo.Scenario) (initial []float64, changes []model.CapacityCh
 	return initial, changes
 }
 
-// phases turns a download into a fluid. Parts whose chunks were asked for one
+// addPhases turns a download into a fluid. Parts whose chunks were asked for one
 // after the other follow each other, as when a cache holds the start of an item.
 // Parts whose chunks were interleaved flow together, as on several paths.
-// The latency is that of the last phase, or NaN if a route cannot be traced.
-func (a *analyst) phases(d *emu.Download, dir []topo.Direction, table [][]topo.NextHop) (phases []model.Phase, latency float64) {
+func (a *analyst) addPhases(f *fluid, d *emu.Download, dir []topo.Direction, split splitter) {
 	consumer := &a.s.Consumers[d.Job.Consumer]
 	parts := d.Result.Parts
 	slices.SortFunc(parts, func(a, b nodes.Part) int { return cmp.Compare(a.First, b.First) })
@@ -69,39 +120,56 @@ func (a *analyst) phases(d *emu.Download, dir []topo.Direction, table [][]topo.N
 			last = max(last, parts[n].Last)
 		}
 		phase := model.Phase{Demand: model.Demand{Cap: float64(consumer.Control.Rate) / 8}}
-		latency = 0
+		f.latency = 0
 		for i := range parts[:n] {
 			part := &parts[i]
-			path, ok := emu.Path(a.s, d.Job.Node, part, table)
-			if traced = traced && ok && !part.Trace.Blurred; !ok {
+			path, ok := emu.Path(a.s, d.Job.Node, part, a.routes[consumer.Catalog])
+			traced = traced && ok && !part.Trace.Blurred
+			if !ok {
 				continue
 			}
 			phase.Bytes += float64(part.DataBytes)
-			for hop, p := range path {
-				// Downloads that one Data answered together share its cost.
-				sharers := float64(part.Trace.Sharers(hop))
-				headers := float64(part.Chunks) * float64(a.s.Tunnelling(p))
-				phase.Uses = addUse(phase.Uses, p, (float64(part.InterestBytes)+headers)/sharers)
-				phase.Uses = addUse(phase.Uses, p.Reverse(), (float64(part.DataBytes)+headers)/sharers)
+			if split != nil && !a.cached(d, part) {
+				for _, u := range split(d) {
+					phase.Uses = a.addHop(phase.Uses, part, u.Port.Reverse(), u.Share)
+				}
+			} else {
+				for hop, p := range path {
+					// Downloads that one Data answered together share its cost.
+					phase.Uses = a.addHop(phase.Uses, part, p, 1/float64(part.Trace.Sharers(hop)))
+				}
 			}
 			chunks := float64(part.Chunks)
-			latency = max(latency, model.Latency(dir, path, model.Frames{Interest: float64(part.InterestBytes) / chunks, Data: float64(part.DataBytes) / chunks}))
+			frames := model.Frames{Interest: float64(part.InterestBytes) / chunks, Data: float64(part.DataBytes) / chunks}
+			f.latency, f.roundTrip = max(f.latency, model.Latency(dir, path, frames)), max(f.roundTrip, model.RoundTrip(dir, path, frames))
 		}
 		for i := range phase.Uses {
 			phase.Uses[i].Share /= phase.Bytes
 		}
-		phases, parts = append(phases, phase), parts[n:]
+		f.Phases, parts = append(f.Phases, phase), parts[n:]
 	}
-	if d.Result.Status == nodes.Unfinished && len(phases) > 0 {
+	if d.Result.Status == nodes.Unfinished && len(f.Phases) > 0 {
 		// It was still in the others' way when the run ended, so it must not end early here.
-		missing := a.sizes[consumer.Catalog].Chunks(nodes.Item(d.Job.Item)) - d.Result.Chunks
-		_, frame := a.sizes[consumer.Catalog].Frames(nodes.Item(d.Job.Item), 0)
-		phases[len(phases)-1].Bytes += float64(missing) * float64(frame)
+		sizes, item := a.sizes[consumer.Catalog], nodes.Item(d.Job.Item)
+		_, frame := sizes.Frames(item, 0)
+		rest := model.Phase{Demand: f.Phases[len(f.Phases)-1].Demand, Bytes: float64(sizes.Chunks(item)-d.Result.Chunks) * float64(frame)}
+		f.Phases, f.Untimed = append(f.Phases, rest), true
 	}
 	if !traced {
-		latency = math.NaN()
+		f.latency = math.NaN()
 	}
-	return phases, latency
+}
+
+// cached reports whether a part of a download came from a cache.
+func (p *Prediction) cached(d *emu.Download, part *nodes.Part) bool {
+	return !slices.Contains(p.s.Catalogs[p.s.Consumers[d.Job.Consumer].Catalog].At, topo.NodeID(part.Trace.Server))
+}
+
+// addHop adds a share of a part's Interests to a port, and of its Data to the reverse.
+func (a *analyst) addHop(uses []model.Use, part *nodes.Part, p topo.PortID, share float64) []model.Use {
+	headers := float64(part.Chunks) * float64(a.s.Tunnelling(p))
+	uses = addUse(uses, p, share*(float64(part.InterestBytes)+headers))
+	return addUse(uses, p.Reverse(), share*(float64(part.DataBytes)+headers))
 }
 
 func addUse(uses []model.Use, p topo.PortID, bytes float64) []model.Use {

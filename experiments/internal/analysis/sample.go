@@ -1,17 +1,19 @@
 package analysis
 
 import (
+	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/mathext"
-
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/nodes"
 )
 
 // sample gathers downloads in order of start.
 type sample struct {
 	count, failed      int
+	unfinished         int     // of the failed
+	time, swingTime    float64 // sums of the times, and of each times its swing
 	times              []float64
 	hops               float64
 	chunks, roundTrips float64 // the second is summed over the first
@@ -22,7 +24,10 @@ type sample struct {
 	modelSum, measuredSum float64
 }
 
-func (s *sample) add(row *results.Download, formula float64) {
+func (s *sample) add(row *results.Download, formula, swing float64) {
+	if row.Status == nodes.Unfinished {
+		s.unfinished++
+	}
 	if row.Status != nodes.OK {
 		s.failed++
 		return
@@ -31,6 +36,8 @@ func (s *sample) add(row *results.Download, formula float64) {
 	s.times = append(s.times, float64(row.Time))
 	s.hops += float64(row.MeanHops)
 	s.formulaSum += formula
+	s.time += float64(row.Time)
+	s.swingTime += swing * float64(row.Time)
 	if row.MeanRoundTrip.Known() {
 		s.chunks, s.roundTrips = s.chunks+float64(row.Chunks), s.roundTrips+float64(row.Chunks)*float64(row.MeanRoundTrip)
 	}
@@ -43,6 +50,9 @@ func (s *sample) add(row *results.Download, formula float64) {
 
 func (s *sample) delivery() results.Delivery {
 	meanTime, halfWidth := BatchMean(s.times)
+	if s.tooShort() || s.cutOff() {
+		halfWidth = math.NaN()
+	}
 	return results.Delivery{
 		Count: s.count, Failed: s.failed, MeanTime: results.Number(meanTime), Margin: results.Number(halfWidth),
 		ModelTime: results.Ratio(s.modelSum, s.modelled), OverModel: results.Ratio(s.measuredSum, s.modelSum),
@@ -50,40 +60,27 @@ func (s *sample) delivery() results.Delivery {
 	}
 }
 
-func mean(values []float64) float64 {
-	sum := 0.0
-	for _, v := range values {
-		sum += v
+// tooShort reports whether chance has so much say in the load that the run's own scatter understates it.
+func (s *sample) tooShort() bool { return s.swingTime > maxSwing*s.time }
+
+// cutOff reports whether the run's end has taken enough of the slowest downloads to bias the mean.
+func (s *sample) cutOff() bool {
+	const negligible = 0.005
+	return float64(s.unfinished) > negligible*float64(s.count)
+}
+
+// whyNoInterval words why the mean has no confidence interval, with the cure. It is empty if there is one, or no mean.
+func (s *sample) whyNoInterval() string {
+	switch swing := s.swingTime / s.time; {
+	case s.count == 0 || s.delivery().Margin.Known():
+		return ""
+	case s.cutOff():
+		return "the slowest downloads were cut off. Raise run.drain."
+	case swing > 0.9:
+		return "the run is too short for a link that is asked for about all it can carry. Measure far longer, or lower the load."
+	case s.tooShort():
+		longer := math.Ceil(1.2 * math.Pow(swing/maxSwing, 2))
+		return fmt.Sprintf("the run is too short for its load: chance alone moves it by about %.0f%%. Measure %.0f times as long.", 100*swing, longer)
 	}
-	return sum / float64(len(values))
-}
-
-// BatchMean returns the mean of downloads' times in order of start, and half its 95% confidence
-// interval. Downloads that overlap slow each other, so it goes by the means of consecutive batches.
-func BatchMean(values []float64) (average, halfWidth float64) {
-	const mostBatches = 10
-	return mean(values), margin(values, min(len(values), mostBatches))
-}
-
-// IndependentMean is BatchMean for values that do not depend on each other.
-func IndependentMean(values []float64) (average, halfWidth float64) {
-	return mean(values), margin(values, len(values))
-}
-
-func margin(values []float64, batches int) float64 {
-	if batches < 2 {
-		return math.NaN()
-	}
-	overall, squares := mean(values), 0.0
-	for b := range batches {
-		batch := values[b*len(values)/batches : (b+1)*len(values)/batches]
-		squares += float64(len(batch)) * math.Pow(mean(batch)-overall, 2)
-	}
-	return student95(batches-1) * math.Sqrt(squares/float64(batches-1)/float64(len(values)))
-}
-
-// student95 returns the t that Student's distribution exceeds in size with probability 5%.
-func student95(freedom int) float64 {
-	nu := float64(freedom)
-	return math.Sqrt(nu/mathext.InvRegIncBeta(nu/2, 0.5, 0.05) - nu)
+	return fmt.Sprintf("the run is too short: its %s cannot bound it. Raise run.duration.", text.Count(s.count, "download"))
 }

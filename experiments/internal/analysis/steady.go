@@ -10,9 +10,11 @@ import (
 
 // History is what one store did over a run, in enough detail to tell whether it had settled.
 type History struct {
-	batches      [10]struct{ requests, misses float64 } // equal stretches of the measured time
-	storedBefore int                                    // when measuring began
+	batches      [10]batch // equal stretches of the measured time
+	storedBefore int       // when measuring began
 }
+
+type batch struct{ requests, misses float64 }
 
 // Add takes a store's sample.
 func (h *History) Add(run topo.Run, at time.Duration, s *nodes.StoreSample) {
@@ -35,23 +37,39 @@ func (h *History) steady(s *topo.Scenario, id topo.NodeID, storedAfter int) bool
 	return (filled || cache.Warm) && !h.drifts()
 }
 
+// Differences in a miss ratio count only beyond both of these.
+const negligibleMisses, standardErrors = 0.01, 4
+
+// missRatio returns that of some batches, and its variance by their scatter.
+func missRatio(batches []batch) (ratio, variance float64) {
+	var requests, misses, squares float64
+	for _, b := range batches {
+		requests, misses = requests+b.requests, misses+b.misses
+	}
+	ratio = misses / requests
+	for _, b := range batches {
+		residual := (b.misses - ratio*b.requests) / requests
+		squares += residual * residual
+	}
+	return ratio, squares * float64(len(batches)) / float64(len(batches)-1)
+}
+
 // drifts compares the two halves of the run, against the scatter of the batches within each.
 func (h *History) drifts() bool {
-	const negligible, standardErrors = 0.01, 4
 	half := len(h.batches) / 2
-	var ratios [2]float64
-	variance := 0.0
-	for i := range ratios {
-		var requests, misses, squares float64
-		for _, b := range h.batches[i*half:][:half] {
-			requests, misses = requests+b.requests, misses+b.misses
-		}
-		ratios[i] = misses / requests
-		for _, b := range h.batches[i*half:][:half] {
-			residual := (b.misses - ratios[i]*b.requests) / requests
-			squares += residual * residual
-		}
-		variance += squares * float64(half) / float64(half-1)
+	first, firstVariance := missRatio(h.batches[:half])
+	second, secondVariance := missRatio(h.batches[half:])
+	return math.Abs(first-second) > max(negligibleMisses, standardErrors*math.Sqrt(firstVariance+secondVariance))
+}
+
+// stillLearning catches an LFU cache that has not yet found the most popular chunks. It improves with
+// the logarithm of time, too slowly for the halves of a run to differ. But its limit depends on the
+// rates of the requests alone, which the model knows even behind other caches, so it is held against that.
+func (a *analyst) stillLearning(id topo.NodeID) bool {
+	s := a.s
+	if s.Nodes[id].Cache.Policy != topo.LFU || len(s.Events) > 0 || hasListed(s) || len(a.unmodelled()) > 0 {
+		return false
 	}
-	return math.Abs(ratios[0]-ratios[1]) > max(negligible, standardErrors*math.Sqrt(variance))
+	ratio, variance := missRatio(a.histories[id].batches[:])
+	return ratio-a.che().NodeMiss(id) > max(negligibleMisses, standardErrors*math.Sqrt(variance))
 }

@@ -1,6 +1,10 @@
 package fidelity
 
-import "strconv"
+import (
+	"strconv"
+
+	"github.com/ccnemu/ccnemu/internal/text"
+)
 
 // framesPerCore is the pace, in frames a second over all links, up to which the
 // verdict passes. docs/fidelity.md says how it was measured. It only decides a warning.
@@ -11,6 +15,5 @@ func Capacity(cores int) float64 { return framesPerCore * float64(cores) }
 
 // SpeedFlag words the flag that sets about this speed.
 func SpeedFlag(speed float64) string {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(speed, 'g', 2, 64), 64) // reads its own output
-	return "--set run.speed=" + strconv.FormatFloat(rounded, 'f', -1, 64)
+	return "--set run.speed=" + strconv.FormatFloat(text.TwoDigits(speed), 'f', -1, 64)
 }

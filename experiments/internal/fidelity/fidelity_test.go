@@ -39,12 +39,14 @@ func TestEachMeasureCanFailTheVerdictAlone(t *testing.T) {
 		{"timer_lateness_s", `"b"`, func(o *emu.Outcome, _ *results.Download) { repeat(&o.Host.Nodes[1].Timers, 2*time.Millisecond) }},
 		{"node_cpu_share", `"b"`, func(o *emu.Outcome, _ *results.Download) { o.Host.Nodes[1].CPU = 9500 * time.Millisecond }},
 		{"link_stalled_share", "b -> a", func(o *emu.Outcome, _ *results.Download) { o.Ports[1].Stalled = 2 * time.Second }},
+		{"link_excess_share", "b -> a", func(o *emu.Outcome, _ *results.Download) { o.Ports[1].Excess = time.Second }},
+		{"link_excess_share", "4.0% more", func(o *emu.Outcome, _ *results.Download) { o.Usage[1].Bytes = 520e6 }},
 		{"event_lateness_s", "event", func(o *emu.Outcome, _ *results.Download) { o.Host.Events.Add(time.Second) }},
 		{"host_cpu_share", "other programs used 2.0", func(o *emu.Outcome, _ *results.Download) { o.Host.Busy = 0.99 }},
 		{"steal_share", "hypervisor", func(o *emu.Outcome, _ *results.Download) { o.Host.Stolen = 0.2 }},
 	} {
 		outcome := &emu.Outcome{
-			End: 40 * time.Second, Ports: []emu.Traffic{{}, {Busy: 30 * time.Second}},
+			End: 40 * time.Second, Ports: []emu.Traffic{{}, {Busy: 30 * time.Second}}, Usage: []emu.Usage{{}, {Bytes: 500e6}},
 			Host: &emu.Host{Wall: 10 * time.Second, Cores: 2, Busy: 0.1, Nodes: make([]nodes.Health, 2), Books: make([]emu.Books, 2)},
 		}
 		repeat(&outcome.Host.Nodes[0].Frames, 30*time.Microsecond)

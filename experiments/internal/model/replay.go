@@ -11,6 +11,15 @@ import (
 type Transfer struct {
 	Start  float64 // seconds
 	Phases []Phase
+	// Untimed says that the last phase only gets in the others' way, and is no part of the transfer's time.
+	Untimed bool
+}
+
+func (t *Transfer) lastTimed() int {
+	if t.Untimed {
+		return len(t.Phases) - 2
+	}
+	return len(t.Phases) - 1
 }
 
 // Phase is a stretch of a transfer with one mix of routes.
@@ -48,10 +57,10 @@ func Replay(capacity []float64, changes []CapacityChange, transfers []Transfer) 
 		w.fill(capacity, active)
 		step := until - now
 		for _, f := range active {
-			if f.rate == 0 {
-				times[f.transfer] = math.NaN()
-			} else {
+			if f.rate > 0 {
 				step = min(step, f.left/f.rate)
+			} else if f.phase <= transfers[f.transfer].lastTimed() {
+				times[f.transfer] = math.NaN()
 			}
 		}
 		if math.IsInf(step, 1) {
@@ -67,11 +76,11 @@ func Replay(capacity []float64, changes []CapacityChange, transfers []Transfer) 
 				f.left -= f.rate * step
 				return false
 			}
-			if f.enter(&transfers[f.transfer], f.phase+1) {
-				return false
+			t := &transfers[f.transfer]
+			if f.phase == t.lastTimed() {
+				times[f.transfer] += now - t.Start
 			}
-			times[f.transfer] += now - transfers[f.transfer].Start
-			return true
+			return !f.enter(t, f.phase+1)
 		})
 		for ; len(changes) > 0 && changes[0].At <= now; changes = changes[1:] {
 			capacity[changes[0].Port] = changes[0].Capacity

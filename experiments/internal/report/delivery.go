@@ -136,7 +136,7 @@ func (o overlay) modelLook(s *source, own int) int {
 func (o overlay) byClass(all []*finished, prefix, name string) *figure.Drawing {
 	c := figure.Chart{
 		Name: name, Title: "Mean delivery time by class: " + prefix,
-		Caption: "Bars are 95% confidence intervals. The replay has this run's own downloads; the closed form is for an endless run. " + bandCaption,
+		Caption: "Bars are 95% confidence intervals, where the run is long enough for them. The replay has this run's own downloads; the closed form is for an endless run. " + bandCaption,
 		X:       figure.Axis{Label: "popularity class", Log: true}, Y: figure.Axis{Label: "mean delivery time (s)"},
 	}
 	for i, s := range o {
@@ -146,6 +146,9 @@ func (o overlay) byClass(all []*finished, prefix, name string) *figure.Drawing {
 		bands := all[i].bands[prefix]
 		for _, x := range slices.Sorted(maps.Keys(bands)) {
 			mean, margin := analysis.BatchMean(bands[x].times)
+			if !s.Summary.Totals.Margin.Known() { // the run is too short for any
+				margin = math.NaN()
+			}
 			measured.Data = append(measured.Data, figure.Datum{X: x, Y: mean, Margin: margin})
 			replay.Data = append(replay.Data, figure.Datum{X: x, Y: bands[x].replay.value()})
 			closed.Data = append(closed.Data, figure.Datum{X: x, Y: bands[x].closed.value()})

@@ -1,7 +1,6 @@
 package results
 
 import (
-	"fmt"
 	"time"
 )
 
@@ -65,6 +64,9 @@ type Totals struct {
 	Steady          *bool          `json:"steady"` // every cache had settled
 	Frames          uint64         `json:"frames"` // delivered, on all links
 	Drops           uint64         `json:"drops"`
+	// TooShort says that chance moves the mean time too much for a confidence interval.
+	TooShort bool `json:"too_short"`
+	Spread
 }
 
 // Fidelity is the verdict on whether the host kept up.
@@ -89,17 +91,4 @@ type Expectation struct {
 	Got   string `json:"got"`
 	OK    bool   `json:"ok"`
 	Place string `json:"-"` // in the scenario's file
-}
-
-// Gap words how far the downloads are from the replay, or is empty if none has a model time.
-func (t *Totals) Gap() string {
-	gap := t.OverModel - 1
-	if !gap.Known() {
-		return ""
-	}
-	how := "longer"
-	if gap < 0 {
-		gap, how = -gap, "less time"
-	}
-	return fmt.Sprintf("Downloads took %.1f%% %s than under exact max-min sharing.", 100*gap, how)
 }

@@ -52,7 +52,7 @@ var policies = map[string]func(Config, *rand.Rand) policy{
 	"lfu":    func(Config, *rand.Rand) policy { return newLFU() },
 }
 
-// Store holds Data messages by name.
+// Store holds Data messages by name, and those without one by their digest.
 type Store struct {
 	// Clock tells when an ExpiryTime has come.
 	Clock wire.Clock
@@ -66,6 +66,7 @@ type Store struct {
 	free      []slot
 	bytes     int64
 	arena     arena
+	digest    wire.Digest // scratch
 }
 
 type entry struct {
@@ -100,7 +101,18 @@ func (s *Store) Len() int { return s.index.Len() }
 func (s *Store) find(name wire.Name, hash uint32) (slot, bool) {
 	return s.index.Find(hash, func(i slot) bool {
 		e := &s.entries[i]
-		return bytes.Equal(e.message[nameAt:nameAt+int(e.nameLength)], name)
+		return e.nameLength > 0 && bytes.Equal(e.message[nameAt:nameAt+int(e.nameLength)], name)
+	})
+}
+
+func (s *Store) findNameless(digest []byte, hash uint32) (slot, bool) {
+	return s.index.Find(hash, func(i slot) bool {
+		e := &s.entries[i]
+		if e.nameLength > 0 {
+			return false
+		}
+		own := wire.DigestOf(e.message)
+		return bytes.Equal(own[:], digest)
 	})
 }
 
@@ -123,11 +135,25 @@ func (s *Store) Get(now time.Duration, name wire.Name, hash uint32) []byte {
 	if !ok {
 		return nil
 	}
+	return s.use(now, i)
+}
+
+// GetNameless is Get for the message without a name that has a digest.
+func (s *Store) GetNameless(now time.Duration, digest []byte) []byte {
+	i, ok := s.findNameless(digest, wire.Hash(digest))
+	if !ok {
+		return nil
+	}
+	return s.use(now, i)
+}
+
+func (s *Store) use(now time.Duration, i slot) []byte {
 	if s.expired(now, i) {
 		s.remove(i)
 		return nil
 	}
-	if s.policy.hit(i, now); s.config.Renew {
+	s.policy.hit(i, now)
+	if s.config.Renew {
 		s.entries[i].since = now
 	}
 	return s.entries[i].message
@@ -146,16 +172,25 @@ func frameSize(message []byte) int64 {
 	return int64(wire.EthernetHeader + wire.DataHeader + len(message))
 }
 
-// put copies a named Data message into the store, unless it is there already.
+// put copies a Data message into the store, unless it is there already. To the policy, a nameless one's digest is its name.
 func (s *Store) put(now time.Duration, data *wire.Packet, hash uint32) {
+	name := data.Name
+	var held bool
+	if len(name) > 0 {
+		_, held = s.find(name, hash)
+	} else {
+		s.digest = wire.DigestOf(data.Message)
+		name, hash = s.digest[:], wire.Hash(s.digest[:])
+		_, held = s.findNameless(name, hash)
+	}
 	size := frameSize(data.Message)
 	full := func() bool {
 		return s.config.Bytes > 0 && s.bytes+size > s.config.Bytes || s.config.Chunks > 0 && int64(s.Len()) >= s.config.Chunks
 	}
-	if _, ok := s.find(data.Name, hash); ok || s.config.Bytes > 0 && size > s.config.Bytes || data.Expires && s.stale(now, data.Message) {
+	if held || s.config.Bytes > 0 && size > s.config.Bytes || data.Expires && s.stale(now, data.Message) {
 		return
 	}
-	if !s.policy.admit(offer{now: now, name: data.Name, frame: size, hops: data.Trace.Hops, full: full()}) {
+	if !s.policy.admit(offer{now: now, name: name, frame: size, hops: data.Trace.Hops, full: full()}) {
 		return
 	}
 	for full() {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/ccnemu/ccnemu/internal/registry"
+	"github.com/ccnemu/ccnemu/internal/tuning"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
@@ -43,6 +44,9 @@ type Config struct {
 	RandomOrder    bool
 	Sliding        bool
 
+	// Auto names the settings above that give way to what the network asks for.
+	Auto tuning.Auto
+
 	create func(setting) control
 }
 
@@ -60,6 +64,8 @@ type control interface {
 	// lost is called when an Interest is about to be sent again.
 	lost(now, sentAt time.Duration, outstanding int)
 	window() float64
+	// tune is called before the first Interest, and whenever the network or the path of the Data changes.
+	tune(now time.Duration, path tuning.Path)
 }
 
 // answer describes one Data.
@@ -84,7 +90,7 @@ type setting struct {
 }
 
 var controls = map[string]func(setting) control{
-	"fixed": func(s setting) control { return &windowed{w: s.Window} },
+	"fixed": newFixed,
 	"icp":   newICP,
 	"raaqm": newRAAQM,
 	"cbr":   newCBR,
@@ -108,12 +114,13 @@ func (c *windowed) sendAt(outstanding int, repeat bool) time.Duration {
 	return never
 }
 
-func (*windowed) sent(time.Duration)             {}
-func (*windowed) received(time.Duration, answer) {}
-func (*windowed) timer() time.Duration           { return never }
-func (*windowed) late(_, _ time.Duration)        {}
-func (*windowed) lost(_, _ time.Duration, _ int) {}
-func (c *windowed) window() float64              { return c.w }
+func (*windowed) sent(time.Duration)              {}
+func (*windowed) received(time.Duration, answer)  {}
+func (*windowed) timer() time.Duration            { return never }
+func (*windowed) late(_, _ time.Duration)         {}
+func (*windowed) lost(_, _ time.Duration, _ int)  {}
+func (*windowed) tune(time.Duration, tuning.Path) {}
+func (c *windowed) window() float64               { return c.w }
 
 func (c *windowed) increase(eta float64)  { c.w += eta / c.w }
 func (c *windowed) decrease(beta float64) { c.w = max(1, c.w*(1-beta)) }

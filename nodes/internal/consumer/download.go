@@ -6,46 +6,9 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/ccnemu/ccnemu/extend"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
-
-// Status is how a download ended.
-type Status string
-
-// The ways for a download to end.
-const (
-	OK          Status = "ok"
-	TimedOut    Status = "timeout"      // no Data for the give-up time
-	NoRoute     Status = "no_route"     // the same, with Interests coming back unrouted
-	Refused     Status = "refused"      // the same, with Interests coming back for another reason
-	Corrupt     Status = "corrupt"      // a payload was not the catalog's
-	Unfinished  Status = "unfinished"   // the run ended first
-	NodeStopped Status = "node_stopped" // its own node was down
-)
-
-// Result is the record of a download that has ended.
-type Result struct {
-	Flow            wire.Flow
-	Status          Status
-	End             time.Duration
-	Chunks          wire.Chunk // received
-	Payload         int64      // bytes received
-	Retransmissions int64
-	WindowSum       int64         // of ⌊W⌋ as each Data came
-	RoundTrips      int64         // Data for Interests that left once
-	RoundTripSum    time.Duration // of those
-	DelaySum        time.Duration // from each chunk's first Interest to its Data
-	Parts           []Part
-}
-
-// Part is the chunks of a download that came by one route and were shared alike.
-type Part struct {
-	Trace         wire.Trace
-	Chunks        wire.Chunk
-	DataBytes     int64 // of whole frames
-	InterestBytes int64
-	First, Last   int64 // the places of its first and last chunk in the order of asking
-}
 
 // Content is what a download asks for.
 type Content interface {
@@ -62,21 +25,24 @@ const unknownLength wire.Chunk = math.MaxUint32
 
 // Download is one item on its way.
 type Download struct {
-	config  *Config
-	content Content
-	name    wire.Name // scratch
-	held    bool
-	chunks  wire.Chunk
-	control control
-	order   order
-	flight  flight
-	loss    lossDetector
+	config    *Config
+	content   Content
+	name      wire.Name // scratch
+	held      bool
+	chunks    wire.Chunk
+	control   control
+	recoverer extend.Recoverer // nil unless the control is one
+	source    source
+	order     order
+	flight    flight
+	loss      lossDetector
 
 	lastData   time.Duration
 	lastReturn wire.ReturnCode // since lastData
 	result     Result
 	parts      map[wire.Trace]int // into result.Parts, once there are two
 	frameBytes int64
+	widest     float64 // the largest window so far
 }
 
 // Start begins a download. The Config must have been prepared.
@@ -87,14 +53,26 @@ func Start(now time.Duration, c *Config, content Content, flow wire.Flow, seed u
 		config: c, content: content, chunks: cmp.Or(chunks, unknownLength),
 		control:  c.create(setting{Config: c, start: now, frame: frame, random: random}),
 		flight:   newFlight(),
-		loss:     lossDetector{floor: c.MinTimeout, answeredSentAt: now, backoffAt: now},
+		loss:     lossDetector{config: c, answeredSentAt: now, backoffAt: now},
+		source:   source{network: &c.Auto.Network},
 		lastData: now,
 		result:   Result{Flow: flow},
 	}
 	if c.RandomOrder && chunks > 0 {
 		d.order = randomOrder(d.chunks, random)
 	}
+	if e, ok := d.control.(*extension); ok {
+		d.recoverer, _ = e.control.(extend.Recoverer)
+	}
+	d.Retune(now)
+	d.widest = d.control.window()
 	return d
+}
+
+// Retune follows a change of the Config's Auto. The Deadline may then be another.
+func (d *Download) Retune(now time.Duration) {
+	d.source.refresh()
+	d.control.tune(now, d.source.path)
 }
 
 // Result returns the record so far. Its Status is empty while the download is under way.
@@ -114,11 +92,9 @@ func (d *Download) End(now time.Duration, status Status) {
 }
 
 // Hold stops new Interests, or allows them again. It reports whether that is a change.
-func (d *Download) Hold(now time.Duration, held bool) bool {
+func (d *Download) Hold(held bool) bool {
 	changed := d.held != held
-	if d.held = held; changed && d.flight.count == 0 {
-		d.lastData = now // the pause was no silence
-	}
+	d.held = held
 	return changed
 }
 
@@ -133,37 +109,36 @@ func (d *Download) Next(now time.Duration, b []byte) ([]byte, bool) {
 	for f := &d.flight; d.lateAt() <= now; f.unexpired = f.at(f.unexpired).newer {
 		d.control.late(now, f.at(f.unexpired).sentAt)
 	}
+	for d.noticeAt() <= now {
+		d.noticeLoss(now)
+	}
 	t := d.flight.oldest
 	switch {
 	case d.repeatAt() <= now:
-		d.result.Retransmissions++
-		d.control.lost(now, d.flight.at(t).sentAt, d.flight.count)
-		d.loss.repeated(d.flight.at(t).sentAt, now)
-		d.flight.repeat(t, now)
+		d.repeat(now)
 	case d.newAt() <= now:
+		if d.flight.count == 0 {
+			d.lastData = now // a pause of the sender's own is no silence
+		}
 		t = d.flight.add(now)
 	default:
 		return b, false
 	}
 	d.control.sent(now)
-	lifetime := d.config.Lifetime
-	if lifetime == 0 {
-		lifetime = d.loss.lifetime()
-	}
 	d.name = d.content.AppendName(d.name[:0], d.order.chunk(t))
-	return wire.AppendInterest(b, d.name, d.result.Flow, lifetime), true
+	return wire.AppendInterest(b, d.name, d.result.Flow, d.loss.lifetime(d.flight.count)), true
 }
 
 // Deadline returns when Next has work again. It may lie in the past.
 func (d *Download) Deadline() time.Duration {
-	return min(d.giveUpAt(), d.lateAt(), d.repeatAt(), d.newAt())
+	return min(d.giveUpAt(), d.lateAt(), d.noticeAt(), d.repeatAt(), d.newAt())
 }
 
 func (d *Download) giveUpAt() time.Duration {
 	if d.flight.count == 0 {
 		return never
 	}
-	return d.lastData + d.config.GiveUp
+	return d.lastData + d.loss.patience()
 }
 
 func (d *Download) giveUpStatus() Status {
@@ -185,27 +160,8 @@ func (d *Download) lateAt() time.Duration {
 	return d.flight.at(d.flight.unexpired).sentAt + timer + 1
 }
 
-func (d *Download) repeatAt() time.Duration {
-	if d.flight.oldest == none {
-		return never
-	}
-	sentAt := d.flight.at(d.flight.oldest).sentAt
-	var lostAt time.Duration
-	switch timer := d.control.timer(); {
-	case d.config.Timeout > 0:
-		lostAt = sentAt + d.config.Timeout
-	case d.config.TimeoutAtTimer && timer != never:
-		// A timer learnt from a cache on this very node can be zero.
-		const soonest = 10 * time.Microsecond
-		lostAt = sentAt + max(timer+1, soonest)
-	default:
-		lostAt = d.loss.lostAt(sentAt, d.lastData)
-	}
-	return max(lostAt, d.control.sendAt(d.flight.count, true))
-}
-
 func (d *Download) newAt() time.Duration {
-	if d.flight.next >= turn(d.chunks) || d.held {
+	if d.flight.next >= turn(d.chunks) || d.held || d.flight.lost > 0 {
 		return never
 	}
 	if d.config.Sliding {
@@ -243,12 +199,18 @@ func (d *Download) Receive(now time.Duration, p *wire.Packet) (chunk wire.Chunk,
 		d.loss.sample(request.sentAt, a.roundTrip)
 		d.result.RoundTrips++
 		d.result.RoundTripSum += a.roundTrip
+	} else if d.recoverer != nil && a.roundTrip >= d.source.path.RoundTrip/2 {
+		d.loss.answered(request.sentAt) // Data that came much sooner answers the first Interest
+	}
+	if d.source.meet(int(p.Trace.Server), d.control.window()) {
+		d.control.tune(now, d.source.path)
 	}
 	d.result.DelaySum += now - request.firstSentAt
 	d.flight.close(t)
-	d.lastData, d.lastReturn = now, 0
 	d.record(p, t)
 	d.control.received(now, a)
+	d.recordWait(now-d.lastData, a.repeated)
+	d.lastData, d.lastReturn = now, 0
 	if d.result.Chunks == d.chunks {
 		d.End(now, OK)
 	}
@@ -268,35 +230,4 @@ func (d *Download) learnLength(chunks, from wire.Chunk) bool {
 		d.flight.close(t)
 	}
 	return from < chunks
-}
-
-func (d *Download) record(p *wire.Packet, t turn) {
-	frame := int64(wire.EthernetHeader + wire.DataHeader + len(p.Message))
-	d.frameBytes += frame
-	d.result.Chunks++
-	d.result.Payload += int64(len(p.Payload))
-	d.result.WindowSum += int64(d.control.window())
-	part := d.part(p.Trace, t)
-	part.Chunks++
-	part.DataBytes += frame
-	part.InterestBytes += int64(wire.EthernetHeader + wire.InterestSize(len(p.Name)))
-	part.First, part.Last = min(part.First, int64(t)), max(part.Last, int64(t))
-}
-
-func (d *Download) part(trace wire.Trace, t turn) *Part {
-	parts := d.result.Parts
-	if len(parts) > 0 && parts[0].Trace == trace {
-		return &parts[0]
-	}
-	i, ok := d.parts[trace]
-	if !ok {
-		i, d.result.Parts = len(parts), append(d.result.Parts, Part{Trace: trace, First: int64(t)})
-		if i == 1 {
-			d.parts = map[wire.Trace]int{}
-		}
-		if i > 0 {
-			d.parts[trace] = i
-		}
-	}
-	return &d.result.Parts[i]
 }

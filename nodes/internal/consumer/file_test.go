@@ -66,10 +66,10 @@ func TestFileWithTwoEndsIsCorrupt(t *testing.T) {
 func TestHeldDownloadWaitsWithoutGivingUp(t *testing.T) {
 	r := newFileRig(t, Config{Kind: "fixed", Window: 1})
 	r.sent(0)
-	r.Hold(0, true)
+	r.Hold(true)
 	r.answer(ms, 0, false)
 	held := r.sent(time.Minute)
-	if r.Hold(time.Minute, false); held != 0 || r.sent(time.Minute) != 1 || r.Result().Status != "" {
+	if r.Hold(false); held != 0 || r.sent(time.Minute) != 1 || r.Result().Status != "" {
 		t.Errorf("it sent %d while held: %+v", held, r.Result())
 	}
 }

@@ -14,6 +14,10 @@ type flight struct {
 	count          int
 	oldest, newest turn
 	unexpired      turn // the oldest that has not outlived the control's timer
+
+	// The oldest ones may have been given up for lost, and wait for room in the window.
+	lost     int
+	expected turn // the oldest that has not
 }
 
 type request struct {
@@ -21,9 +25,10 @@ type request struct {
 	older, newer        turn
 	open                bool
 	repeated            bool
+	lost                bool
 }
 
-func newFlight() flight { return flight{oldest: none, newest: none, unexpired: none} }
+func newFlight() flight { return flight{oldest: none, newest: none, unexpired: none, expected: none} }
 
 func (f *flight) at(t turn) *request { return &f.slots[int(t)&(len(f.slots)-1)] }
 
@@ -59,6 +64,13 @@ func (f *flight) repeat(t turn, now time.Duration) {
 	f.link(t, now)
 }
 
+// lose gives up the oldest Interest that is still expected.
+func (f *flight) lose() {
+	r := f.at(f.expected)
+	r.lost, f.expected = true, r.newer
+	f.lost++
+}
+
 func (f *flight) close(t turn) {
 	f.unlink(t)
 	f.at(t).open = false
@@ -80,6 +92,9 @@ func (f *flight) link(t turn, now time.Duration) {
 	if f.unexpired == none {
 		f.unexpired = t
 	}
+	if f.expected == none {
+		f.expected = t
+	}
 }
 
 func (f *flight) unlink(t turn) {
@@ -96,5 +111,12 @@ func (f *flight) unlink(t turn) {
 	}
 	if f.unexpired == t {
 		f.unexpired = r.newer
+	}
+	if f.expected == t {
+		f.expected = r.newer
+	}
+	if r.lost {
+		r.lost = false
+		f.lost--
 	}
 }

@@ -3,6 +3,8 @@ package consumer
 import (
 	"math/rand/v2"
 	"time"
+
+	"github.com/ccnemu/ccnemu/internal/tuning"
 )
 
 // raaqm is the Remote Adaptive Active Queue Management of thesis §7.2: each
@@ -11,15 +13,34 @@ import (
 type raaqm struct {
 	windowed
 	config    *Config
+	frame     int
 	random    *rand.Rand
 	routes    map[route]*history
 	slowStart bool
+
+	pmin, pmax    float64
+	slowStartExit time.Duration
 }
 
 func newRAAQM(s setting) control {
 	return &raaqm{
-		windowed: windowed{w: s.Window}, config: s.Config, random: s.random,
+		windowed: windowed{w: s.Window}, config: s.Config, frame: s.frame, random: s.random,
 		routes: map[route]*history{}, slowStart: s.SlowStartExit > 0,
+		pmin: s.PMin, pmax: s.PMax, slowStartExit: s.SlowStartExit,
+	}
+}
+
+func (c *raaqm) tune(_ time.Duration, path tuning.Path) {
+	auto := &c.config.Auto
+	if auto.Has(tuning.PMax) {
+		c.pmax = auto.Network.PMax(path, c.frame, c.config.Eta, c.config.Beta)
+	}
+	if auto.Has(tuning.PMin) {
+		c.pmin = tuning.PMinUnder(c.pmax)
+	}
+	c.pmax = max(c.pmax, c.pmin)
+	if auto.Has(tuning.SlowStartExit) && c.slowStartExit > 0 {
+		c.slowStartExit = auto.Network.SlowStartExit()
 	}
 }
 
@@ -35,7 +56,7 @@ func (c *raaqm) received(_ time.Duration, a answer) {
 	h := c.history(a.route)
 	least, greatest := h.add(a.roundTrip)
 	spread := greatest - least
-	if exit := c.config.SlowStartExit; exit > 0 {
+	if exit := c.slowStartExit; exit > 0 {
 		// The thesis starts again where the round trips coincide, which measured ones never quite do.
 		const coincide = 50
 		c.slowStart = c.slowStart && spread <= exit || h.full() && spread <= exit/coincide
@@ -43,9 +64,9 @@ func (c *raaqm) received(_ time.Duration, a answer) {
 	if !h.full() {
 		return
 	}
-	p := c.config.PMin
+	p := c.pmin
 	if spread > 0 { // eq. 7.1
-		p += (c.config.PMax - c.config.PMin) * float64(a.roundTrip-least) / float64(spread)
+		p += (c.pmax - c.pmin) * float64(a.roundTrip-least) / float64(spread)
 	}
 	if c.random.Float64() < p {
 		c.decrease(c.config.Beta)

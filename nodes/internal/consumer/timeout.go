@@ -3,6 +3,7 @@ package consumer
 import (
 	"time"
 
+	"github.com/ccnemu/ccnemu/internal/tuning"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
@@ -13,7 +14,7 @@ import (
 // older than any recent round trip, and either a later one has been answered or
 // the download has gone silent.
 type lossDetector struct {
-	floor          time.Duration
+	config         *Config
 	peak           time.Duration // the longest recent round trip; zero before the first
 	answeredSentAt time.Duration // when the latest Interest to be answered left
 	backoff        int
@@ -29,20 +30,31 @@ const (
 // sample takes a round trip. A mean would not do: on several routes, it would condemn the slowest.
 func (l *lossDetector) sample(sentAt, roundTrip time.Duration) {
 	const fade = 128 // samples
-	l.answeredSentAt, l.backoff = max(l.answeredSentAt, sentAt), 0
+	l.answered(sentAt)
 	l.peak = max(l.peak-l.peak/fade, roundTrip, 1)
 }
 
+func (l *lossDetector) answered(sentAt time.Duration) {
+	l.answeredSentAt, l.backoff = max(l.answeredSentAt, sentAt), 0
+}
+
+// overtaken reports whether an Interest that left later than this one has been answered.
+func (l *lossDetector) overtaken(sentAt time.Duration) bool { return sentAt < l.answeredSentAt }
+
 func (l *lossDetector) timeout() time.Duration {
-	if l.peak == 0 {
-		return max(l.floor, firstTimeout)
+	floor := l.config.MinTimeout
+	if l.config.Auto.Has(tuning.MinTimeout) {
+		floor = l.config.Auto.Network.MinTimeout
 	}
-	return max(l.floor, 2*l.peak)
+	if l.peak == 0 {
+		return max(floor, firstTimeout)
+	}
+	return max(floor, 2*l.peak)
 }
 
 // lostAt returns when an Interest counts as lost, given when Data last came.
 func (l *lossDetector) lostAt(sentAt, lastData time.Duration) time.Duration {
-	if sentAt < l.answeredSentAt {
+	if l.overtaken(sentAt) {
 		return sentAt + l.timeout()
 	}
 	backoff := l.backoff
@@ -52,14 +64,51 @@ func (l *lossDetector) lostAt(sentAt, lastData time.Duration) time.Duration {
 	return max(sentAt, lastData) + max(l.timeout(), leastSilence)<<backoff
 }
 
+// quickTimeout is for an Interest that has been overtaken, while Data comes by a path. Like
+// TCP's RACK (RFC 8985), it waits a round trip and no more than the network can reorder.
+func (l *lossDetector) quickTimeout(path tuning.Path) time.Duration {
+	network := &l.config.Auto.Network
+	roundTrip := max(l.peak, path.RoundTrip)
+	// Unlike its neighbours, the chunk may have to come from the repository, or by a route that is slow just now.
+	reordering := roundTrip/8 + network.Jitter + 2*max(0, network.Whole.RoundTrip-path.RoundTrip)
+	if network.Splits {
+		reordering += roundTrip
+	}
+	if l.config.Auto.Has(tuning.MinTimeout) {
+		return roundTrip + reordering
+	}
+	return max(l.config.MinTimeout, roundTrip+reordering)
+}
+
 // repeated doubles the wait once for each silence.
 func (l *lossDetector) repeated(sentAt, now time.Duration) {
-	if sentAt >= l.answeredSentAt && sentAt >= l.backoffAt {
+	if !l.overtaken(sentAt) && sentAt >= l.backoffAt {
 		l.backoff, l.backoffAt = min(l.backoff+1, maxBackoff), now
 	}
 }
 
 // lifetime keeps a PIT entry alive for as long as its Data may be queued.
-func (l *lossDetector) lifetime() time.Duration {
-	return max(wire.DefaultLifetime, 2*l.timeout()<<l.backoff)
+func (l *lossDetector) lifetime(outstanding int) time.Duration {
+	if l.config.Lifetime > 0 {
+		return l.config.Lifetime
+	}
+	network := &l.config.Auto.Network
+	queued := network.Longest
+	if network.Absorbs { // an entry then stops every repeat while it lives, so allow for the download's own Data alone
+		queued = min(queued, network.Whole.RoundTrip+2*time.Duration(outstanding)*network.FrameTime)
+	}
+	lifetime := max(wire.DefaultLifetime, 2*l.timeout()<<l.backoff, queued)
+	if network.External {
+		return min(lifetime, wire.PortableLifetime)
+	}
+	return lifetime
+}
+
+// patience returns the silence after which a download fails. That of `auto` outlasts full queues, and two repeats.
+func (l *lossDetector) patience() time.Duration {
+	const timeouts = 4
+	if !l.config.Auto.Has(tuning.GiveUp) {
+		return l.config.GiveUp
+	}
+	return max(l.config.GiveUp, timeouts*max(l.config.Timeout, l.timeout()), l.config.Auto.Network.Longest)
 }

@@ -28,7 +28,7 @@ func (f *Forwarder) onData(now time.Duration, from wire.Face, p *wire.Packet) {
 	}
 	if !solicited {
 		f.counters.Unsolicited++
-	} else if f.store != nil && len(p.Name) > 0 {
+	} else if f.store != nil {
 		f.store.Offer(now, p, nameHash, firstStore)
 	}
 }

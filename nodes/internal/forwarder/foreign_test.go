@@ -209,7 +209,7 @@ func FuzzForwarder(f *testing.F) {
 		}
 		for _, s := range b.sent {
 			var p wire.Packet
-			if err := p.Parse(s.raw); err != nil || !p.Intact() || len(p.Raw) != len(s.raw) {
+			if err := p.Parse(s.raw); err != nil || !p.Intact(wire.Chunking{}) || len(p.Raw) != len(s.raw) {
 				t.Fatalf("it sent %x: %v", s.raw, err)
 			}
 		}

@@ -35,7 +35,8 @@ type Config struct {
 	StrategyParams registry.Values // of a registered Strategy
 	Shaper         *ShaperConfig
 	Seed           uint64
-	MTU            int // the largest packet in a frame; zero for any
+	Chunking       wire.Chunking // tells whose checksums to expect
+	MTU            int           // the largest packet in a frame; zero for any
 	// Programs names the neighbours that are other programs, reached over UDP.
 	Programs map[wire.Face]wire.NodeID
 	Warmup   time.Duration
@@ -102,7 +103,7 @@ func (f *Forwarder) SetClock(c wire.Clock) {
 // Receive handles a packet from a face. It may overwrite the packet.
 func (f *Forwarder) Receive(now time.Duration, from wire.Face, packet []byte) {
 	var p wire.Packet
-	if p.Parse(packet) != nil || !p.Intact() {
+	if p.Parse(packet) != nil || !p.Intact(f.config.Chunking) {
 		f.counters.Malformed++
 		return
 	}

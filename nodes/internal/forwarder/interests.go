@@ -35,7 +35,7 @@ func (f *Forwarder) onInterest(now time.Duration, from wire.Face, p *wire.Packet
 	}
 	nameHash := p.Name.Hash()
 	if f.store != nil && p.KeyRestriction == nil {
-		if message := f.store.Get(now, p.Name, nameHash); message != nil && p.Accepts(message) {
+		if message := f.stored(now, p, nameHash); message != nil {
 			f.count(&i, hit)
 			f.sendData(now, from, message, nil, p.Flow, wire.Trace{Server: f.config.ID})
 			return
@@ -56,6 +56,17 @@ func (f *Forwarder) onInterest(now time.Duration, from wire.Face, p *wire.Packet
 			f.refuse(now, from, p, code)
 		}
 	}
+}
+
+// stored returns the message in the store that answers an Interest, or nil.
+func (f *Forwarder) stored(now time.Duration, p *wire.Packet, nameHash uint32) []byte {
+	if message := f.store.Get(now, p.Name, nameHash); message != nil && p.Accepts(message) {
+		return message
+	}
+	if p.HashRestriction == nil {
+		return nil
+	}
+	return f.store.GetNameless(now, p.HashRestriction)
 }
 
 // forward sends an Interest upstream and records it in e, or in a new entry if e is nil.

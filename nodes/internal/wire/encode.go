@@ -38,14 +38,14 @@ func appendStart(b []byte, kind Kind, length, header int, hopLimit uint8, flow F
 	return binary.BigEndian.AppendUint32(appendHeader(b, typeFlow, flowSize), uint32(flow))
 }
 
-// InterestSize returns the length of the Interest for a name of that length.
+// InterestSize returns the length of the Interest for a name of that length. It is a byte less beyond PortableLifetime.
 func InterestSize(nameLength int) int { return interestHeader + 2*tlvHeader + nameLength }
 
-// AppendInterest encodes an Interest. The lifetime is rounded up to milliseconds.
+// AppendInterest encodes an Interest. The lifetime is rounded up.
 func AppendInterest(b []byte, name Name, flow Flow, lifetime time.Duration) []byte {
-	b = appendStart(b, Interest, InterestSize(len(name)), interestHeader, maxHopLimit, flow)
-	ms := (min(lifetime, maxLifetime) + time.Millisecond - 1) / time.Millisecond
-	b = binary.BigEndian.AppendUint16(appendHeader(b, typeLifetime, 2), uint16(ms))
+	saved := 2 - lifetimeSize(lifetime)
+	b = appendStart(b, Interest, InterestSize(len(name))-saved, interestHeader-saved, maxHopLimit, flow)
+	b = appendLifetime(b, lifetime)
 	b = appendHeader(b, typeInterest, tlvHeader+len(name))
 	return append(appendHeader(b, typeName, len(name)), name...)
 }

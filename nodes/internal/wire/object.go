@@ -77,7 +77,7 @@ func (o Object) Append(b []byte, clock Clock, now time.Duration, head, rest []by
 		b = appendUint(b, o.Format.Chunking.end(), uint64(o.Last))
 	}
 	if b = append(append(appendHeader(b, typePayload, len(head)+len(rest)), head...), rest...); o.Format.CRC {
-		b = appendCRC(b, start)
+		b = appendCRC(b, start, o.Format.Chunking)
 	}
 	return b
 }

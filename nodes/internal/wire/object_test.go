@@ -49,7 +49,7 @@ func TestBytesWithExpiryAndCRC(t *testing.T) {
 		t.Fatalf("got %x", got)
 	}
 	var p Packet
-	if err := p.Parse(want); err != nil || !p.Intact() || !p.Expires || Expiry(p.Message) != 1e12+3000 {
+	if err := p.Parse(want); err != nil || !p.Intact(Chunking{}) || !p.Expires || Expiry(p.Message) != 1e12+3000 {
 		t.Fatalf("%v: %+v", err, p)
 	}
 	if own := p.AppendForeignHeaders(nil); len(own) != 12 || len(RecommendCaching(own, message)) != 12 {
@@ -62,8 +62,8 @@ func TestBytesWithExpiryAndCRC(t *testing.T) {
 		// A packet that no longer says that it has a CRC cannot be checked.
 		const messageLength, algorithm = 55, 91
 		hidesCRC := at == messageLength || at >= algorithm && at < algorithm+2*tlvHeader
-		if p.Parse(bad) == nil && !hidesCRC && p.Intact() != (at < int(want[headerLengthAt])) {
-			t.Errorf("with byte %d changed, intact is %v", at, p.Intact())
+		if p.Parse(bad) == nil && !hidesCRC && p.Intact(Chunking{}) != (at < int(want[headerLengthAt])) {
+			t.Errorf("with byte %d changed, intact is %v", at, p.Intact(Chunking{}))
 		}
 	}
 }

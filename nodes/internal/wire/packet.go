@@ -48,9 +48,6 @@ const (
 	maxHopLimit     = 255
 )
 
-// maxLifetime is the longest lifetime that two bytes hold. Some forwarders read no other width.
-const maxLifetime = 0xFFFF * time.Millisecond
-
 const (
 	version     = 1
 	fixedHeader = 8
@@ -134,11 +131,10 @@ func (p *Packet) parseHopByHop(b []byte) bool {
 		}
 		switch {
 		case t == typeLifetime && p.Kind != Data:
-			ms, ok := parseUint(value)
+			p.Lifetime, ok = parseLifetime(value)
 			if !ok {
 				return false
 			}
-			p.Lifetime = time.Duration(min(ms, uint64(maxLifetime/time.Millisecond))) * time.Millisecond
 		case t == typeFlow && len(value) == flowSize:
 			p.Flow, p.flowAt = Flow(binary.BigEndian.Uint32(value)), uint8(at+tlvHeader)
 		case t == typeTrace && len(value) == traceSize:

@@ -21,10 +21,18 @@ const (
 // The table is made at its first use, which most nodes never come to.
 func crc32c(b []byte) uint32 { return crc32.Checksum(b, crc32.MakeTable(crc32.Castagnoli)) }
 
+// checksum returns what an implementation writes as a CRC32C. Up to 0.10, Cefore has IEEE's polynomial there.
+func (k Chunking) checksum(b []byte) uint32 {
+	if k == (Chunking{Segment: 0x10, End: 0x0C}) {
+		return crc32.ChecksumIEEE(b)
+	}
+	return crc32c(b)
+}
+
 // appendCRC validates the message that starts at b[start]. The sum covers the algorithm's TLV too.
-func appendCRC(b []byte, start int) []byte {
+func appendCRC(b []byte, start int, k Chunking) []byte {
 	b = appendHeader(appendHeader(b, typeValidationAlgorithm, tlvHeader), typeCRC32C, 0)
-	sum := crc32c(b[start:])
+	sum := k.checksum(b[start:])
 	return binary.BigEndian.AppendUint32(appendHeader(b, typeValidationPayload, crc32.Size), sum)
 }
 
@@ -41,14 +49,19 @@ func (p *Packet) algorithm() (t tlvType, fields, rest []byte) {
 	return 0, nil, nil
 }
 
-// Intact is false if the packet has a CRC32C that does not fit it. Signatures are not verified.
-func (p *Packet) Intact() bool {
+// Intact is false if the packet has a CRC32C that fits it neither as
+// the RFC has it, nor as the implementation with that chunking does. Signatures are not verified.
+func (p *Packet) Intact(k Chunking) bool {
 	t, _, rest := p.algorithm()
 	if t != typeCRC32C {
 		return true
 	}
 	sum := findTLV(rest, typeValidationPayload)
-	return len(sum) == crc32.Size && binary.BigEndian.Uint32(sum) == crc32c(p.Message[:len(p.Message)-len(rest)])
+	if len(sum) != crc32.Size {
+		return false
+	}
+	given, covered := binary.BigEndian.Uint32(sum), p.Message[:len(p.Message)-len(rest)]
+	return given == k.checksum(covered) || given == crc32c(covered)
 }
 
 // KeyID returns the key that a Data claims to be signed with, in the form of a KeyRestriction, or nil.

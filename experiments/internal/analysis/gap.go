@@ -1,0 +1,200 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/internal/text"
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// wideGap is the distance from the replay, as a share, from which a run says why.
+const wideGap = 0.25
+
+// cause is why a download was slower than in the replay.
+type cause int
+
+const (
+	expiredEntries cause = iota
+	losses
+	earlyRepeats
+	unequalShare
+	slowStart
+	smallWindow
+	waiting
+	causes // their number
+)
+
+// lag is a download beside its replay. One that is unfinished counts as far as it got.
+type lag struct {
+	*emu.Download
+	*fluid
+	// Filled in by diagnose.
+	busiest topo.PortID
+	busy    float64 // the share of that port which all downloads used while it ran
+	drops   uint64  // on its ports, in the whole run
+}
+
+func (l *lag) excess() float64 { return seconds(l.Download) - l.ideal }
+
+func (l *lag) meanWindow() float64 { return float64(l.Result.WindowSum) / float64(l.Result.Chunks) }
+
+func (l *lag) meanRoundTrip() float64 {
+	return l.Result.RoundTripSum.Seconds() / float64(l.Result.RoundTrips)
+}
+
+// blame is the time that one cause has cost.
+type blame struct {
+	cause  cause
+	excess float64
+	worst  lag
+}
+
+// explainGap says why downloads were far from the replay, from the run's own counters. It has a note for each main cause.
+func (a *analyst) explainGap(downloads []emu.Download, fluids []fluid) (notes []string) {
+	var lags []lag
+	var all timeOverIdeal
+	var ofSlowest float64
+	for i := range downloads {
+		l := lag{Download: &downloads[i], fluid: &fluids[i]}
+		if !measured(l.Download) || !(l.ideal > 0) {
+			continue
+		}
+		all.add(seconds(l.Download), l.ideal)
+		if l.excess() > 0 {
+			lags = append(lags, l)
+		}
+		if l.excess() > wideGap*l.ideal {
+			ofSlowest += l.excess()
+		}
+	}
+	// Some downloads far behind deserve a reason too, even if others make up for them.
+	const weighty = 0.2
+	switch gap := float64(all.ratio()) - 1; {
+	case gap < -wideGap:
+		return []string{a.explainLead()}
+	case !(gap > wideGap) && ofSlowest <= weighty*all.ideal:
+		return nil
+	}
+	blames, total := a.blame(lags, occupancies(a.s, downloads, fluids))
+	const mainCause = 0.2
+	for i, b := range blames {
+		if i == 0 || b.excess >= mainCause*total {
+			notes = append(notes, fmt.Sprintf("Of the time lost against the replay, %.0f%% went to %s", 100*b.excess/total, a.word(b)))
+		}
+	}
+	return notes
+}
+
+// blame sums the lost time by cause, the largest first.
+func (a *analyst) blame(lags []lag, ports []occupancy) (blames []blame, total float64) {
+	blames = make([]blame, causes)
+	discarded := a.discardedData()
+	for _, l := range lags {
+		c := a.diagnose(&l, ports, discarded)
+		b := &blames[c]
+		if b.excess == 0 || l.excess() > b.worst.excess() {
+			b.cause, b.worst = c, l
+		}
+		b.excess += l.excess()
+		total += l.excess()
+	}
+	slices.SortStableFunc(blames, func(a, b blame) int { return cmp.Compare(b.excess, a.excess) })
+	return blames, total
+}
+
+// discardedData counts the Data that came after its PIT entry had expired.
+func (a *analyst) discardedData() (count uint64) {
+	for _, n := range a.outcome.Nodes {
+		count += min(n.Expired, n.Unsolicited)
+	}
+	return count
+}
+
+func (a *analyst) diagnose(l *lag, ports []occupancy, discarded uint64) cause {
+	r, took := &l.Result, seconds(l.Download)
+	for p := range l.bytesByPort {
+		if busy := ports[p].between(l.Start, l.Start+took); busy > l.busy {
+			l.busiest, l.busy = p, busy
+		}
+		l.drops += a.outcome.Ports[p].QueueDrops + a.outcome.Ports[p].Lost + a.outcome.Nodes[a.s.From(p)].ShaperDrops
+	}
+	repeats := earlyRepeats
+	switch {
+	case discarded > l.drops:
+		repeats = expiredEntries
+	case l.drops > 0:
+		repeats = losses
+	}
+	const full = 0.85
+	// With the same windows and no queue in its way, it would have taken this long.
+	windowTime := took * min(1, l.roundTrip/l.meanRoundTrip())
+	limited := r.WindowSum > 0 && windowTime >= l.ideal+l.excess()/2
+	switch {
+	case r.Silent.Seconds() >= l.excess()/2:
+		return repeats
+	case l.busy >= full:
+		return unequalShare
+	case limited && r.Climbing.Seconds() >= took/2:
+		return slowStart
+	case r.Retransmissions > 0 && (!limited || a.s.Consumers[l.Job.Consumer].Control.Kind != topo.Fixed):
+		return repeats
+	case limited:
+		return smallWindow
+	}
+	return waiting
+}
+
+// word finishes the sentence of a cause, with the figures of its worst case and the cure.
+func (a *analyst) word(b blame) string {
+	l := &b.worst
+	r, took := &l.Result, seconds(l.Download)
+	who := fmt.Sprintf("%s at %q", ItemName(a.s, l.Job), a.s.Nodes[l.Job.Node].Name)
+	if r.Status != nodes.OK {
+		who = "the unfinished " + who
+	}
+	example := fmt.Sprintf("%s took %s in place of %s", who, text.Seconds(took), text.Seconds(l.ideal))
+	repeats := text.Count(int(r.Retransmissions), "Interest")
+	pipe := math.Ceil(float64(r.Chunks) * l.roundTrip / max(l.ideal-l.latency, l.roundTrip))
+	window := fmt.Sprintf("its mean window was %.0f, and its share of the path needs %.0f", l.meanWindow(), pipe)
+	switch b.cause {
+	case expiredEntries:
+		return fmt.Sprintf("expired PIT entries: %d Data came too late and were thrown away. %s, and sent %s again. Raise the control's lifetime.", a.discardedData(), example, repeats)
+	case losses:
+		return fmt.Sprintf("losses: %s, and sent %s again. Its links dropped %s; see links.csv.", example, repeats, text.Count(int(l.drops), "frame"))
+	case earlyRepeats:
+		return fmt.Sprintf("repeats: %s, and sent %s again, although its links dropped nothing. Look at the control's timeout, and at returned in nodes.csv.", example, repeats)
+	case unequalShare:
+		return fmt.Sprintf("an unequal share: %s, while %s was %.0f%% busy. A FIFO queue favours large windows and short round trips; a fair one does not.",
+			example, a.s.PortName(l.busiest), 100*min(1, l.busy))
+	case slowStart:
+		return fmt.Sprintf("a slow start: %s, with its window still growing; %s. Raise the control's first window, or use one that grows faster, such as cubic.", example, window)
+	case smallWindow:
+		return fmt.Sprintf("the window: %s; %s. Give the control a larger window, or let it shrink less.", example, window)
+	}
+	return fmt.Sprintf("waiting: %s, with round trips of %s where empty links take %s. %s",
+		example, text.Seconds(l.meanRoundTrip()), text.Seconds(l.roundTrip), a.suspects())
+}
+
+// suspects words what can lengthen round trips on links that the downloads do not fill.
+func (a *analyst) suspects() string {
+	switch {
+	case a.s.Programs() > 0:
+		return "The commands' traffic shares those links."
+	case a.outcome.Host != nil:
+		return "Bursts queue behind each other, and the host adds its own time; `ccnemu sim` shows the first alone."
+	}
+	return "Bursts queue behind each other, or a shaper holds them back."
+}
+
+// explainLead says how downloads can beat the replay.
+func (a *analyst) explainLead() string {
+	if slices.ContainsFunc(a.s.Consumers, func(c topo.Consumer) bool { return c.Control.Batch > 1 }) {
+		return "Downloads beat the replay, which spreads a cbr control's Interests evenly, while the control sends each batch at once."
+	}
+	return "Downloads beat the replay by an unequal share: where some go ahead of the others, as under a FIFO queue, the mean is lower than if all shared equally."
+}

@@ -1,0 +1,71 @@
+package analysis
+
+import (
+	"math"
+
+	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// maxSwing is the largest swing at which confidence intervals hold. docs/accuracy.md has their coverage.
+const maxSwing = 0.07
+
+// swings tells, by port, by which share chance moves the mean time of the downloads that cross it, up to 1.
+//
+// The load ρ that a run happens to draw is off by a share of √(Σ size²)/Σ size. Times grow as
+// 1/(1−ρ), which magnifies that by ρ/(1−ρ). This needs none of the run's times, so a run
+// cannot earn an interval by having been lucky in those.
+type swings []float64
+
+func (a *analyst) swings(downloads []emu.Download, fluids []fluid) swings {
+	s := a.s
+	sums, squares := make([]float64, s.NumPorts()), make([]float64, s.NumPorts())
+	for i := range downloads {
+		if d := &downloads[i]; !measured(d) || d.Result.Status != nodes.OK {
+			continue
+		}
+		for p, bytes := range fluids[i].bytesByPort {
+			sums[p] += bytes
+			squares[p] += bytes * bytes
+		}
+	}
+	capacity := carriable(s, s.Run.Warmup.Seconds(), s.Run.MeasuredUntil(a.outcome.End).Seconds())
+	all := make(swings, len(sums))
+	for p, sum := range sums {
+		load := sum / capacity[p]
+		if len(s.Events) == 0 && a.Load[p] > load {
+			load = a.Load[p]
+		}
+		switch {
+		case sum == 0:
+		case load >= 1:
+			all[p] = 1
+		default:
+			all[p] = min(1, math.Sqrt(squares[p])/sum*load/(1-load))
+		}
+	}
+	return all
+}
+
+// of returns the largest swing that a download meets.
+func (s swings) of(f *fluid) (largest float64) {
+	for p := range f.bytesByPort {
+		largest = max(largest, s[p])
+	}
+	return largest
+}
+
+// carriable returns the bytes that each port can carry between two moments, in seconds.
+func carriable(s *topo.Scenario, from, until float64) []float64 {
+	rates, changes := capacities(s)
+	bytes := make([]float64, len(rates))
+	for p, rate := range rates {
+		bytes[p] = rate * (until - from)
+	}
+	for _, c := range changes {
+		bytes[c.Port] += (c.Capacity - rates[c.Port]) * max(0, until-max(from, c.At))
+		rates[c.Port] = c.Capacity
+	}
+	return bytes
+}

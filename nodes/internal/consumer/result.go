@@ -1,0 +1,89 @@
+package consumer
+
+import (
+	"time"
+
+	"github.com/ccnemu/ccnemu/nodes/internal/wire"
+)
+
+// Status is how a download ended.
+type Status string
+
+// The ways for a download to end.
+const (
+	OK          Status = "ok"
+	TimedOut    Status = "timeout"      // no Data for the give-up time
+	NoRoute     Status = "no_route"     // the same, with Interests coming back unrouted
+	Refused     Status = "refused"      // the same, with Interests coming back for another reason
+	Corrupt     Status = "corrupt"      // a payload was not the catalog's
+	Unfinished  Status = "unfinished"   // the run ended first
+	NodeStopped Status = "node_stopped" // its own node was down
+)
+
+// Result is the record of a download that has ended.
+type Result struct {
+	Flow            wire.Flow
+	Status          Status
+	End             time.Duration
+	Chunks          wire.Chunk // received
+	Payload         int64      // bytes received
+	Retransmissions int64
+	WindowSum       int64         // of ⌊W⌋ as each Data came
+	RoundTrips      int64         // Data for Interests that left once
+	RoundTripSum    time.Duration // of those
+	DelaySum        time.Duration // from each chunk's first Interest to its Data
+	Silent          time.Duration // without any Data, until that of a repeated Interest came
+	Climbing        time.Duration // in which the window grew larger than ever before
+	Parts           []Part
+}
+
+// Part is the chunks of a download that came by one route and were shared alike.
+type Part struct {
+	Trace         wire.Trace
+	Chunks        wire.Chunk
+	DataBytes     int64 // of whole frames
+	InterestBytes int64
+	First, Last   int64 // the places of its first and last chunk in the order of asking
+}
+
+func (d *Download) record(p *wire.Packet, t turn) {
+	frame := int64(wire.EthernetHeader + wire.DataHeader + len(p.Message))
+	d.frameBytes += frame
+	d.result.Chunks++
+	d.result.Payload += int64(len(p.Payload))
+	d.result.WindowSum += int64(d.control.window())
+	part := d.part(p.Trace, t)
+	part.Chunks++
+	part.DataBytes += frame
+	part.InterestBytes += int64(wire.EthernetHeader + wire.InterestSize(len(p.Name)))
+	part.First, part.Last = min(part.First, int64(t)), max(part.Last, int64(t))
+}
+
+func (d *Download) part(trace wire.Trace, t turn) *Part {
+	parts := d.result.Parts
+	if len(parts) > 0 && parts[0].Trace == trace {
+		return &parts[0]
+	}
+	i, ok := d.parts[trace]
+	if !ok {
+		i, d.result.Parts = len(parts), append(d.result.Parts, Part{Trace: trace, First: int64(t)})
+		if i == 1 {
+			d.parts = map[wire.Trace]int{}
+		}
+		if i > 0 {
+			d.parts[trace] = i
+		}
+	}
+	return &d.result.Parts[i]
+}
+
+// recordWait says what the time since the last Data went to, once the control has heard of the next.
+func (d *Download) recordWait(wait time.Duration, repeated bool) {
+	window := d.control.window()
+	if repeated {
+		d.result.Silent += wait
+	} else if window > d.widest {
+		d.result.Climbing += wait
+	}
+	d.widest = max(d.widest, window)
+}
