@@ -4,6 +4,7 @@ comma := ,
 GO_TEST := go test $(if $(SUDO),-exec 'sudo --preserve-env=CI$(comma)RAPID_SEED')
 PREFIX := /usr/local
 LINT_VERSION := v2.15.0
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 FUZZ_TIME := 30s
 # By default a minute goes to shrinking each new input.
 FUZZ = -run - -fuzztime $(FUZZ_TIME) -fuzzminimizetime 100x -fuzz
@@ -14,7 +15,7 @@ export GOFLAGS := -trimpath
 # Property tests draw the same cases each time. Another seed draws others.
 export RAPID_SEED ?= 1
 
-.PHONY: build install uninstall dist demo test lint fuzz accuracy bench bpf check-bpf check-macos clean
+.PHONY: build install uninstall dist demo test lint fuzz accuracy bench bpf check-api check-bpf check-macos clean
 
 build:
 	go build -o ccnemu ./cmd/ccnemu
@@ -65,7 +66,9 @@ fuzz:
 # The figures of docs/accuracy.md. The verdict's rows repeat their runs themselves.
 accuracy:
 	$(GO_TEST) ./cmd/ccnemu -run - -timeout 1h -bench Accuracy -benchtime 3x
-	$(GO_TEST) ./cmd/ccnemu -run - -timeout 1h -bench Verdict -benchtime 1x
+	$(GO_TEST) ./cmd/ccnemu -run - -timeout 1h -bench 'Verdict|Laws' -benchtime 1x
+	go test ./experiments -run - -timeout 1h -bench Coverage -benchtime 1x
+	go test ./experiments -run Law -timeout 1h -laws 500
 
 # The figures of docs/performance.md. Rows whose baseline is missing are skipped.
 bench: build
@@ -81,6 +84,13 @@ bpf:
 check-bpf:
 	copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT && cp -r Makefile go.mod go.sum bpf "$$copy" && rm "$$copy"/bpf/link_bpfel.* && \
 		$(MAKE) -s -C "$$copy" bpf && diff -r bpf "$$copy/bpf" || { echo 'the eBPF object does not match its source; run make bpf'; exit 1; }
+
+# The Go API of every release must keep working.
+check-api: bin/apidiff-$(APIDIFF_VERSION)/apidiff
+	scripts/check-api $(CURDIR)/$<
+
+bin/apidiff-$(APIDIFF_VERSION)/apidiff:
+	GOBIN=$(CURDIR)/$(@D) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 # Without optimisation, it is done sooner.
 check-macos:

@@ -62,7 +62,7 @@ func BenchmarkCoverage(b *testing.B) {
 	for _, c := range []struct {
 		load      float64
 		downloads int
-	}{{0.2, 50}, {0.5, 300}, {0.5, 500}, {0.5, 3000}, {0.8, 300}, {0.8, 7000}, {0.8, 20_000}} {
+	}{{0.2, 50}, {0.5, 300}, {0.5, 400}, {0.5, 3000}, {0.8, 300}, {0.8, 6000}, {0.8, 20_000}} {
 		b.Run(fmt.Sprintf("load-%g/%d", c.load, c.downloads), func(b *testing.B) {
 			var given, covered int
 			for b.Loop() {

@@ -54,6 +54,8 @@ func TestCountersTellInterestsFromDataInUDP(t *testing.T) {
 		"an NDN look-alike":        {interest + "x", &want.Other, 0},
 		"an Interest in NDNLPv2":   {ndn(100, token+ndn(80, interest)), &want.Interests, 0},
 		"a Nack":                   {ndn(100, token+ndn(800, ndn(801, "\x96"))+ndn(80, interest)), &want.Returns, 0},
+		"a Data behind 100 Acks":   {ndn(100, strings.Repeat(ndn(836, "12345678"), 100)+ndn(80, ndn(6, name))), &want.Data, 0},
+		"a Nack behind 300 fields": {ndn(100, strings.Repeat(ndn(804, ""), 300)+ndn(800, "")+ndn(80, interest)), &want.Returns, 0},
 		"a first fragment":         {ndn(100, sequence+ndn(82, "\x00")+ndn(83, "\x03")+ndn(80, data[:1000])), &want.Data, 0},
 		"a later fragment":         {ndn(100, sequence+ndn(82, "\x01")+ndn(83, "\x03")+ndn(80, data[:1000])), &want.Other, 0},
 		"an idle packet":           {ndn(100, sequence), &want.Other, 0},

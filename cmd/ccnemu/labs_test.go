@@ -130,7 +130,7 @@ func TestLabFromUpToDown(t *testing.T) {
 	contains(t, ccnemu(t, append([]string{"up", file, "--name", lab, "--out", out}, short...)...), "measured")
 	contains(t, finish(t, exec.Command("ip", "netns")).stdout, "ccnemu."+lab+".edge")
 	contains(t, ccnemu(t, "ls"), lab+" idle 3 2")
-	qdiscs := ccnemu(t, "exec", "--lab", lab, "repo", "--", "tc", "qdisc", "show", "dev", "eth0")
+	qdiscs := ccnemu(t, "exec", "--lab", lab, "repo", "--", "sh", "-c", "tc qdisc show dev eth0; tc class show dev eth0")
 	contains(t, qdiscs, "rate 100Mbit")
 	contains(t, qdiscs, "limit 17p")
 	if got := try(t, "exec", "--lab", lab, "repo", "--", "sh", "-c", "exit 7").status; got != 7 {

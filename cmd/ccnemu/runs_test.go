@@ -82,7 +82,7 @@ func TestLongQueueFills(t *testing.T) {
 	between(t, "drops", float64(f.Totals.Drops), 0, 0)
 }
 
-// TBF alone would pass this frame at once.
+// The rate limiter alone would pass this frame at once.
 func TestAFrameTakesItsTransmissionTimeAndTheDelay(t *testing.T) {
 	f := experiment(t, "run", scenario("pair", "links.0={ends: [a, b], rate: 1Mbit, delay: 30ms, reverse: {delay: 90ms}}", "catalogs.0={prefix: /v, at: b, chunks: 1, packet_size: 25kB}"))
 	near(t, "model time", f.Totals.ModelTime, 0.32, 0.005)
@@ -122,7 +122,7 @@ func TestEventsOnTheKernel(t *testing.T) {
 		if f.checkBooks(); d["status"] != "ok" || d["bytes"] != "1250000" || d["routes"] != c.routes {
 			t.Errorf("%s: %v", name, d)
 		}
-		if model := d.number("model_time_s"); strings.Contains(name, "rate") && math.Abs(model-1.74) > 0.05 || name == "a flap" && !math.IsNaN(model) {
+		if model := d.number("model_time_s"); strings.Contains(name, "rate") && !(math.Abs(model-1.74) <= 0.05) || name == "a flap" && !math.IsNaN(model) {
 			t.Errorf("%s: the model time is %v", name, model)
 		}
 	}
@@ -156,14 +156,17 @@ func TestKernelsOwnQueuesTakeTheirParameters(t *testing.T) {
 	for queue, shown := range map[string]string{
 		"{kind: fq_codel, limit: 500, target: 7ms, interval: 50ms, flows: 64, quantum: 2kB, ecn: false}": "limit 500p flows 64 quantum 2000 target 14ms interval 100ms",
 		"{kind: codel, limit: 500, target: 7ms}":                                                         "limit 500p target 14ms interval 200ms",
-		"{kind: pie, limit: 500, target: 7ms, tupdate: 10ms, alpha: 3, beta: 21}":                        "limit 500p target 14ms tupdate 20ms alpha 3 beta 21",
-		"{kind: fq_pie, limit: 500, flows: 64, tupdate: 10ms, quantum: 2kB}":                             "limit 500p flows 64 target 30ms tupdate 20ms alpha 2 beta 20 quantum 2000b",
+		"{kind: pie, limit: 500, target: 7ms, tupdate: 10ms, alpha: 3, beta: 21}":                        "limit 500p target 7ms tupdate 10ms alpha 3 beta 21",
+		"{kind: fq_pie, limit: 500, flows: 64, tupdate: 10ms, quantum: 2kB}":                             "limit 500p flows 64 target 15ms tupdate 10ms alpha 2 beta 20 quantum 2000b",
 		"{kind: fq, limit: 500, flow_limit: 30}":                                                         "limit 500p flow_limit 30p",
 		"{kind: sfq, limit: 120, depth: 30, divisor: 512, quantum: 2kB}":                                 "limit 120p quantum 2000b depth 30 divisor 512",
 		"{kind: red, limit: 400kB, min: 20kB, max: 60kB, probability: 0.2}":                              "limit 400000b min 20000b max 60000b",
 	} {
 		t.Run(strings.Trim(strings.Fields(queue)[1], ","), func(t *testing.T) {
 			args := scenario("rivals", "links.0.rate=2Mbit", "links.0.queue="+queue, "run.duration=4s", slow)
+			if strings.Contains(queue, "pie") { // which follows no other speed
+				args = append(args, "--set", "run.speed=1")
+			}
 			lab := newLabName()
 			if out := try(t, append([]string{"up", "--idle", "--name", lab}, args...)...); out.status != done {
 				contains(t, out.stderr, "this kernel lacks the qdisc")

@@ -66,6 +66,8 @@ type plan struct {
 	Seeds  int      `json:"seeds"`
 	Keys   []string `json:"keys"`
 	Points []point  `json:"points"`
+	// KeepsAuto is false in a sweep of the first release, whose points have a number for each setting of `auto`.
+	KeepsAuto bool `json:"keeps_auto"`
 }
 
 type point struct {
@@ -146,7 +148,7 @@ func New(o Options) (*Sweep, error) {
 	if err != nil {
 		return nil, err
 	}
-	w, id := &Sweep{plan: plan{Format: format, Engine: o.Engine, Seeds: o.Seeds, Keys: keys, Points: points}}, sha256.New()
+	w, id := &Sweep{plan: plan{Format: format, Engine: o.Engine, Seeds: o.Seeds, Keys: keys, Points: points, KeepsAuto: true}}, sha256.New()
 	fmt.Fprintf(id, "%q %q", o.Engine, keys)
 	for i := range points {
 		p := &points[i]
@@ -201,10 +203,12 @@ func (w *Sweep) Claim(path string) error {
 	}
 	w.path, w.held = path, folder
 	entries, _ := fs.Glob(folder.Files(), "[^.]*")
-	if earlier, err := Open(path); err == nil && earlier.ID != w.ID {
-		return inputErrorf("%s holds a sweep of other settings, another engine or an earlier form of the scenario; name a new folder with --out", path)
-	} else if err != nil && len(entries) > 0 {
+	earlier, err := Open(path)
+	switch {
+	case err != nil && len(entries) > 0:
 		return err
+	case err == nil && earlier.ID != w.ID && !w.adopt(earlier):
+		return inputErrorf("%s holds a sweep of other settings, another engine or an earlier form of the scenario; name a new folder with --out", path)
 	}
 	data, _ := json.MarshalIndent(w.plan, "", "  ") // it has no value that cannot be encoded
 	err = folder.WriteFile(planFile, append(data, '\n'))

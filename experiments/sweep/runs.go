@@ -13,6 +13,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/experiments"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/topo"
 )
 
 const runsFolder = "runs"
@@ -93,16 +94,25 @@ func (w *Sweep) Retry() (count int, err error) {
 
 // Do does one run, unless it is done. The runner must replace results that it finds.
 func (w *Sweep) Do(ctx context.Context, r Run, runner experiments.Runner) error {
-	path, overrides := w.runPath(r), []string{fmt.Sprint("run.seed=", w.seedOf(r))}
+	path := w.runPath(r)
 	if exists(path) {
 		return nil
 	}
-	if last, err := results.ReadSummary(w.attemptPath(r, w.attempts(r))); err == nil {
-		overrides = append(overrides, fmt.Sprint("run.speed=", last.Speed/2))
+	run := func(overrides ...string) error {
+		overrides = append(overrides, fmt.Sprint("run.seed=", w.seedOf(r)))
+		s, err := experiments.Load(filepath.Join(w.pointPath(w.pointOf(r)), results.ScenarioFile), overrides...)
+		if err == nil {
+			_, err = runner(ctx, s, path+".partial")
+		}
+		return err
 	}
-	s, err := experiments.Load(filepath.Join(w.pointPath(w.pointOf(r)), results.ScenarioFile), overrides...)
-	if err == nil {
-		_, err = runner(ctx, s, path+".partial")
+	var slower []string
+	if last, err := results.ReadSummary(w.attemptPath(r, w.attempts(r))); err == nil {
+		slower = []string{fmt.Sprint("run.speed=", last.Speed/2)}
+	}
+	err := run(slower...)
+	if slower != nil && errors.Is(err, topo.ErrInput) { // its queues cannot follow that speed
+		err = run()
 	}
 	if err != nil && !errors.Is(err, experiments.ErrUnmet) {
 		return fmt.Errorf("%s: %w", filepath.Base(path), err)

@@ -22,6 +22,10 @@ type Slurm struct {
 	Worker  string
 	Options []string // for sbatch
 	Tell    func(news string)
+	// ArraySize is the most runs in one job array. With zero, it is what the cluster allows, up to 1,000.
+	ArraySize int
+	// AtOnce, if not zero, is the most runs that go on at the same time.
+	AtOnce int
 }
 
 const (
@@ -35,8 +39,9 @@ const (
 // cluster finds a sweep's jobs by their name, so a later command can take over those of one that was killed.
 type cluster struct {
 	Slurm
-	folder string
-	jobs   []string // the options that select them
+	folder   string
+	name     string
+	clusters []string // the option that names them, if they are not the local one
 }
 
 func slurmCommand(stdin, program string, args ...string) (string, error) {
@@ -59,16 +64,19 @@ func (w *Sweep) RunOnSlurm(ctx context.Context, s Slurm, progress Progress) erro
 	if err != nil {
 		return err
 	}
-	c := cluster{s, folder, []string{fmt.Sprintf("--name=ccnemu-%.6x", sha256.Sum256([]byte(folder))), fmt.Sprint("--user=", os.Getuid())}}
+	c := cluster{Slurm: s, folder: folder, name: fmt.Sprintf("ccnemu-%.6x", sha256.Sum256([]byte(folder))), clusters: clustersOption(s.Options)}
 	if _, err := c.queued(); err != nil {
 		return err
+	}
+	if c.ArraySize <= 0 {
+		c.ArraySize = c.largestArray()
 	}
 	if err := writeFiles(filepath.Join(folder, logsFolder), map[string][]byte{".keep": nil}); err != nil {
 		return err
 	}
 	for submissions := map[Run]int{}; ; {
 		if err := c.follow(ctx, func() { progress(w.Len() - len(w.Pending())) }); err != nil {
-			_, errCancel := slurmCommand("", "scancel", c.jobs...)
+			_, errCancel := slurmCommand("", "scancel", c.jobs()...)
 			if errCancel == nil {
 				errCancel = c.follow(context.WithoutCancel(ctx), func() {})
 			}
@@ -78,7 +86,7 @@ func (w *Sweep) RunOnSlurm(ctx context.Context, s Slurm, progress Progress) erro
 		if len(pending) == 0 {
 			return nil
 		}
-		pending = pending[:min(len(pending), maxArray)]
+		pending = pending[:min(len(pending), c.ArraySize)]
 		for _, r := range pending {
 			if lost += min(1, submissions[r]); submissions[r] == maxSubmissions {
 				return fmt.Errorf("%s has ended %d times without results; its output is in %s", filepath.Base(w.runPath(r)), maxSubmissions, filepath.Join(w.path, logsFolder))
@@ -99,15 +107,41 @@ func (c cluster) submit(runs []Run) (id string, err error) {
 		numbers[i] = strconv.Itoa(int(r))
 	}
 	script := fmt.Sprintf("#!/bin/sh\nset -- %s\nshift \"$SLURM_ARRAY_TASK_ID\"\nexec %s \"$1\"\n", strings.Join(numbers, " "), c.Worker)
+	array := fmt.Sprint("--array=0-", len(runs)-1)
+	if c.AtOnce > 0 {
+		array += fmt.Sprint("%", c.AtOnce)
+	}
 	return slurmCommand(script, "sbatch", slices.Concat(c.Options, []string{
-		"--parsable", "--job-" + c.jobs[0][2:], fmt.Sprint("--array=0-", len(runs)-1), "--exclusive", "--nodes=1", "--no-requeue",
+		"--parsable", "--job-name=" + c.name, array, "--exclusive", "--nodes=1", "--no-requeue",
 		"--chdir=" + c.folder, "--output=" + logsFolder + "/%A-%a.log",
 	})...)
 }
 
 func (c cluster) queued() (bool, error) {
-	out, err := slurmCommand("", "squeue", append([]string{"--noheader", "--all", "--format=%i"}, c.jobs...)...)
-	return out != "", err
+	out, err := slurmCommand("", "squeue", append([]string{"--noheader", "--all", "--format=%i"}, c.jobs()...)...)
+	for line := range strings.Lines(out) {
+		if !strings.HasPrefix(line, "CLUSTER:") && strings.TrimSpace(line) != "" { // with --clusters, each has a heading all the same
+			return true, err
+		}
+	}
+	return false, err
+}
+
+// jobs returns the options that select the sweep's jobs.
+func (c cluster) jobs() []string {
+	return append([]string{"--name=" + c.name, fmt.Sprint("--user=", os.Getuid())}, c.clusters...)
+}
+
+// largestArray asks for the cluster's MaxArraySize. Where that is not to be had, it takes the usual one.
+func (c cluster) largestArray() int {
+	config, _ := slurmCommand("", "scontrol", slices.Concat(c.clusters, []string{"show", "config"})...)
+	for line := range strings.Lines(config) {
+		var size int
+		if _, err := fmt.Sscanf(line, "MaxArraySize = %d", &size); err == nil && size > 0 {
+			return min(size, maxArray)
+		}
+	}
+	return maxArray
 }
 
 // follow waits until the sweep has no job left. It asks less and less often, to spare the controller.

@@ -48,6 +48,8 @@ type Table struct {
 	Excluded int    `json:"excluded"`
 	Unmet    int    `json:"unmet"`
 	Folder   string `json:"folder"`
+	// TooShort counts the runs that were too short for their load to have a confidence interval of their own.
+	TooShort int `json:"too_short"`
 }
 
 type row struct {
@@ -99,10 +101,17 @@ func (w *Sweep) Merge() (*Table, error) {
 					values[k] = append(values[k], float64(v))
 				}
 			}
-			if runs = append(runs, record); !s.Fidelity.OK {
+			runs = append(runs, record)
+			if !s.Fidelity.OK {
 				one.Excluded++
-			} else if one.Runs++; !met {
+				continue
+			}
+			one.Runs++
+			if !met {
 				t.Unmet++
+			}
+			if s.Totals.TooShort {
+				t.TooShort++
 			}
 		}
 		for k, m := range metrics {
@@ -155,6 +164,10 @@ func (t *Table) summary() string {
 func (t *Table) warnings() (warnings []string) {
 	if t.Excluded > 0 {
 		warnings = append(warnings, fmt.Sprintf("The fidelity verdict FAILED in %s, which the means leave out. The same command with --retry repeats those at half their speed.", text.Count(t.Excluded, "run")))
+	}
+	if t.TooShort > 0 {
+		warnings = append(warnings, fmt.Sprintf("The measured time of %s was too short for the load. There, the intervals of times hold for runs of this length at best, and can miss the long-run mean. Raise run.duration and run.warmup.",
+			text.Count(t.TooShort, "run")))
 	}
 	if t.Unmet > 0 {
 		warnings = append(warnings, fmt.Sprintf("The scenario's expect was not met in %s; see expect_ok in runs.csv.", text.Count(t.Unmet, "run")))

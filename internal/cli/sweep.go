@@ -21,7 +21,7 @@ type sweepFlags struct {
 	sweep.Options
 	out          string
 	retry, slurm bool
-	sbatch       []string
+	cluster      sweep.Slurm
 }
 
 func sweepCommand() *cobra.Command {
@@ -43,7 +43,9 @@ table of means with confidence intervals. The same command takes up a sweep that
 	flags.StringVar(&f.out, "out", "", "the sweep's folder `DIR` (default: one under results/ that its settings name)")
 	flags.BoolVar(&f.retry, "retry", false, "repeat the runs that failed their verdict, at half their speed")
 	flags.BoolVar(&f.slurm, "slurm", false, "submit the runs to Slurm, each on a node of its own")
-	flags.StringArrayVar(&f.sbatch, "sbatch", nil, "pass an `OPTION` to sbatch; may be repeated")
+	flags.StringArrayVar(&f.cluster.Options, "sbatch", nil, "pass an `OPTION` to sbatch; may be repeated")
+	flags.IntVar(&f.cluster.AtOnce, "max-jobs", 0, "let at most `N` runs go on at once on Slurm")
+	flags.IntVar(&f.cluster.ArraySize, "array-size", 0, "put at most `N` runs into one Slurm job array (default: what the cluster allows, up to 1000)")
 	c.RunE = func(c *cobra.Command, args []string) error {
 		f.File, f.Overrides = args[0], *set
 		table, err := f.run(c.Context())
@@ -61,9 +63,12 @@ table of means with confidence intervals. The same command takes up a sweep that
 }
 
 func (f *sweepFlags) run(ctx context.Context) (*sweep.Table, error) {
+	if err := f.cluster.Check(); err != nil {
+		return nil, err
+	}
 	switch {
-	case len(f.sbatch) > 0 && !f.slurm:
-		return nil, usagef("--sbatch is for a cluster; add --slurm")
+	case len(f.cluster.Options)+f.cluster.AtOnce+f.cluster.ArraySize > 0 && !f.slurm:
+		return nil, usagef("--sbatch, --max-jobs and --array-size are for a cluster; add --slurm")
 	case f.Engine == sweep.Sim:
 		f.Check = sim.Check
 	case !f.slurm:
@@ -73,11 +78,13 @@ func (f *sweepFlags) run(ctx context.Context) (*sweep.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	if tell(w.Notes); f.out == "" {
+	if f.out == "" {
 		f.out = filepath.Join("results", text.Slug(w.Name)+"-sweep-"+w.ID)
 	}
 	defer w.Close()
-	if err = w.Claim(f.out); err == nil && f.retry {
+	err = w.Claim(f.out)
+	tell(w.Notes)
+	if err == nil && f.retry {
 		_, err = w.Retry()
 	}
 	if err != nil {
@@ -108,7 +115,8 @@ func (f *sweepFlags) runPending(ctx context.Context, w *sweep.Sweep) error {
 	if w.Engine == sweep.Kernel && os.Geteuid() != 0 {
 		worker = append([]string{"sudo", "-n"}, worker...)
 	}
-	return w.RunOnSlurm(ctx, sweep.Slurm{Worker: text.ShellWords(worker), Options: f.sbatch, Tell: bar.say}, progress)
+	f.cluster.Worker, f.cluster.Tell = text.ShellWords(worker), bar.say
+	return w.RunOnSlurm(ctx, f.cluster, progress)
 }
 
 func sweepRunner(engine sweep.Engine) experiments.Runner {

@@ -64,3 +64,22 @@ func TestSlowStartEndsAtAQueue(t *testing.T) {
 		}
 	}
 }
+
+func TestTimeoutStartsSlowlyUpToTheReducedWindow(t *testing.T) {
+	const roundTrip = 100 * time.Millisecond
+	c, _ := newControl(params{C: 0.4, Beta: 0.3, Window: 100}, extend.Download{}).(*control)
+	c.OnTimeout(extend.Loss{Now: time.Second})
+	c.OnTimeout(extend.Loss{Now: time.Second}) // of the same window
+	c.OnTimeout(extend.Loss{Now: 3 * time.Second, SentAt: time.Second})
+	if c.Window() != 1 {
+		t.Fatalf("after timeouts the window is %v", c.Window())
+	}
+	now := 3*time.Second + roundTrip
+	for range 70 {
+		c.OnData(extend.Data{Now: now, RoundTrip: roundTrip})
+		now += time.Microsecond
+	}
+	if c.Window() != 70 || c.slowStart || c.k != 0 || c.peak != 70 {
+		t.Errorf("after 70 Data: %+v", c)
+	}
+}

@@ -59,7 +59,7 @@ func Reshape(i Index, s Shaping) error { return setLimit(0, i, s) }
 func setLimit(flags int, i Index, s Shaping) error {
 	// HTB rounds each frame's time down, even where it is a whole number of nanoseconds.
 	// A rate that is lower by this share keeps it from creeping ahead of a fast link.
-	const roundingShift = 23
+	const roundingShift = 24
 	class := htbClass(s.BytesPerSecond-s.BytesPerSecond>>roundingShift, s.Lead, s.MaxFrame)
 	if err := tcRequest(unix.RTM_NEWTCLASS, flags, i, limiterHandle, limiterClass, "htb", class); err != nil {
 		return fmt.Errorf("set the rate of interface %d: %w", i, err)

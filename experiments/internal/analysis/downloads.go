@@ -84,7 +84,7 @@ func (a *analyst) addDownloads(downloads []emu.Download, fluids []fluid) {
 		}
 	}
 	t.Totals.Downloads, t.Totals.Delivery, t.Totals.HitRatio = len(t.Downloads), all.delivery(), results.Ratio(cached, chunks)
-	t.Totals.PathStretch, t.Totals.TooShort = results.Ratio(stretch, remote), all.tooShort()
+	t.Totals.PathStretch, t.Totals.TooShort = results.Ratio(stretch, remote), hasArrivals(s) && all.tooShort()
 	a.noInterval = all.whyNoInterval()
 	if untraced {
 		t.Totals.HitRatio, t.Totals.PathStretch = results.Missing(), results.Missing()

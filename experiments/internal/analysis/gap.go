@@ -127,7 +127,7 @@ func (a *analyst) diagnose(l *lag, ports []occupancy, discarded uint64) cause {
 	switch {
 	case discarded > l.drops:
 		repeats = expiredEntries
-	case l.drops > 0:
+	case l.drops > 0 && 2*l.drops >= uint64(r.Retransmissions):
 		repeats = losses
 	}
 	const full = 0.85
@@ -167,7 +167,7 @@ func (a *analyst) word(b blame) string {
 	case losses:
 		return fmt.Sprintf("losses: %s, and sent %s again. Its links dropped %s; see links.csv.", example, repeats, text.Count(int(l.drops), "frame"))
 	case earlyRepeats:
-		return fmt.Sprintf("repeats: %s, and sent %s again, although its links dropped nothing. Look at the control's timeout, and at returned in nodes.csv.", example, repeats)
+		return fmt.Sprintf("repeats: %s, and sent %s again, although its links dropped only %d. Look at the control's timeout, and at returned in nodes.csv.", example, repeats, l.drops)
 	case unequalShare:
 		return fmt.Sprintf("an unequal share: %s, while %s was %.0f%% busy. A FIFO queue favours large windows and short round trips; a fair one does not.",
 			example, a.s.PortName(l.busiest), 100*min(1, l.busy))

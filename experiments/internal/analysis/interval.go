@@ -18,8 +18,9 @@ func mean(values []float64) float64 {
 // interval, or NaN if the times say too little. Downloads that overlap slow each other, so it goes
 // by the means of consecutive batches.
 //
-// Times are skewed: a run that has missed the rare slow ones has both a low mean and a small scatter.
-// So the interval is made for the mean's reciprocal, and its longer, upper arm is given.
+// A run that has missed the rare slow downloads has both a low mean and a small scatter: in a queue,
+// the scatter grows about as the mean's square. So the interval reaches up to the μ that lies
+// h·(μ/mean)² above the mean, where h is Student's half-width. That is solved to the second order.
 func BatchMean(values []float64) (average, halfWidth float64) {
 	const batches, fewest, widest = 10, 30, 0.5
 	average = mean(values)
@@ -33,7 +34,8 @@ func BatchMean(values []float64) (average, halfWidth float64) {
 	case plain > widest*average:
 		return average, math.NaN()
 	}
-	return average, plain / (1 - plain/average)
+	share := plain / average
+	return average, plain * (1 + 2*share + 5*share*share)
 }
 
 // IndependentMean returns the mean of values that do not depend on each other, and half of Student's 95% interval.

@@ -66,7 +66,7 @@ func (a *analyst) notes() []string {
 		}
 		notes = append(notes, note)
 	}
-	if a.noInterval != "" && slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Poisson > 0 || len(c.Trace) > 0 }) {
+	if a.noInterval != "" && hasArrivals(s) {
 		notes = append(notes, "The mean has no confidence interval, because "+a.noInterval)
 	}
 	unmodelled := 0
@@ -104,6 +104,11 @@ func (a *analyst) notes() []string {
 		notes = append(notes, fmt.Sprintf("The run ended at %.3f s, before %d of its events.", a.outcome.End.Seconds(), len(s.Events)-i))
 	}
 	return notes
+}
+
+// hasArrivals reports whether downloads come by chance or from a trace, so that their mean estimates something.
+func hasArrivals(s *topo.Scenario) bool {
+	return slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Poisson > 0 || len(c.Trace) > 0 })
 }
 
 // hasListed reports whether some downloads are listed in the file or in a trace.

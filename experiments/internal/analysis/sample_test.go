@@ -23,7 +23,10 @@ func TestIntervalCoversTheMeanOfCorrelatedSamples(t *testing.T) {
 		for i := 1; i < len(values); i++ {
 			values[i] = 0.9*values[i-1] + random.NormFloat64()
 		}
-		if math.Abs(mean(values)) <= halfWidth(values) {
+		for i := range values {
+			values[i] += 100
+		}
+		if math.Abs(mean(values)-100) <= halfWidth(values) {
 			covered++
 		}
 	}

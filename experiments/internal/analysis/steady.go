@@ -37,8 +37,8 @@ func (h *History) steady(s *topo.Scenario, id topo.NodeID, storedAfter int) bool
 	return (filled || cache.Warm) && !h.drifts()
 }
 
-// Differences in a miss ratio count only beyond both of these.
-const negligibleMisses, standardErrors = 0.01, 4
+// negligibleMisses is a difference in a miss ratio that does not count, however sure it is.
+const negligibleMisses = 0.01
 
 // missRatio returns that of some batches, and its variance by their scatter.
 func missRatio(batches []batch) (ratio, variance float64) {
@@ -56,6 +56,7 @@ func missRatio(batches []batch) (ratio, variance float64) {
 
 // drifts compares the two halves of the run, against the scatter of the batches within each.
 func (h *History) drifts() bool {
+	const standardErrors = 4
 	half := len(h.batches) / 2
 	first, firstVariance := missRatio(h.batches[:half])
 	second, secondVariance := missRatio(h.batches[half:])
@@ -70,6 +71,7 @@ func (a *analyst) stillLearning(id topo.NodeID) bool {
 	if s.Nodes[id].Cache.Policy != topo.LFU || len(s.Events) > 0 || hasListed(s) || len(a.unmodelled()) > 0 {
 		return false
 	}
+	const standardErrors = 3
 	ratio, variance := missRatio(a.histories[id].batches[:])
 	return ratio-a.che().NodeMiss(id) > max(negligibleMisses, standardErrors*math.Sqrt(variance))
 }

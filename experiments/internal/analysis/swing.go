@@ -14,8 +14,7 @@ const maxSwing = 0.07
 // swings tells, by port, by which share chance moves the mean time of the downloads that cross it, up to 1.
 //
 // The load ρ that a run happens to draw is off by a share of √(Σ size²)/Σ size. Times grow as
-// 1/(1−ρ), which magnifies that by ρ/(1−ρ). This needs none of the run's times, so a run
-// cannot earn an interval by having been lucky in those.
+// 1/(1−ρ), which magnifies that by ρ/(1−ρ).
 type swings []float64
 
 func (a *analyst) swings(downloads []emu.Download, fluids []fluid) swings {
@@ -33,16 +32,18 @@ func (a *analyst) swings(downloads []emu.Download, fluids []fluid) swings {
 	capacity := carriable(s, s.Run.Warmup.Seconds(), s.Run.MeasuredUntil(a.outcome.End).Seconds())
 	all := make(swings, len(sums))
 	for p, sum := range sums {
-		load := sum / capacity[p]
-		if len(s.Events) == 0 && a.Load[p] > load {
+		if sum == 0 {
+			continue
+		}
+		load, scatter := sum/capacity[p], math.Sqrt(squares[p])/sum
+		// The run's own load would favour the runs that drew a light one. It serves where the model's is plainly not it.
+		const standardErrors = 3
+		if math.Abs(load-a.Load[p]) < standardErrors*scatter*a.Load[p] {
 			load = a.Load[p]
 		}
-		switch {
-		case sum == 0:
-		case load >= 1:
-			all[p] = 1
-		default:
-			all[p] = min(1, math.Sqrt(squares[p])/sum*load/(1-load))
+		all[p] = 1
+		if load < 1 {
+			all[p] = min(1, scatter*load/(1-load))
 		}
 	}
 	return all

@@ -48,6 +48,8 @@ type Config struct {
 	Auto tuning.Auto
 
 	create func(setting) control
+	// The last Data of any of its downloads: when it came, and when its Interest had left.
+	lastData, lastDataSentAt time.Duration
 }
 
 // A control is a congestion control. The download tells it what happens, and

@@ -126,7 +126,9 @@ func (d *Download) Next(now time.Duration, b []byte) ([]byte, bool) {
 	}
 	d.control.sent(now)
 	d.name = d.content.AppendName(d.name[:0], d.order.chunk(t))
-	return wire.AppendInterest(b, d.name, d.result.Flow, d.loss.lifetime(d.flight.count)), true
+	interest := wire.AppendInterest(b, d.name, d.result.Flow, d.loss.lifetime(d.flight.count))
+	d.flight.at(t).size = uint16(len(interest) - len(b))
+	return interest, true
 }
 
 // Deadline returns when Next has work again. It may lie in the past.
@@ -207,7 +209,7 @@ func (d *Download) Receive(now time.Duration, p *wire.Packet) (chunk wire.Chunk,
 	}
 	d.result.DelaySum += now - request.firstSentAt
 	d.flight.close(t)
-	d.record(p, t)
+	d.record(p, t, int64(request.size))
 	d.control.received(now, a)
 	d.recordWait(now-d.lastData, a.repeated)
 	d.lastData, d.lastReturn = now, 0

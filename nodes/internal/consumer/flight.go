@@ -22,6 +22,7 @@ type flight struct {
 
 type request struct {
 	firstSentAt, sentAt time.Duration
+	size                uint16 // of the Interest, as it last left
 	older, newer        turn
 	open                bool
 	repeated            bool

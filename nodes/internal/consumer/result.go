@@ -46,7 +46,7 @@ type Part struct {
 	First, Last   int64 // the places of its first and last chunk in the order of asking
 }
 
-func (d *Download) record(p *wire.Packet, t turn) {
+func (d *Download) record(p *wire.Packet, t turn, interestSize int64) {
 	frame := int64(wire.EthernetHeader + wire.DataHeader + len(p.Message))
 	d.frameBytes += frame
 	d.result.Chunks++
@@ -55,7 +55,7 @@ func (d *Download) record(p *wire.Packet, t turn) {
 	part := d.part(p.Trace, t)
 	part.Chunks++
 	part.DataBytes += frame
-	part.InterestBytes += int64(wire.EthernetHeader + wire.InterestSize(len(p.Name)))
+	part.InterestBytes += wire.EthernetHeader + interestSize
 	part.First, part.Last = min(part.First, int64(t)), max(part.Last, int64(t))
 }
 

@@ -31,6 +31,7 @@ const (
 func (l *lossDetector) sample(sentAt, roundTrip time.Duration) {
 	const fade = 128 // samples
 	l.answered(sentAt)
+	l.config.lastData, l.config.lastDataSentAt = sentAt+roundTrip, sentAt
 	l.peak = max(l.peak-l.peak/fade, roundTrip, 1)
 }
 
@@ -56,6 +57,10 @@ func (l *lossDetector) timeout() time.Duration {
 func (l *lossDetector) lostAt(sentAt, lastData time.Duration) time.Duration {
 	if l.overtaken(sentAt) {
 		return sentAt + l.timeout()
+	}
+	// While the node's other downloads get Data that they asked for no later, this one's is queued behind theirs.
+	if l.config.lastDataSentAt <= sentAt {
+		lastData = max(lastData, l.config.lastData)
 	}
 	backoff := l.backoff
 	if sentAt < l.backoffAt {

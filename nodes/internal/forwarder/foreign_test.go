@@ -94,6 +94,15 @@ func TestNamelessObjectNeedsAHash(t *testing.T) {
 	b.expect(3, packet(wire.Data, nil, object), "")
 	b.expect(1, asking("/v/a", byHash(object)), upstream)
 	b.expect(3, packet(wire.Data, nil, object), dataTo(1, 1))
+	// The store now answers that hash under any name, and nothing else.
+	b.expect(2, asking("/v/b", byHash(object)), dataTo(0, 2))
+	b.expect(2, asking("/v/b", byHash(object[1:])), upstream)
+	b.expect(2, asking("/v/b", byHash(object), tlv(2, keyID("k"))), upstream)
+	b.expect(2, asking("/v/b"), upstream)
+	b.expect(3, packet(wire.Data, nil, object), "")
+	if c := b.Counters(); c.Stored != 1 || c.Hits != 1 {
+		t.Errorf("%+v", c)
+	}
 }
 
 func TestProducerMeetsOnlyItsOwnHash(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
+	"hash/crc32"
 	"strings"
 	"testing"
 	"time"
@@ -94,5 +95,19 @@ func TestDigestCoversTheValidation(t *testing.T) {
 	sum, got := sha256.Sum256(message), DigestOf(message)
 	if !bytes.Equal(got[:], append([]byte{0, 1, 0, 32}, sum[:]...)) {
 		t.Errorf("%x", got)
+	}
+}
+
+func TestOldCeforeHasIEEEsPolynomial(t *testing.T) {
+	old := Chunking{Segment: 0x10, End: 0x0C}
+	object := Object{Format: &Format{CRC: true, Chunking: old}, Name: NewName("/f")}
+	message := object.Append(nil, Clock{}, 0, []byte("text"), nil)
+	covered, sum := message[:len(message)-tlvHeader-crc32.Size], binary.BigEndian.Uint32(message[len(message)-crc32.Size:])
+	var theirs, standard Packet
+	if theirs.ParseData(message) != nil || standard.Parse(checkedData(t)) != nil || sum != crc32.ChecksumIEEE(covered) {
+		t.Fatalf("got %x", message)
+	}
+	if !theirs.Intact(old) || !standard.Intact(old) || theirs.Intact(Chunking{}) {
+		t.Error("it should pass beside Cefore 0.10 alone, and a true CRC32C everywhere")
 	}
 }
