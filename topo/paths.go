@@ -121,7 +121,7 @@ func (w *pathWalk) describe(consumer NodeID) (n tuning.Network) {
 	n.Whole.Rate = first.onward
 	for _, id := range slices.Backward(w.order) {
 		here, node, hops := w.stops[id], &w.s.Nodes[id], w.nextHops(id)
-		if node.HasCache() || len(hops) == 0 {
+		if (node.HasCache() || len(hops) == 0) && len(n.Servers) <= maxHops { // only split routes have more
 			n.Servers = append(n.Servers, here.Path)
 		}
 		if here.RoundTrip > n.Whole.RoundTrip {

@@ -9,6 +9,7 @@ import (
 // derived holds what the settings that were left to `auto` come to, on the network before any event.
 type derived struct {
 	tuning.Auto
+	frame                                       Bytes
 	window, pmax, pmin                          float64
 	minTimer, slowStartExit, minTimeout, giveUp time.Duration
 }
@@ -56,7 +57,7 @@ func (c *Control) tune(n tuning.Network, frame Bytes, patience time.Duration) {
 		keys |= c.tuneRAAQM(&n, frame)
 	}
 	c.derived = &derived{
-		Auto:   tuning.Auto{Keys: keys, Network: n},
+		Auto: tuning.Auto{Keys: keys, Network: n}, frame: frame,
 		window: c.Window, pmax: c.PMax, pmin: c.PMin,
 		minTimer: c.MinTimer, slowStartExit: c.SlowStartExit, minTimeout: c.MinTimeout, giveUp: c.GiveUp,
 	}
@@ -77,6 +78,16 @@ func (c *Control) tuneRAAQM(n *tuning.Network, frame Bytes) (keys tuning.Keys) {
 		c.PMin = min(tuning.UsualPMin, c.PMax)
 	}
 	return keys
+}
+
+// On returns the control with its settings of `auto` for one of its consumer's Networks.
+func (c Control) On(n tuning.Network) Control {
+	if c.derived == nil {
+		return c
+	}
+	tuned := c.untuned()
+	tuned.tune(n, c.derived.frame, usualPatience)
+	return tuned
 }
 
 // untuned returns the control as its file had it.

@@ -100,6 +100,9 @@ func (l *Lab) readJournal(path string) error {
 		}
 		take()
 	}
+	if len(lines) > 0 {
+		l.network.Retune() // whoever wrote the entries has told the nodes
+	}
 	return nil
 }
 
@@ -142,13 +145,24 @@ func (l *Lab) enact(ctx context.Context, e journalEntry) (plan.Change, error) {
 	for _, p := range change.Ports {
 		err = errors.Join(err, l.changePort(p, before[p].Rate))
 	}
-	err = errors.Join(err, l.askEach(ctx, change.Nodes, func(id topo.NodeID, c *daemon.Client) error {
-		return c.Set(ctx, l.network.Setting(id))
-	}))
+	err = errors.Join(err, l.tellSettings(ctx, change.Nodes))
 	for _, id := range change.Switched {
 		err = errors.Join(err, l.switchProgram(ctx, id))
 	}
 	return change, err
+}
+
+func (l *Lab) tellSettings(ctx context.Context, ids []topo.NodeID) error {
+	return l.askEach(ctx, ids, func(id topo.NodeID, c *daemon.Client) error { return c.Set(ctx, l.network.Setting(id)) })
+}
+
+// follow does what can wait until an entry has been enacted: the controls are tuned again, and after a rerouting IP's routes follow.
+func (l *Lab) follow(ctx context.Context, rerouted bool) error {
+	err := l.tellSettings(ctx, l.network.Retune())
+	if rerouted {
+		err = errors.Join(err, l.rerouteIP(ctx))
+	}
+	return err
 }
 
 // Change changes a node, or the link between two, by hand. Settings are written
@@ -158,10 +172,12 @@ func (l *Lab) Change(ctx context.Context, subject, settings []string) (string, e
 	var change plan.Change
 	var words string
 	err := l.withJournal(func() (err error) {
-		if change, err = l.enact(ctx, journalEntry{Subject: subject, Settings: settings}); err == nil {
-			words = l.Scenario().Describe(l.journal.byHand[len(l.journal.byHand)-1].event)
+		change, err = l.enact(ctx, journalEntry{Subject: subject, Settings: settings})
+		if err != nil {
+			return err
 		}
-		return err
+		words = l.Scenario().Describe(l.journal.byHand[len(l.journal.byHand)-1].event)
+		return l.follow(ctx, false)
 	})
 	if err != nil || !change.Topology || l.Scenario().Reroute == topo.Never {
 		return words, err
@@ -171,6 +187,6 @@ func (l *Lab) Change(ctx context.Context, subject, settings []string) (string, e
 	}
 	return words, l.withJournal(func() error {
 		_, err := l.enact(ctx, journalEntry{Step: &plan.Step{Reroute: true}})
-		return errors.Join(err, l.rerouteIP(ctx))
+		return errors.Join(err, l.follow(ctx, true))
 	})
 }

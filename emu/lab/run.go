@@ -260,10 +260,11 @@ func (r *run) takeSteps(ctx context.Context) error {
 			// A step that has begun is finished, so that the lab matches its journal.
 			ctx := context.WithoutCancel(ctx)
 			_, err := r.lab.enact(ctx, journalEntry{Step: &step})
-			if r.events.Add(time.Duration(daemon.Now() - due)); err == nil && step.Reroute {
-				err = r.lab.rerouteIP(ctx)
+			r.events.Add(time.Duration(daemon.Now() - due))
+			if err != nil {
+				return err
 			}
-			return err
+			return r.lab.follow(ctx, step.Reroute)
 		})
 		if err != nil {
 			return err

@@ -133,7 +133,7 @@ func (m *simulation) handle(e entry) {
 	case stepDue:
 		change := m.network.Take(m.steps[0])
 		m.steps = m.steps[1:]
-		for _, id := range change.Nodes {
+		for _, id := range append(change.Nodes, m.network.Retune()...) {
 			m.nodes[id].Set(m.now, m.network.Setting(id))
 			m.settle(m.nodes[id])
 		}

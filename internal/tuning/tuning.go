@@ -103,7 +103,7 @@ func (s Shared) Join(o Shared) Shared {
 	return Shared{max(s.Budget, o.Budget), max(s.Window, o.Window), max(s.MinTimeout, o.MinTimeout)}
 }
 
-// To returns the path to a server. One that is on no route of the consumer's is taken for the farthest.
+// To returns the path to a server. One that is not listed is taken for the farthest.
 func (n *Network) To(server int) Path {
 	for _, p := range n.Servers {
 		if p.Server == server {

@@ -53,18 +53,17 @@ func (n *Network) describe() [][]tuning.Network {
 	return byNode
 }
 
-// retune adds to a change the nodes whose consumers now face another network.
-func (n *Network) retune(c Change) Change {
+// Retune brings the consumers' picture of the network up to date after some changes, and returns the nodes
+// whose Setting that has changed. It is a step of its own, so that it never makes an event late.
+func (n *Network) Retune() (changed []topo.NodeID) {
 	old := n.before
 	n.before = n.describe()
 	for id := range old {
 		if !slices.EqualFunc(old[id], n.before[id], tuning.Network.Equal) {
-			c.Nodes = append(c.Nodes, topo.NodeID(id))
+			changed = append(changed, topo.NodeID(id))
 		}
 	}
-	slices.Sort(c.Nodes)
-	c.Nodes = slices.Compact(c.Nodes)
-	return c
+	return changed
 }
 
 // Change lists what must be told about a step.
@@ -81,11 +80,11 @@ func (n *Network) Apply(e topo.Event) Change {
 	effect := n.Scenario.Apply(n.State, e)
 	c := Change{Ports: effect.Ports, Nodes: slices.Clone(effect.Nodes), Switched: effect.Nodes, Topology: effect.Topology}
 	for _, p := range effect.Ports {
-		if id := n.Scenario.To(p); n.Scenario.Nodes[id].Shaper != nil {
+		if id := n.Scenario.To(p); n.Scenario.Nodes[id].Shaper != nil && !slices.Contains(c.Nodes, id) {
 			c.Nodes = append(c.Nodes, id)
 		}
 	}
-	return n.retune(c)
+	return c
 }
 
 // reroute recomputes the routes over what is up.
@@ -97,7 +96,7 @@ func (n *Network) reroute() Change {
 		f.next = n.Scenario.PathsTo(n.State, f.At...)
 	}
 	if len(n.Files) > 0 {
-		return n.retune(Change{Nodes: n.EveryNode()})
+		return Change{Nodes: n.EveryNode()}
 	}
 	for id := range n.Scenario.Nodes {
 		for catalog := range old {
@@ -107,7 +106,7 @@ func (n *Network) reroute() Change {
 			}
 		}
 	}
-	return n.retune(c)
+	return c
 }
 
 // Step is one of a scenario's events, or the rerouting that follows one.

@@ -50,17 +50,18 @@ func (p *Prediction) maxMinFlows() []LongFlows {
 	routes := s.Routes(st)
 	var rows []LongFlows
 	var demands []model.Demand
-	for _, consumer := range s.Consumers {
+	networks := s.Networks(st, routes)
+	for c, consumer := range s.Consumers {
 		if len(consumer.Downloads) == 0 {
 			continue
 		}
 		table := routes[consumer.Catalog]
 		shares, order := model.Shares(s, table), s.UpstreamFirst(table)
 		interest, data := p.sizes[consumer.Catalog].Frames(nodes.Item(consumer.Downloads[0].Item), 0)
-		for _, id := range consumer.At {
+		for at, id := range consumer.At {
 			row := LongFlows{
 				Node: s.Nodes[id].Name, Prefix: s.Catalogs[consumer.Catalog].Prefix, Control: consumer.Control.Kind, Flows: len(consumer.Downloads),
-				control: consumer.Control, frames: model.Frames{Interest: float64(interest), Data: float64(data)},
+				control: consumer.Control.On(networks[c][at]), frames: model.Frames{Interest: float64(interest), Data: float64(data)},
 			}
 			demand := model.Demand{Uses: model.DataUses(s, shares, order, id), Cap: float64(consumer.Control.Rate)}
 			for i, u := range demand.Uses {
