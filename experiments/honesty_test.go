@@ -124,3 +124,12 @@ func TestOnlyTheFilesSeedOrTheCatalogsFixesTheSizes(t *testing.T) {
 		t.Errorf("seed 1 gives %v, and seed 5 gives %v", first, fifth)
 	}
 }
+
+func TestLuckySizesAreToldOf(t *testing.T) {
+	for zipf, want := range map[string]bool{"0": false, "1.5": true} {
+		r := simulate(t, oneLink, "catalogs.0={prefix: /v, at: r, chunks: 100, size_law: geometric, zipf: "+zipf+"}", "consumers.0.arrivals.poisson=1", "run.duration=1s")
+		if strings.Contains(strings.Join(r.Notes, " "), "chunks on average") != want {
+			t.Errorf("zipf %s: %q", zipf, r.Notes)
+		}
+	}
+}

@@ -93,6 +93,9 @@ type Config struct {
 	Setting    Setting
 	// Until, if not zero, is when a run ends at the latest, however late the node is told.
 	Until time.Duration
+	// DateZero, if not zero, is the date that stands for the start of a run, since 1970. The dates in Data then count
+	// scenario time, so that an expiry keeps its precision at any speed. Other programs would not understand them.
+	DateZero time.Duration
 }
 
 // Setting is what events may change.

@@ -78,7 +78,16 @@ func (n *Node) SetClock(epoch time.Time, speed float64) {
 }
 
 // Begin starts a run at time zero.
-func (n *Node) Begin() { n.nextSample, n.until = n.config.Sample, cmp.Or(n.config.Until, Never) }
+func (n *Node) Begin() {
+	n.nextSample, n.until = n.config.Sample, cmp.Or(n.config.Until, Never)
+	n.useRunDates()
+}
+
+func (n *Node) useRunDates() {
+	if n.config.DateZero != 0 {
+		n.forwarder.SetClock(wire.Clock{Epoch: n.config.DateZero, Speed: 1})
+	}
+}
 
 // End ends a run: the downloads under way are reported as unfinished, and the jobs not yet due are dropped.
 func (n *Node) End(now time.Duration) {
@@ -120,6 +129,7 @@ func (n *Node) Set(now time.Duration, s Setting) {
 
 // Stock fills the store before a run, with the oldest first.
 func (n *Node) Stock(stock []Stock) {
+	n.useRunDates()
 	for _, s := range stock {
 		n.forwarder.Stock(-s.Age, n.catalogs[s.Catalog], s.Item, s.From, s.Until)
 	}

@@ -80,3 +80,14 @@ func TestAnEventRetunesTheControlsOnTheKernel(t *testing.T) {
 	got := experiment(t, "run", append(args, "--set", "events=[{at: 0.1s, link: [a, b], set: {delay: 20ms}}]")).Totals.MeanTime
 	near(t, "the time after a change of delay", got, want, 0.25)
 }
+
+// At this speed, the Data expires after less than a millisecond of wall time.
+func TestDataExpiresAlikeAtAnySpeed(t *testing.T) {
+	args := written(t, `
+nodes: {a: {cache: {size: 10}}, b: {}}
+links: [{ends: [a, b], rate: 1Mbit}]
+catalogs: [{prefix: /v, at: b, items: 1, chunks: 1, packet_size: 200B, expiry: 190ms}]
+consumers: [{at: a, prefix: /v, arrivals: {poisson: 5}}]
+run: {duration: 200s, speed: 200}`)
+	near(t, "hit ratio", experiment(t, "run", args).Totals.HitRatio, experiment(t, "sim", args).Totals.HitRatio, 0.3)
+}

@@ -156,8 +156,8 @@ func TestKernelsOwnQueuesTakeTheirParameters(t *testing.T) {
 	for queue, shown := range map[string]string{
 		"{kind: fq_codel, limit: 500, target: 7ms, interval: 50ms, flows: 64, quantum: 2kB, ecn: false}": "limit 500p flows 64 quantum 2000 target 14ms interval 100ms",
 		"{kind: codel, limit: 500, target: 7ms}":                                                         "limit 500p target 14ms interval 200ms",
-		"{kind: pie, limit: 500, target: 7ms, tupdate: 10ms, alpha: 3, beta: 21}":                        "limit 500p target 7ms tupdate 10ms alpha 3 beta 21",
-		"{kind: fq_pie, limit: 500, flows: 64, tupdate: 10ms, quantum: 2kB}":                             "limit 500p flows 64 target 15ms tupdate 10ms alpha 2 beta 20 quantum 2000b",
+		"{kind: pie, limit: 500, target: 7ms, tupdate: 20ms, alpha: 3, beta: 21}":                        "limit 500p target 7ms tupdate 20ms alpha 3 beta 21",
+		"{kind: fq_pie, limit: 500, flows: 64, tupdate: 20ms, quantum: 2kB}":                             "limit 500p flows 64 target 15ms tupdate 20ms alpha 2 beta 20 quantum 2000b",
 		"{kind: fq, limit: 500, flow_limit: 30}":                                                         "limit 500p flow_limit 30p",
 		"{kind: sfq, limit: 120, depth: 30, divisor: 512, quantum: 2kB}":                                 "limit 120p quantum 2000b depth 30 divisor 512",
 		"{kind: red, limit: 400kB, min: 20kB, max: 60kB, probability: 0.2}":                              "limit 400000b min 20000b max 60000b",

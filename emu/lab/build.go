@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"runtime"
+	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -112,7 +113,7 @@ func (l *Lab) build(ctx context.Context, o Options) error {
 		if err := l.addTap(ctx, id, c); err != nil {
 			return err
 		}
-		if err := c.Configure(ctx, l.network.Config(id), s.Run.Speed); err != nil {
+		if err := l.configure(ctx, id, c); err != nil {
 			return err
 		}
 		return o.apply(l.children[id].Pid, id, len(s.Nodes))
@@ -128,6 +129,15 @@ func (l *Lab) build(ctx context.Context, o Options) error {
 	}
 	l.record.Ready = true
 	return l.folder.save(l.record)
+}
+
+// configure replaces a node by a fresh one for the lab's scenario.
+func (l *Lab) configure(ctx context.Context, id topo.NodeID, c *daemon.Client) error {
+	s, config := l.Scenario(), l.network.Config(id)
+	if !slices.ContainsFunc(s.Nodes, func(n topo.Node) bool { return n.External != 0 }) {
+		config.DateZero = time.Duration(l.record.Created.Truncate(time.Second).UnixNano())
+	}
+	return c.Configure(ctx, config, s.Run.Speed)
 }
 
 // writeState names what will be built. It takes no name that someone else has.

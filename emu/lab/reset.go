@@ -48,9 +48,7 @@ func (l *Lab) rebuild(ctx context.Context, s *topo.Scenario) error {
 	if err := l.rerouteIP(ctx); err != nil {
 		return err
 	}
-	err := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error {
-		return c.Configure(ctx, l.network.Config(id), s.Run.Speed)
-	})
+	err := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error { return l.configure(ctx, id, c) })
 	if err != nil {
 		return err
 	}

@@ -5,10 +5,10 @@ defaults:
   link: {rate: 100Mbit, delay: 1ms, queue: {kind: fifo, limit: 64kB}}
   node: {strategy: balance}
 nodes:
-  user: {aggregate: false, repeats: absorb}
+  user: {aggregate: false, repeats: absorb, backpressure: true, tcp_control: reno}
   São Paulo: {cache: {size: 50MB, policy: lru}, shaper: {burst: 4kB, window: 50ms, limit: 20}}
   no: {cache: {size: 5000}, shaper: true}
-  1: {external: 9696, as: root, ready: [test, -e, "/run/it's up"], command: "echo \"$A\"\nexec serve # it"}
+  1: {external: 9696, backpressure: false, as: root, ready: [test, -e, "/run/it's up"], command: "echo \"$A\"\nexec serve # it"}
 links:
   - {ends: [user, São Paulo], rate: 30Mbit, jitter: 100us, loss: 1%, reverse: {jitter: 0, loss: 0}}
   - {ends: [São Paulo, no], queue: {kind: fair, flows: 16}, cost: 2.5}
@@ -16,7 +16,7 @@ links:
 chunking: cicn
 mtu: 12000
 catalogs:
-  - {prefix: /video/hd, at: [1], items: 20000, classes: 2000, zipf: 2, chunks: 100, size_law: geometric, packet_size: 10kB}
+  - {prefix: /video/hd, at: [1], items: 20000, classes: 2000, zipf: 2, chunks: 100, size_law: geometric, seed: 3, packet_size: 10kB}
   - {prefix: /text, at: [no, 1], chunk_size: 500B, validation: crc32c, expiry: 10s}
 consumers:
   - {at: [user], prefix: /video/hd, arrivals: {poisson: 1}, control: {kind: icp, timer: adaptive, timeout: timer}}
@@ -27,6 +27,7 @@ consumers:
   - {at: user, prefix: /text, downloads: {item: 2}, control: {kind: cbr, rate: 1Mbit, batch: 4, lifetime: 1s, give_up: 5s}}
   - {at: user, prefix: /text, downloads: {item: 3}, control: fixed}
   - {at: user, prefix: /text, downloads: {item: 4}}
+  - {at: user, prefix: /text, downloads: {item: 5}, control: {kind: raaqm, pmin: 0, give_up: auto}}
 routes:
   - {at: user, prefix: /, via: São Paulo}
   - {at: São Paulo, prefix: /, via: no, weight: 3}

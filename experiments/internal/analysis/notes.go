@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -35,12 +36,27 @@ func (p *Prediction) Warnings() []string {
 	if objections := p.Objections(); len(objections) > 0 {
 		warnings = append(warnings, fmt.Sprintf("The scenario is outside the assumptions of the cache model %s: %s.", p.name, strings.Join(objections, "; ")))
 	}
-	warnings = append(warnings, p.unmodelled()...)
+	warnings = slices.Concat(warnings, p.unmodelled(), p.luckySizes())
 	if !hasPoisson(s) && slices.ContainsFunc(s.Nodes, func(n topo.Node) bool { return n.HasCache() && n.Cache.Warm }) {
 		warnings = append(warnings, "A warm cache is drawn from the steady state of Poisson arrivals. There are none, so the caches start empty.")
 	}
 	if slices.ContainsFunc(s.Links, perturbs) && len(s.Consumers) > 0 {
 		warnings = append(warnings, "When an sfq perturbs its hash, it puts the waiting frames of all downloads into one bucket, and reorders them. Leave out perturb.")
+	}
+	return warnings
+}
+
+// luckySizes tells of catalogs whose few popular items have drawn sizes far from the law's mean.
+func (p *Prediction) luckySizes() (warnings []string) {
+	const far = 0.1
+	for i, c := range p.s.Catalogs {
+		id := topo.CatalogID(i)
+		asked := slices.ContainsFunc(p.s.Consumers, func(c topo.Consumer) bool { return c.Catalog == id && c.Poisson > 0 })
+		if mean := p.MeanChunks(id); c.Geometric && asked && math.Abs(mean/float64(c.Chunks)-1) > far {
+			warnings = append(warnings, fmt.Sprintf(
+				"With the sizes that its popular items have drawn, a download of %s has %.1f chunks on average, not %d, and the load differs likewise. The models allow for that. The catalog's seed draws other sizes.",
+				c.Prefix, mean, c.Chunks))
+		}
 	}
 	return warnings
 }

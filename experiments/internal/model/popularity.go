@@ -50,6 +50,14 @@ func newContent(c *topo.Catalog, sizes nodes.Sizes) *content {
 	return ct
 }
 
+// MeanChunks returns the mean size of a catalog's Poisson downloads, with the sizes that its items really have.
+func (n *Network) MeanChunks(c topo.CatalogID) (chunks float64) {
+	for _, g := range n.catalogs[c].groups {
+		chunks += g.probability * g.items * g.chunks
+	}
+	return chunks
+}
+
 func (c *content) groupOf(k topo.Class) int {
 	i, _ := slices.BinarySearchFunc(c.groups, k, func(g group, k topo.Class) int { return cmp.Compare(g.last, k) })
 	return i
