@@ -27,6 +27,7 @@ func (n *Node) Fetch(now time.Duration, t Transfer, sink Sink) error {
 	if err := t.Control.Prepare(); err != nil {
 		return err
 	}
+	t.Control.Speed = n.speed
 	if d := n.start(now, &t.Control, producer.NewFile(t.File, nil), t.Flow); d != nil {
 		d.sink = sink
 	}

@@ -28,6 +28,7 @@ type Node struct {
 	catalogs  []*producer.Catalog
 	forwarder *forwarder.Forwarder
 	stopped   bool
+	speed     float64
 	until     time.Duration // of the run under way, or Never
 
 	jobs      []Job // not started, in order of start
@@ -72,9 +73,15 @@ func New(c Config, driver Driver) (*Node, error) {
 	return n, nil
 }
 
-// SetClock says which date time zero is, and how fast scenario time runs. Only an ExpiryTime depends on it.
+// SetClock says which date time zero is, and how fast scenario time runs.
+// An ExpiryTime depends on it, and how much of a late wake-up is made good.
 func (n *Node) SetClock(epoch time.Time, speed float64) {
 	n.forwarder.SetClock(wire.Clock{Epoch: time.Duration(epoch.UnixNano()), Speed: speed})
+	n.speed = max(1, speed)
+	n.forwarder.SetSpeed(n.speed)
+	for i := range n.config.Controls {
+		n.config.Controls[i].Speed = n.speed
+	}
 }
 
 // Begin starts a run at time zero.

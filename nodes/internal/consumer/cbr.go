@@ -6,23 +6,24 @@ import "time"
 // Repeats take the place of new Interests, so the rate holds under loss.
 type cbr struct {
 	windowed
-	period time.Duration // between batches
-	batch  int
-	next   time.Duration
-	inTurn int // Interests of the current batch that have left
+	period  time.Duration // between batches
+	batch   int
+	catchUp time.Duration
+	next    time.Duration
+	inTurn  int // Interests of the current batch that have left
 }
 
 func newCBR(s setting) control {
 	period := float64(s.Batch) * float64(s.frame) * 8 / float64(s.Rate) * float64(time.Second)
-	return &cbr{period: time.Duration(period), batch: s.Batch, next: s.start}
+	return &cbr{catchUp: s.lateBy(10 * time.Millisecond), period: time.Duration(period), batch: s.Batch, next: s.start}
 }
 
 func (c *cbr) sendAt(int, bool) time.Duration { return c.next }
 
 func (c *cbr) sent(now time.Duration) {
 	// A late wake-up is made good, but a pause for want of anything to ask is not.
-	const catchUp = 10 * time.Millisecond
-	if c.inTurn++; c.inTurn == c.batch {
-		c.inTurn, c.next = 0, max(c.next, now-catchUp)+c.period
+	c.inTurn++
+	if c.inTurn == c.batch {
+		c.inTurn, c.next = 0, max(c.next, now-c.catchUp)+c.period
 	}
 }

@@ -46,6 +46,8 @@ type Config struct {
 
 	// Auto names the settings above that give way to what the network asks for.
 	Auto tuning.Auto
+	// Speed is how much faster than the host's clock the node's time runs. The node sets it.
+	Speed float64 `json:"-"`
 
 	create func(setting) control
 	// The last Data of any of its downloads: when it came, and when its Interest had left.
@@ -104,6 +106,11 @@ func (c *Config) Prepare() (err error) {
 		c.create, err = bindExtension(c)
 	}
 	return err
+}
+
+// lateBy returns the node's time that passes in a wake-up which is so late on the host's clock.
+func (c *Config) lateBy(wall time.Duration) time.Duration {
+	return time.Duration(float64(wall) * max(1, c.Speed))
 }
 
 // windowed keeps ⌊w⌋ Interests outstanding. By itself it is the fixed window.

@@ -101,3 +101,13 @@ func TestCBRSendsBatchesWhateverIsOutstanding(t *testing.T) {
 		c.sent(want + ms/2) // lateness does not add up
 	}
 }
+
+func TestCBRMakesGoodTheSameWallTimeAtAnySpeed(t *testing.T) {
+	for speed, want := range map[float64]time.Duration{1: 91 * ms, 50: ms} {
+		c := newControl(Config{Kind: "cbr", Rate: 8e6, Batch: 1, Speed: speed})
+		c.sent(100 * ms)
+		if at := c.sendAt(0, false); at != want {
+			t.Errorf("at speed %v, the next leaves at %v, want %v", speed, at, want)
+		}
+	}
+}

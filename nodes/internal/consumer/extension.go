@@ -15,12 +15,14 @@ type extension struct {
 	pacer   extend.Pacer  // nil unless it is one
 	paced   time.Duration // the slot of the last Interest
 	began   bool
+	config  *Config
+	blocked bool // by its window, since the last Interest
 }
 
 func bindExtension(c *Config) (func(setting) control, error) {
 	create, err := registry.Bind[extend.Download, extend.Control](registry.Control, c.Kind, c.Params)
 	return func(s setting) control {
-		e := &extension{control: create(extend.Download{Start: s.start, Frame: extend.Bytes(s.frame), Random: s.random})}
+		e := &extension{config: s.Config, control: create(extend.Download{Start: s.start, Frame: extend.Bytes(s.frame), Random: s.random})}
 		e.pacer, _ = e.control.(extend.Pacer)
 		return e
 	}, err
@@ -44,13 +46,19 @@ func (e *extension) slot() time.Duration {
 
 func (e *extension) sendAt(outstanding int, repeat bool) time.Duration {
 	e.w = e.window()
-	return max(e.windowed.sendAt(outstanding, repeat), e.slot())
+	at := e.windowed.sendAt(outstanding, repeat)
+	e.blocked = e.blocked || at == never
+	return max(at, e.slot())
 }
 
 // sent makes a late wake-up good, but no pause for want of a window.
 func (e *extension) sent(now time.Duration) {
-	const catchUp = 500 * time.Microsecond
-	if e.paced = max(e.slot(), now-catchUp); !e.began {
+	catchUp := 500 * time.Microsecond
+	if !e.blocked {
+		catchUp = e.config.lateBy(catchUp)
+	}
+	e.paced, e.blocked = max(e.slot(), now-catchUp), false
+	if !e.began {
 		e.paced, e.began = now, true
 	}
 }

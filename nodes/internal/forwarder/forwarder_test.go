@@ -231,3 +231,19 @@ func TestShaperServesFlowsInTurnAtTheLinksRate(t *testing.T) {
 		t.Errorf("sent %v and dropped %d; want %s and 1", got, b.Counters().ShaperDrops, want)
 	}
 }
+
+func TestShaperMakesGoodTheSameWallTimeAtAnySpeed(t *testing.T) {
+	for speed, want := range map[float64]int{1: 1, 10: 5} {
+		b := newBench(t, func(c *Config) { c.Shaper = &ShaperConfig{Burst: 1000, Window: 100 * time.Millisecond, Limit: 99} })
+		b.SetDownlinks([]int64{8e6, 8e6, 8e6, 8e6}) // about a Data each millisecond
+		b.SetSpeed(speed)
+		for i := range 50 {
+			b.Receive(0, 0, interest(fmt.Sprint("/v/", i+1), 1, 9))
+		}
+		b.sent = nil
+		b.Advance(20 * time.Millisecond)
+		if len(b.sent) != want {
+			t.Errorf("at speed %v, a late wake-up sends %d, want %d", speed, len(b.sent), want)
+		}
+	}
+}

@@ -18,10 +18,11 @@ type ShaperConfig struct {
 // back (Algorithm 1). A flow with credit passes at once. The others wait in
 // virtual queues, served in turn with the capacity that the first kind leaves.
 type shaper struct {
-	config ShaperConfig
-	face   wire.Face
-	links  Links
-	rate   float64 // of the link coming back, in bytes a second
+	config  ShaperConfig
+	face    wire.Face
+	links   Links
+	rate    float64       // of the link coming back, in bytes a second
+	catchUp time.Duration // in scenario time
 
 	flows       map[wire.Flow]*shapedFlow
 	spare       []*shapedFlow
@@ -53,7 +54,7 @@ type heldInterest struct {
 }
 
 const (
-	// catchUp is how much of a late wake-up the shaper makes good with a burst.
+	// catchUp is how much of a late wake-up the shaper makes good with a burst, in wall time.
 	catchUp = 500 * time.Microsecond
 	// pace is the share of the link that is asked for. At all of it, a queue of
 	// Data that one pause upstream has built would stand for ever.
@@ -66,13 +67,20 @@ const (
 )
 
 func newShaper(c ShaperConfig, face wire.Face, links Links) shaper {
-	return shaper{config: c, face: face, links: links, rate: math.Inf(1), flows: map[wire.Flow]*shapedFlow{}}
+	return shaper{config: c, face: face, links: links, rate: math.Inf(1), catchUp: catchUp, flows: map[wire.Flow]*shapedFlow{}}
 }
 
 // SetDownlinks tells the shapers the rate at which each face receives, in bits a second.
 func (f *Forwarder) SetDownlinks(rates []int64) {
 	for i := range f.shapers {
 		f.shapers[i].rate = pace * float64(rates[i]) / 8
+	}
+}
+
+// SetSpeed tells the shapers how much faster than the host's clock scenario time runs.
+func (f *Forwarder) SetSpeed(speed float64) {
+	for i := range f.shapers {
+		f.shapers[i].catchUp = time.Duration(float64(catchUp) * speed)
 	}
 }
 
@@ -157,7 +165,7 @@ func (s *shaper) deadline() time.Duration {
 
 func (s *shaper) advance(now time.Duration) {
 	for s.deadline() <= now {
-		s.free = max(s.free, now-catchUp)
+		s.free = max(s.free, now-s.catchUp)
 		flow := s.turns.pop()
 		i := flow.queue.pop()
 		s.queued--
@@ -174,9 +182,9 @@ func (s *shaper) advance(now time.Duration) {
 }
 
 func (s *shaper) clear() {
-	rate := s.rate
-	*s = newShaper(s.config, s.face, s.links)
-	s.rate = rate
+	fresh := newShaper(s.config, s.face, s.links)
+	fresh.rate, fresh.catchUp = s.rate, s.catchUp
+	*s = fresh
 }
 
 // ring is a queue that reuses its array.
