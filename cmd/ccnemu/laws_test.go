@@ -39,7 +39,7 @@ func drawnRun(tb testing.TB, seed uint64) (kernel *folder, gap float64) {
 		carried := kernel.link(testnet.Node(hop+1), testnet.Node(hop)).number("throughput_bps") / 8 * duration.Seconds()
 		between(tb, fmt.Sprintf("seed %d: bytes on hop %d", seed, hop), carried, 1, 1.1*line.Capacity(hop, duration))
 	}
-	if check := kernel.check("link_excess_share"); !check {
+	if !kernel.check("link_excess_share") {
 		tb.Errorf("seed %d: %v", seed, kernel.Fidelity.Reasons)
 	}
 	return kernel, float64(kernel.Totals.Bytes)/float64(sim.Totals.Bytes) - 1

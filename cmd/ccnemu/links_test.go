@@ -136,7 +136,8 @@ events:
 		contains(t, f.file("summary.json"), fmt.Sprintf(`"net.core.wmem_default": %q`, strings.TrimSpace(string(own))))
 	}
 	out := try(t, append([]string{"run"}, written(t, "nodes:\n  a: {tcp_control: nonesuch}")...)...)
-	if contains(t, out.stderr, "t.yaml:2:20: this kernel has no TCP congestion control nonesuch"); out.status != badInput {
+	contains(t, out.stderr, "t.yaml:2:20: this kernel has no TCP congestion control nonesuch")
+	if out.status != badInput {
 		t.Error(out)
 	}
 }
@@ -201,7 +202,8 @@ func TestKernelsOwnQueuesFollowTheSpeedAndTheSimulator(t *testing.T) {
 func TestASpeedThatAQueueCannotFollowIsRefused(t *testing.T) {
 	for _, queue := range []string{"{kind: pie}", "{kind: fq_pie}", "{kind: cake}", "{kind: sfq, perturb: 10s}", "{kind: codel, target: 100us}"} {
 		out := try(t, append([]string{"run"}, scenario("pair", "links.0.queue="+queue, "run.speed=4")...)...)
-		if contains(t, out.stderr, "cannot follow run.speed 4"); out.status != badInput {
+		contains(t, out.stderr, "cannot follow run.speed 4")
+		if out.status != badInput {
 			t.Errorf("%s: %+v", queue, out)
 		}
 	}

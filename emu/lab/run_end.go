@@ -36,9 +36,11 @@ func (r *run) awaitEnd(ctx context.Context, commandsDone <-chan struct{}) (time.
 	if err := sleepUntil(ctx, r.instant(least)+margin); err != nil {
 		return 0, err
 	}
-	if <-commandsDone; ctx.Err() != nil {
+	<-commandsDone
+	if ctx.Err() != nil {
 		return 0, context.Cause(ctx)
-	} else if r.s.AwaitsCommands() && len(r.timed) > 0 {
+	}
+	if r.s.AwaitsCommands() && len(r.timed) > 0 {
 		least = r.now()
 	}
 	return r.endAfter(least), errOver

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
 	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
@@ -109,6 +110,9 @@ func (a *analyst) notes() []string {
 		notes = append(notes, "The closed form is left out: it describes a network that no event changes.")
 	case poisson && hasListed(s):
 		notes = append(notes, "The closed form and the model's miss ratios count the Poisson arrivals alone, not the listed or traced downloads.")
+	}
+	if len(s.Events) > 0 && slices.ContainsFunc(t.Splits, func(split results.Split) bool { return split.Optimal.Known() }) {
+		notes = append(notes, "The optimal splits are those of the network before any event, and strategy weighted keeps its weights through events.")
 	}
 	if len(s.Consumers) > 0 && t.Totals.Downloads == 0 {
 		notes = append(notes, "No download started after the warm-up. Raise run.duration or the arrival rate, or shorten run.warmup.")

@@ -79,7 +79,8 @@ func (s *sample) whyNoInterval() string {
 	case swing > 0.9:
 		return "the run is too short for a link that is asked for about all it can carry. Measure far longer, or lower the load."
 	case s.tooShort():
-		longer := math.Ceil(1.2 * math.Pow(swing/maxSwing, 2))
+		const margin = 1.2
+		longer := math.Ceil(margin * swing * swing / (maxSwing * maxSwing))
 		return fmt.Sprintf("the run is too short for its load: chance alone moves it by about %.0f%%. Measure %.0f times as long.", 100*swing, longer)
 	}
 	return fmt.Sprintf("the run is too short: its %s cannot bound it. Raise run.duration.", text.Count(s.count, "download"))

@@ -69,7 +69,8 @@ func TestHeldDownloadWaitsWithoutGivingUp(t *testing.T) {
 	r.Hold(true)
 	r.answer(ms, 0, false)
 	held := r.sent(time.Minute)
-	if r.Hold(false); held != 0 || r.sent(time.Minute) != 1 || r.Result().Status != "" {
+	r.Hold(false)
+	if held != 0 || r.sent(time.Minute) != 1 || r.Result().Status != "" {
 		t.Errorf("it sent %d while held: %+v", held, r.Result())
 	}
 }
