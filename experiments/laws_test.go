@@ -113,7 +113,11 @@ func TestLawACacheServesAsWellAsARepositoryInItsPlace(t *testing.T) {
 		line.Links = append(line.Links, draw.Link())
 		cached := runLine(t, line, "nodes.n1.cache.size=3000", "consumers.0.downloads.1.item=1")
 		// It takes a round trip to learn where the Data comes from.
-		between(t, "the time of a hit", cached.mean("downloads.time_s", "id=2", "server=n1"), 0, 1.1*want+2*line.Links[0].Delay.Seconds())
+		allowance := 2 * line.Links[0].Delay
+		if cached.mean("downloads.retransmissions", "id=2") > 0 { // a lost chunk might be a miss, and is given the time of one
+			allowance += 4 * line.Links[1].Delay
+		}
+		between(t, "the time of a hit", cached.mean("downloads.time_s", "id=2", "server=n1"), 0, 1.1*want+allowance.Seconds())
 	})
 }
 
