@@ -29,10 +29,14 @@ import (
 func bareExchanges(b *testing.B, interest, data int) float64 {
 	b.Helper()
 	const batch, rounds, ethernetHeader, firstInterface = 32, 20_000, 14, 1000
-	const protocol = 0xB588 // an EtherType for experiments, in network order, which the nodes do not read
+	const protocol = 0x0108 // CCNx's EtherType in network order; any other would go through the tap
 	lab := idleLab(b, scenario("pair", "links.0.rate=20Gbit"))
 	var sockets [2]int
 	for i, n := range statusOf(b, lab).Nodes {
+		// The node would read these frames too.
+		if err := unix.Kill(n.PID, unix.SIGKILL); err != nil {
+			b.Fatal(err)
+		}
 		inside(b, n, func() (err error) {
 			sockets[i], err = unix.Socket(unix.AF_PACKET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, protocol)
 			return errors.Join(err, unix.Bind(sockets[i], &unix.SockaddrLinklayer{Protocol: protocol, Ifindex: firstInterface + i}))
