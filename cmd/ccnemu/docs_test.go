@@ -132,7 +132,7 @@ func TestTheManualsLinksLead(t *testing.T) {
 			}
 			headings := regexp.MustCompile(`(?m)^#+ .*`).FindAllString(pages[target], -1)
 			if _, err := os.Stat(target); err != nil || m[2] != "" && !slices.ContainsFunc(headings, func(h string) bool {
-				return "#"+strings.ToLower(strings.NewReplacer(" ", "-", "`", "", ",", "").Replace(strings.TrimLeft(h, "# "))) == m[2]
+				return "#"+strings.ToLower(strings.NewReplacer(" ", "-", "`", "", ",", "", ".", "").Replace(strings.TrimLeft(h, "# "))) == m[2]
 			}) {
 				t.Errorf("%s: %s leads nowhere", path, m[0])
 			}
