@@ -115,7 +115,8 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 	}
 	running, stop := recorder.flushing(ctx)
 	outcome, runErr := engine.Run(running, s, emu.Workload{Jobs: workload.Jobs(s), Stock: e.prediction.Stock(), Profile: e.options.Profile}, recorder)
-	if runErr = cmp.Or(runErr, stop()); outcome == nil {
+	runErr = cmp.Or(runErr, stop())
+	if outcome == nil {
 		return nil, errors.Join(runErr, e.folder.Clear())
 	}
 
@@ -138,7 +139,8 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 		writeErr = cmp.Or(writeErr, e.folder.WriteProfiles(s, h.Profiles))
 	}
 	runErr = cmp.Or(runErr, writeErr)
-	if summary.Complete, summary.Error = runErr == nil, ""; runErr != nil {
+	summary.Complete, summary.Error = runErr == nil, ""
+	if runErr != nil {
 		summary.Error = runErr.Error()
 		summary.Fidelity.OK = false
 		summary.Fidelity.Reasons = append(summary.Fidelity.Reasons, "the run is not complete; run it again")

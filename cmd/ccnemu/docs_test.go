@@ -65,7 +65,8 @@ func TestTheManualsCommandsRun(t *testing.T) {
 	found := 0.0
 	for path, page := range manual(t) {
 		commands := strings.Join(blocks(page, "sh"), "")
-		if found += float64(strings.Count(commands, "ccnemu ")); commands == "" {
+		found += float64(strings.Count(commands, "ccnemu "))
+		if commands == "" {
 			continue
 		}
 		t.Run(filepath.Base(path), func(t *testing.T) {
@@ -127,7 +128,8 @@ func TestTheManualsLinksLead(t *testing.T) {
 	for path, page := range pages {
 		for _, m := range regexp.MustCompile(`\]\(([^):#]*)(#[^)]*)?\)`).FindAllStringSubmatch(page, -1) {
 			target := path
-			if found++; m[1] != "" {
+			found++
+			if m[1] != "" {
 				target = filepath.Join(filepath.Dir(path), m[1])
 			}
 			headings := regexp.MustCompile(`(?m)^#+ .*`).FindAllString(pages[target], -1)

@@ -153,7 +153,8 @@ func TestLabFromUpToDown(t *testing.T) {
 		t.Fatal(err)
 	}
 	ccnemu(t, "down", lab)
-	if checkGone(t, lab); sleeper.wait().status != -1 {
+	checkGone(t, lab)
+	if sleeper.wait().status != -1 {
 		t.Error("a command in the lab outlived it")
 	}
 }
@@ -229,7 +230,8 @@ func TestDeadNodeIsNamed(t *testing.T) {
 		t.Fatal(err)
 	}
 	got := run.wait()
-	if contains(t, got.stderr, `node "b": its process has ended`); got.status != failed || openFolder(t, out).Complete {
+	contains(t, got.stderr, `node "b": its process has ended`)
+	if got.status != failed || openFolder(t, out).Complete {
 		t.Errorf("exit status %d", got.status)
 	}
 	checkGone(t, lab)
@@ -242,7 +244,8 @@ func TestWithoutRoot(t *testing.T) {
 	finish(t, exec.Command("sh", "-c", `cp "$0" "$2" "$1" && chmod 777 "$1" "$1/.."`, program, dir, starter))
 	unprivileged := func(args ...string) output {
 		cmd := exec.Command("./ccnemu", args...)
-		if cmd.Dir = dir; os.Geteuid() == 0 {
+		cmd.Dir = dir
+		if os.Geteuid() == 0 {
 			cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
 		}
 		return finish(t, cmd)

@@ -30,7 +30,8 @@ func TestOneDownloadTakesTheBottlenecksTime(t *testing.T) {
 		f := experiment(t, "run", scenario("single", "consumers.0.control="+control, slow))
 		between(t, control+": time", f.Totals.MeanTime, 0.999, 1.25)
 		near(t, control+": model time", f.Totals.ModelTime, 1, 0.001)
-		if f.checkBooks(); !f.Complete || f.Engine != "kernel" || f.Host.Kernel == "" {
+		f.checkBooks()
+		if !f.Complete || f.Engine != "kernel" || f.Host.Kernel == "" {
 			t.Errorf("%+v", f.Summary)
 		}
 		if f.Totals.Retransmissions == 0 && (f.link("repo", "router")["bytes"] != "5000000" || f.link("user", "router")["interests"] != "5000") {
@@ -70,7 +71,8 @@ func TestShortQueueReallyDrops(t *testing.T) {
 		link := f.link("b", "a")
 		between(t, "drops", link.number("queue_drops"), 50, 5000)
 		between(t, "mean queue", link.number("mean_queue_packets"), 0.1, 12.5)
-		if f.checkBooks(); f.Totals.Count != 1 || link.number("offered") != link.number("data")+link.number("drops") {
+		f.checkBooks()
+		if f.Totals.Count != 1 || link.number("offered") != link.number("data")+link.number("drops") {
 			t.Errorf("%+v %v", f.Totals, link)
 		}
 	}
@@ -119,7 +121,8 @@ func TestEventsOnTheKernel(t *testing.T) {
 		f := experiment(t, "run", scenario("diamond", c.overrides...))
 		d := f.rows("downloads")[0]
 		between(t, name, d.number("time_s"), c.least, c.most)
-		if f.checkBooks(); d["status"] != "ok" || d["bytes"] != "1250000" || d["routes"] != c.routes {
+		f.checkBooks()
+		if d["status"] != "ok" || d["bytes"] != "1250000" || d["routes"] != c.routes {
 			t.Errorf("%s: %v", name, d)
 		}
 		if model := d.number("model_time_s"); strings.Contains(name, "rate") && !(math.Abs(model-1.74) <= 0.05) || name == "a flap" && !math.IsNaN(model) {

@@ -141,8 +141,9 @@ func TestProfiles(t *testing.T) {
 }
 
 func TestPinnedAndRealtimeNodes(t *testing.T) {
+	needKernel(t)
 	// A container's cgroup may have no real-time budget.
-	if needKernel(t); exec.Command("chrt", "-f", "1", "true").Run() != nil {
+	if exec.Command("chrt", "-f", "1", "true").Run() != nil {
 		contains(t, try(t, append([]string{"up", "--idle", "--realtime"}, scenario("pair")...)...).stderr, "leave out --realtime")
 		return
 	}

@@ -51,7 +51,8 @@ func Up(ctx context.Context, s *topo.Scenario, o Options) (*Lab, error) {
 // claim names a private lab after its scenario and this process, which may have several or follow a dead one of its number.
 func (l *Lab) claim(o Options) (err error) {
 	base := text.Slug(fmt.Sprintf("%.32s-%d", text.Slug(l.Scenario().Name), os.Getpid()))
-	if l.name = o.Name; o.Private && o.Name == "" {
+	l.name = o.Name
+	if o.Private && o.Name == "" {
 		l.name = base
 	} else if o.Name != text.Slug(o.Name) {
 		return fmt.Errorf("a lab's name is short, and has only letters, digits, - and _; use %s", text.Slug(o.Name))

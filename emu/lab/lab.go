@@ -133,7 +133,8 @@ func Find(name string) (Info, error) {
 		if name != "" && info.Name == name {
 			return info, nil
 		}
-		if names = append(names, info.Name); info.Owner == sudo.Caller() {
+		names = append(names, info.Name)
+		if info.Owner == sudo.Caller() {
 			own = append(own, info)
 		}
 	}

@@ -84,7 +84,8 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	// The nodes need a moment to hear of the start and of their first jobs.
 	const lead, leadPerNode = 30 * time.Millisecond, 500 * time.Microsecond
 	r.epoch = daemon.Now() + daemon.Instant(lead+time.Duration(len(s.Nodes))*leadPerNode)
-	if r.udpDrops = l.readUDPDrops(); s.Programs() > 0 {
+	r.udpDrops = l.readUDPDrops()
+	if s.Programs() > 0 {
 		r.epoch += daemon.Instant(keeperLead)
 	}
 	if err := r.measureUntil(topo.Never); err != nil {
@@ -208,7 +209,8 @@ func (r *run) update(f func()) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	wasIdle := r.fed && r.active == 0
-	if f(); !wasIdle && r.fed && r.active == 0 {
+	f()
+	if !wasIdle && r.fed && r.active == 0 {
 		close(r.idle)
 	}
 }
