@@ -32,6 +32,8 @@ linters:
         - (*net.conn).Close
         - (net.PacketConn).Close
         - golang.org/x/sys/unix.Close
+        - (github.com/containernetworking/plugins/pkg/ns.NetNS).Close
+        - (*github.com/vishvananda/netns.NsHandle).Close
     gocognit:
       min-complexity: 35
     misspell:

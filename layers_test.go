@@ -13,13 +13,13 @@ import (
 // TestImportsRunOneWay keeps the code to the table in docs/architecture.md.
 func TestImportsRunOneWay(t *testing.T) {
 	const module = `"github.com/ccnemu/ccnemu`
-	helpers := []string{"internal/graph", "internal/heap", "internal/sudo", "internal/text", "internal/tuning", "internal/userdir"}
+	helpers := []string{"internal/graph", "internal/heap", "internal/memory", "internal/progress", "internal/sudo", "internal/text", "internal/tuning", "internal/userdir"}
 	may := map[string][]string{
 		"extend":         {"internal/registry"},
 		"internal/cubic": {"extend"},
 		"topo":           {"internal/registry"},
 		"nodes":          {"extend", "internal/registry"},
-		"emu":            {"topo", "nodes", "bpf"},
+		"emu":            {"topo", "nodes", "bpf", "internal/registry"},
 		"experiments":    {"topo", "nodes", "emu", "internal/cubic"},
 		"internal/cli":   {"topo", "nodes", "emu", "experiments"},
 		".":              {"topo", "emu", "experiments", "internal/cli"},

@@ -5,13 +5,14 @@
 // on_egress runs before the sender's qdisc. It counts what is offered, tells the
 // queue the frame's download, and notes the time in the frame. Frames of the
 // namespace's own programs first take a turn through the loopback device, and
-// come back through on_loopback.
+// come back through on_loopback. A node's own frames say when they should have
+// left, and their link counts from then, so that the host's lateness does not add up.
 //
 // on_ingress runs at the receiver. The rate limiter has let the frame go at the
 // start of its slot, or a little earlier, so this program works out when a real
 // link would have delivered its last bit, and adds the delay. It stamps the frame
-// with that time, and the node's process holds it until then. Frames for the
-// namespace's own network stack reach that process through a tap, and come
+// with that time, and the node's worker holds it until then. Frames for the
+// namespace's own network stack reach that worker through a tap, and come
 // back through on_tap.
 
 #include <linux/bpf.h>
@@ -141,6 +142,49 @@ static __always_inline void pick_class(struct __sk_buff *skb, struct settings *s
 	}
 }
 
+// The last two words of a frame's control block lie beyond what qdiscs use of it, and they cross a veth.
+// They hold the low bits of the time at which it was offered, and above those its lag, in coarser units.
+#define TIME_BITS 44
+#define TIME_MASK ((1ULL << TIME_BITS) - 1)
+#define LAG_SHIFT 10
+
+// take_lag returns how long ago a node's frame should have left, which its socket has put into tstamp.
+// It is negative for one that was sent a moment early.
+static __always_inline __s64 take_lag(struct __sk_buff *skb, __u64 now)
+{
+	const __s64 most_late = NSEC_PER_SEC / 2, most_early = NSEC_PER_SEC / 1000;
+	__s64 lag = now - skb->tstamp;
+
+	if (skb->protocol != bpf_htons(ETH_P_CCNX))
+		return 0;
+	skb->tstamp = 0; // it means something else to the qdisc fq
+	return lag < most_late && lag > -most_early ? lag : 0;
+}
+
+static __always_inline void note_offer(struct __sk_buff *skb)
+{
+	__u64 now = bpf_ktime_get_ns();
+	__u64 lag = (take_lag(skb, now) + (1 << (LAG_SHIFT - 1))) >> LAG_SHIFT;
+	__u64 note = lag << TIME_BITS | (now & TIME_MASK);
+
+	skb->cb[3] = note;
+	skb->cb[4] = note >> 32;
+}
+
+// passage is when a frame entered its queue and left it, had its sender been punctual.
+struct passage {
+	__u64 offered_at, released_at;
+};
+
+static __always_inline struct passage passage_of(struct __sk_buff *skb, __u64 now)
+{
+	__u64 note = (__u64)skb->cb[4] << 32 | skb->cb[3];
+	__s64 lag = ((__s64)note >> TIME_BITS) * (1 << LAG_SHIFT);
+	__u64 queued = note ? (now - note) & TIME_MASK : 0;
+
+	return (struct passage){.offered_at = now - lag - queued, .released_at = now - lag};
+}
+
 SEC("tc")
 int on_egress(struct __sk_buff *skb)
 {
@@ -168,10 +212,7 @@ int on_egress(struct __sk_buff *skb)
 		return TC_ACT_SHOT;
 
 	pick_class(skb, s, port, flow);
-	// These two words of the control block lie beyond what qdiscs use of it, and they cross a veth.
-	__u64 now = bpf_ktime_get_ns();
-	skb->cb[3] = now;
-	skb->cb[4] = now >> 32;
+	note_offer(skb);
 	return TC_ACT_OK;
 }
 
@@ -238,25 +279,25 @@ int on_ingress(struct __sk_buff *skb)
 
 	enum kind kind = classify(skb, &flow);
 	__u32 length = skb->len;
-	__u64 now = bpf_ktime_get_ns(), offered_at = (__u64)skb->cb[4] << 32 | skb->cb[3];
+	__u64 now = bpf_ktime_get_ns();
+	struct passage passage = passage_of(skb, now);
+	__u64 offered_at = passage.offered_at, released_at = passage.released_at;
 	__u64 rate = s->bytes_per_sec, transmission = length * NSEC_PER_SEC / rate;
 	__u64 latest = now + s->max_lead_ns, delay = s->delay_ns, jitter = s->jitter_ns;
 	__u32 lost = s->down || (s->loss && bpf_get_prandom_u32() < s->loss);
 	__u32 for_node = skb->protocol == bpf_htons(ETH_P_CCNX);
 	__u32 diverted = !for_node && (delay || s->detours) && !lost;
 
-	if (!offered_at || offered_at > now)
-		offered_at = now;
 	if (jitter)
 		delay += (2 * jitter * (bpf_get_prandom_u32() >> 16) >> 16) - jitter;
 
 	bpf_spin_lock(&c->lock);
 	__u64 start = c->free_at;
-	if (start < now) {
+	if (start < released_at) {
 		// The rate limiter learns of a new rate a moment apart, and may have charged the last frame more.
 		if (offered_at <= start && c->last_rate == rate)
-			c->stalled_ns += now - start;
-		start = now;
+			c->stalled_ns += released_at - start;
+		start = released_at;
 	} else if (start > latest) {
 		c->excess_ns += start - latest; // the rate limiter is faster than the link
 		start = latest;

@@ -31,7 +31,7 @@ type Workload struct {
 	Jobs iter.Seq[Job] // in order of start
 	// Stock returns what a node's store starts with, oldest first. It may be called concurrently.
 	Stock func(topo.NodeID) []nodes.Stock
-	// Profile asks for a CPU profile of each node's process.
+	// Profile asks for a CPU profile of each node.
 	Profile bool
 }
 
@@ -140,9 +140,10 @@ type Host struct {
 	// Shares of the cores' time during the run: in use by anything, and taken by the hypervisor.
 	Busy, Stolen float64
 	Nodes        []nodes.Health
-	Profiles     [][]byte       // by node, in pprof's format; empty unless asked for
-	Books        []Books        // by port; nil if the run was cut short
-	Events       nodes.Lateness // of the scenario's events
+	Workers      [][]topo.NodeID // the nodes that each process served
+	Profiles     [][]byte        // by node, in pprof's format; empty unless asked for
+	Books        []Books         // by port; nil if the run was cut short
+	Events       nodes.Lateness  // of the scenario's events
 	// Settings holds the host's sysctls that reach the lab's programs, by name.
 	Settings map[string]string
 }

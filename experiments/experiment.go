@@ -132,7 +132,7 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 	summary.Fidelity = results.Fidelity{OK: true, Reasons: []string{}}
 	if h := outcome.Host; h != nil {
 		summary.Host = &results.Host{
-			Name: h.Name, Kernel: h.Kernel, Arch: runtime.GOARCH, Cores: h.Cores, Settings: new(results.Settings(h.Settings)),
+			Name: h.Name, Kernel: h.Kernel, Arch: runtime.GOARCH, Cores: h.Cores, Workers: len(h.Workers), Settings: new(results.Settings(h.Settings)),
 			Started: h.Started.UTC().Truncate(time.Second), Wall: results.Seconds(h.Wall),
 		}
 		summary.Fidelity = fidelity.Judge(s, outcome, tables.Downloads)

@@ -47,17 +47,20 @@ func (l *Lateness) Quantile(q float64) time.Duration {
 	return l.Max
 }
 
-// Health tells how well a node's process kept up during a run, in wall time.
+// Health tells how well a node kept up during a run, in wall time.
 type Health struct {
 	Frames Lateness // from a frame's delivery by its link to its handling
 	Timers Lateness
-	// Handling sums, over those frames, the time from then until what they caused had been sent.
+	// Absorbed is the part of the frames' lateness that did no harm, as the node acted as of the time at which they were due.
+	Absorbed time.Duration
+	// Handling sums, over the frames whose answers cannot carry that time, how long it took until those had been sent.
 	Handling time.Duration
-	// Behind is how long some work was overdue by more than Grace.
-	Behind time.Duration
-	CPU    time.Duration
-	Drops  uint64 // frames for which its socket or its delay line had no room
+	// Behind is how long some of its work was overdue by more than Grace, and WorkerBehind that of any node of its worker.
+	Behind, WorkerBehind time.Duration
+	// CPU is its share of its worker's, by the time spent on it.
+	CPU   time.Duration
+	Drops uint64 // frames for which its socket or its delay line had no room
 }
 
-// Grace is the lateness that an ordinary wake-up stays within.
+// Grace is the lateness that an ordinary wake-up stays within, and the most that a node absorbs.
 const Grace = time.Millisecond

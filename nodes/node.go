@@ -33,8 +33,8 @@ type Node struct {
 
 	jobs      []Job // not started, in order of start
 	downloads map[Flow]*download
-	due       heap.Heap[*download]
-	interest  []byte // scratch
+	due       heap.Heap[time.Duration, *download] // by deadline
+	interest  []byte                              // scratch
 
 	nextSample time.Duration
 	sampled    []*download
@@ -55,7 +55,8 @@ type download struct {
 // New returns a node with an empty store. It takes no samples before Begin.
 func New(c Config, driver Driver) (*Node, error) {
 	n := &Node{config: c, driver: driver, downloads: map[Flow]*download{}, nextSample: Never, until: Never}
-	n.due.Before, n.due.Moved = dueBefore, func(d *download, position int) { d.position = position }
+	n.due.Before = func(a, b *download) bool { return a.Result().Flow < b.Result().Flow }
+	n.due.Moved = func(d *download, position int) { d.position = position }
 	for _, catalog := range c.Catalogs {
 		n.catalogs = append(n.catalogs, producer.New(catalog))
 	}
@@ -155,7 +156,8 @@ func (n *Node) Receive(now time.Duration, from Face, packet []byte) {
 
 func (n *Node) deliver(now time.Duration, p *wire.Packet) {
 	if d := n.downloads[p.Flow]; d != nil {
-		if chunk, isNew := d.Receive(now, p); isNew && d.sink != nil {
+		chunk, isNew := d.Receive(now, p)
+		if isNew && d.sink != nil {
 			d.sink(chunk, p.Payload)
 		}
 		n.wake(now, d)
@@ -165,7 +167,7 @@ func (n *Node) deliver(now time.Duration, p *wire.Packet) {
 func (n *Node) wake(now time.Duration, d *download) {
 	if d.deadline > now {
 		d.deadline = now
-		n.due.Fix(d.position)
+		n.due.Rekey(d.position, d.deadline)
 	}
 }
 
@@ -179,10 +181,7 @@ func (n *Node) Deadline() time.Duration {
 	if len(n.jobs) > 0 {
 		deadline = min(deadline, n.jobs[0].Start)
 	}
-	if n.due.Len() > 0 {
-		deadline = min(deadline, n.due.First().deadline)
-	}
-	return deadline
+	return min(deadline, n.due.FirstKey(Never))
 }
 
 // Advance does the work that is due by now, or a bounded part of it.
@@ -192,10 +191,11 @@ func (n *Node) Advance(now time.Duration) {
 		n.sample(now)
 	}
 	n.startJobs(now)
-	for budget := interestsPerTurn; n.due.Len() > 0 && n.due.First().deadline <= now && budget > 0; budget-- {
+	for budget := interestsPerTurn; n.due.FirstKey(Never) <= now && budget > 0; budget-- {
 		d := n.due.First()
 		var send bool
-		if n.interest, send = d.Next(now, n.interest[:0]); send {
+		n.interest, send = d.Next(now, n.interest[:0])
+		if send {
 			n.forwarder.Receive(now, forwarder.Local, n.interest)
 		}
 		if d.Result().Status != "" {
@@ -203,7 +203,7 @@ func (n *Node) Advance(now time.Duration) {
 			continue
 		}
 		d.deadline = max(now, d.Deadline())
-		n.due.Fix(d.position)
+		n.due.Rekey(d.position, d.deadline)
 	}
 	n.forwarder.Advance(now)
 }
@@ -226,7 +226,7 @@ func (n *Node) start(now time.Duration, c *Control, content consumer.Content, fl
 	}
 	d := &download{Download: consumer.Start(now, c, content, flow, n.config.Forwarding.Seed), deadline: now}
 	n.downloads[flow] = d
-	n.due.Push(d)
+	n.due.Push(now, d)
 	return d
 }
 
@@ -274,9 +274,4 @@ func (n *Node) Stats(detail bool) Stats {
 		s.Classes, s.Splits = n.forwarder.Classes(), n.forwarder.Splits()
 	}
 	return s
-}
-
-// dueBefore orders downloads by deadline, and equal ones by flow.
-func dueBefore(a, b *download) bool {
-	return a.deadline < b.deadline || a.deadline == b.deadline && a.Result().Flow < b.Result().Flow
 }

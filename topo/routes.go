@@ -201,11 +201,11 @@ type paths struct {
 // delay as first declared, then to the link listed first.
 func (s *Scenario) shortestPaths(st *State, targets []NodeID) paths {
 	best := slices.Repeat([]reach{{cost: math.Inf(1), port: -1}}, len(s.Nodes))
-	open := heap.Heap[reach]{Before: reach.before}
+	open := heap.Heap[float64, reach]{Before: reach.before}
 	for _, n := range targets {
 		if !st.NodeDown[n] {
 			best[n] = reach{node: n, port: -1}
-			open.Push(best[n])
+			open.Push(0, best[n])
 		}
 	}
 	for open.Len() > 0 {
@@ -223,7 +223,7 @@ func (s *Scenario) shortestPaths(st *State, targets []NodeID) paths {
 			}
 			if s.Carries(st, p) && r.before(best[r.node]) {
 				best[r.node] = r
-				open.Push(r)
+				open.Push(r.cost, r)
 			}
 		}
 	}

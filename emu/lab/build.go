@@ -8,11 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"runtime"
-	"slices"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/ccnemu/ccnemu/bpf"
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
@@ -29,6 +25,7 @@ type Options struct {
 	Name string // equal to its own text.Slug; a private lab needs none
 	// Private ties the nodes to the calling process: they exit when it does.
 	Private bool
+	Workers Workers
 	Scheduling
 }
 
@@ -39,6 +36,9 @@ func Up(ctx context.Context, s *topo.Scenario, o Options) (*Lab, error) {
 		return nil, err
 	}
 	l := &Lab{network: plan.New(s), record: &record{Layout: layout, ID: newID(), Owner: sudo.Caller(), Created: time.Now()}}
+	if err := l.partition(o); err != nil {
+		return nil, err
+	}
 	if err := l.claim(o); err != nil {
 		return nil, err
 	}
@@ -46,6 +46,19 @@ func Up(ctx context.Context, s *topo.Scenario, o Options) (*Lab, error) {
 		return nil, errors.Join(err, l.Remove())
 	}
 	return l, nil
+}
+
+// partition gives the nodes their addresses and their workers.
+func (l *Lab) partition(o Options) error {
+	s, h, r := l.Scenario(), thisHost(), l.record
+	count, err := h.count(s, o)
+	if err != nil {
+		return err
+	}
+	r.Blocks = plan.Blocks(s)
+	r.Workers = l.network.Partition(r.Blocks, count, h.nodesPerWorker(s))
+	l.first = firstNodes(r.Workers, len(s.Nodes))
+	return nil
 }
 
 // claim names a private lab after its scenario and this process, which may have several or follow a dead one of its number.
@@ -59,9 +72,11 @@ func (l *Lab) claim(o Options) (err error) {
 	}
 	for n := 2; ; l.name, n = fmt.Sprint(base, "-", n), n+1 {
 		l.folder = folderOf(l.name)
-		if l.occupancy, err = l.folder.claim(l.record); !errors.Is(err, fs.ErrExist) {
+		l.occupancy, err = l.folder.claim(l.record)
+		if !errors.Is(err, fs.ErrExist) {
 			return err
-		} else if o.Name != "" {
+		}
+		if o.Name != "" {
 			break
 		}
 	}
@@ -75,8 +90,6 @@ func (l *Lab) claim(o Options) (err error) {
 }
 
 func (l *Lab) build(ctx context.Context, o Options) error {
-	s := l.Scenario()
-	l.record.Blocks = plan.Blocks(s)
 	addresses := l.addresses()
 	if err := l.writeState(addresses); err != nil {
 		return err
@@ -84,45 +97,25 @@ func (l *Lab) build(ctx context.Context, o Options) error {
 	if err := l.loadPrograms(); err != nil {
 		return err
 	}
-	err := l.eachNode(ctx, func(id topo.NodeID) error { return l.record.Namespaces[id].Create(netdev.PrepareNamespace) })
+	err := l.eachNode(ctx, "making the namespaces", func(id topo.NodeID) error { return l.record.Namespaces[id].Create(netdev.PrepareNamespace) })
 	if err != nil {
 		return err
 	}
-	start, closeFiles, err := l.nodeStarter(o.Private)
-	if err != nil {
+	if err := l.startWorkers(ctx, o); err != nil {
 		return err
 	}
-	defer closeFiles()
-	routes := addresses.Routes()
-	// Each step needs the one before it done at both ends of a link. A qdisc that is
-	// added to a link with a carrier works at once; otherwise the kernel activates it later.
-	for _, step := range []func(topo.NodeID) error{
-		l.addVeths,
-		func(id topo.NodeID) error { return l.raiseInterfaces(id, addresses) },
-		func(id topo.NodeID) error {
-			return errors.Join(l.addQueues(id), l.routeIP(id, routes[id], addresses), start(id))
-		},
-	} {
-		if err := l.eachNode(ctx, func(id topo.NodeID) error { return l.inside(id, func() error { return step(id) }) }); err != nil {
-			return err
+	if err := l.buildLinks(ctx, addresses); err != nil {
+		return err
+	}
+	if err := l.startNodes(ctx, addresses); err != nil {
+		return err
+	}
+	for i, p := range l.children {
+		if err := o.apply(p.Pid, i, len(l.children)); err != nil {
+			return l.nodeError(l.record.Workers[i][0], err)
 		}
 	}
-	err = l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error {
-		if err := c.Wire(ctx, l.wiring(id, addresses)); err != nil {
-			return err
-		}
-		if err := l.addTap(ctx, id, c); err != nil {
-			return err
-		}
-		if err := l.configure(ctx, id, c); err != nil {
-			return err
-		}
-		return o.apply(l.children[id].Pid, id, len(s.Nodes))
-	})
-	for p := topo.PortID(0); p < s.NumPorts() && err == nil; p++ {
-		err = l.setPort(p)
-	}
-	if err != nil {
+	if err := l.updateIPRoutes(ctx); err != nil {
 		return err
 	}
 	if err := l.startPrograms(ctx); err != nil {
@@ -132,10 +125,62 @@ func (l *Lab) build(ctx context.Context, o Options) error {
 	return l.folder.save(l.record)
 }
 
+func (l *Lab) buildLinks(ctx context.Context, addresses *plan.Addressing) error {
+	// Each step needs the one before it done at both ends of a link. A qdisc that is
+	// added to a link with a carrier works at once; otherwise the kernel activates it later.
+	for _, step := range []struct {
+		phase string
+		take  func(topo.NodeID) error
+	}{
+		{"making the links", l.addVeths},
+		{"bringing the links up", func(id topo.NodeID) error { return l.raiseInterfaces(id, addresses) }},
+		{"adding the queues", l.addQueues},
+	} {
+		err := l.eachNode(ctx, step.phase, func(id topo.NodeID) error { return l.inside(id, func() error { return step.take(id) }) })
+		if err != nil {
+			return err
+		}
+	}
+	for p := range l.Scenario().NumPorts() {
+		if err := l.setPort(p); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// startNodes wires all nodes first, since a worker gives up its privileges at the first other request.
+func (l *Lab) startNodes(ctx context.Context, addresses *plan.Addressing) error {
+	err := l.eachNode(ctx, "opening the sockets", func(id topo.NodeID) error {
+		c, err := l.client(id)
+		if err != nil {
+			return err
+		}
+		return c.Wire(ctx, l.wiring(id, addresses))
+	})
+	if err != nil {
+		return err
+	}
+	tapProgram, err := l.links.Tap()
+	if err != nil {
+		return err
+	}
+	return l.eachNode(ctx, "starting the nodes", func(id topo.NodeID) error {
+		c, err := l.client(id)
+		if err != nil {
+			return err
+		}
+		if err := l.addTap(ctx, id, c, tapProgram); err != nil {
+			return err
+		}
+		return l.configure(ctx, id, c)
+	})
+}
+
 // configure replaces a node by a fresh one for the lab's scenario.
 func (l *Lab) configure(ctx context.Context, id topo.NodeID, c *daemon.Client) error {
 	s, config := l.Scenario(), l.network.Config(id)
-	if !slices.ContainsFunc(s.Nodes, func(n topo.Node) bool { return n.External != 0 }) {
+	if !hasExternal(s) {
 		config.DateZero = time.Duration(l.record.Created.Truncate(time.Second).UnixNano())
 	}
 	return c.Configure(ctx, config, s.Run.Speed)
@@ -170,60 +215,10 @@ func (l *Lab) loadPrograms() (err error) {
 	for p := range s.NumPorts() {
 		fair = fair || s.Direction(p).Queue.Kind == topo.Fair
 	}
-	if l.links, err = bpf.Load(bpf.Port(s.NumPorts()), fair); err != nil {
+	l.links, err = bpf.Load(bpf.Port(s.NumPorts()), fair)
+	if err != nil {
 		return fmt.Errorf("%w; `ccnemu doctor` tells what this host lacks", err)
 	}
 	l.record.BPF, err = l.links.Handle()
 	return err
-}
-
-// eachNode calls f for every node, on all cores.
-func (l *Lab) eachNode(ctx context.Context, f func(topo.NodeID) error) error {
-	const mostUseful = 8 // netlink requests take one lock in the kernel
-	g, ctx := errgroup.WithContext(ctx)
-	g.SetLimit(min(2*runtime.GOMAXPROCS(0), mostUseful))
-	for id, n := range l.Scenario().Nodes {
-		g.Go(func() error {
-			if ctx.Err() != nil {
-				return context.Cause(ctx)
-			}
-			if err := f(topo.NodeID(id)); err != nil {
-				return fmt.Errorf("node %q: %w", n.Name, err)
-			}
-			return nil
-		})
-	}
-	return g.Wait()
-}
-
-func (l *Lab) inside(id topo.NodeID, f func() error) error { return l.record.Namespaces[id].Do(f) }
-
-// nodeStarter returns a function that starts a node in the calling thread's namespace.
-func (l *Lab) nodeStarter(private bool) (start func(topo.NodeID) error, closeFiles func(), err error) {
-	l.children = map[topo.NodeID]*os.Process{}
-	options := daemon.Options{Env: []string{l.record.mark()}}
-	if options.Log, err = os.OpenFile(l.folder.file(logFile), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600); err != nil {
-		return nil, nil, err
-	}
-	closeFiles = func() {
-		options.Log.Close()
-		options.Lifeline.Close()
-	}
-	if private {
-		if options.Lifeline, l.lifeline, err = os.Pipe(); err != nil {
-			closeFiles()
-			return nil, nil, err
-		}
-	}
-	return func(id topo.NodeID) error {
-		o := options
-		o.Socket, o.Labels = l.folder.socket(id), []string{l.name, l.Scenario().Nodes[id].Name}
-		process, err := daemon.Start(o)
-		if err == nil {
-			l.mu.Lock()
-			l.children[id] = process
-			l.mu.Unlock()
-		}
-		return err
-	}, closeFiles, nil
 }

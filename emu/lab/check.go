@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 
+	vnetns "github.com/vishvananda/netns"
+
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/netns"
 	"github.com/ccnemu/ccnemu/internal/sudo"
@@ -93,7 +95,7 @@ func checkQueues(s *topo.Scenario) error {
 func onScratchLink(mtu int, f func(netdev.Index) error) error {
 	return netns.Anonymous(func() error {
 		near := netdev.End{Index: index(0), Name: "near", Address: hardwareAddress(0)}
-		if err := netdev.AddVeth(near, netdev.End{Index: index(1), Name: "far", Address: hardwareAddress(1)}, nil, mtu); err != nil {
+		if err := netdev.AddVeth(near, netdev.End{Index: index(1), Name: "far", Address: hardwareAddress(1)}, vnetns.None(), mtu); err != nil {
 			return err
 		}
 		return f(near.Index)

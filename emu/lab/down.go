@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"sync"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -20,7 +21,8 @@ func Down(info Info) error {
 	// A builder that has just been killed holds its lock until its last child has started.
 	const patience, pause = 2 * time.Second, 10 * time.Millisecond
 	for deadline := time.Now().Add(patience); info.Phase == Starting; info.Phase = describe(info.Name).Phase {
-		if time.Sleep(pause); time.Now().After(deadline) {
+		time.Sleep(pause)
+		if time.Now().After(deadline) {
 			return fmt.Errorf("lab %s is still starting; interrupt the command that builds it, or try again in a moment", info.Name)
 		}
 	}
@@ -32,8 +34,10 @@ func (l *Lab) Remove() error {
 	defer l.Close()
 	err := l.folder.remove(l.record.ID)
 	for _, p := range l.children {
-		_ = p.Kill() // most have just died
-		_, _ = p.Wait()
+		if p != nil {
+			_ = p.Kill() // most have just died
+			_, _ = p.Wait()
+		}
 	}
 	return err
 }
@@ -57,15 +61,13 @@ func (f folder) remove(id string) error {
 	if r.ID != id {
 		return nil
 	}
+	f.dismissWorkers(r)
 	if err := f.killProcesses(r); err != nil {
 		return err
 	}
 	for id, name := range r.Namespaces {
-		// A node that is only just starting bears no mark yet, and a container may hide a node's from root.
-		if c, err := daemon.Dial(f.socket(topo.NodeID(id))); err == nil {
-			c.Exit()
-			c.Close()
-		}
+		// A worker that is only just starting bears no mark yet, and a container may hide a worker's from root.
+		f.dismiss(topo.NodeID(id))
 		if err := name.Remove(); err != nil {
 			return err
 		}
@@ -74,4 +76,23 @@ func (f folder) remove(id string) error {
 		return err
 	}
 	return withStateLock(func() error { return os.RemoveAll(string(f)) })
+}
+
+// dismissWorkers lets those with many nodes exit by themselves, which is far quicker than being killed.
+func (f folder) dismissWorkers(r *record) {
+	var all sync.WaitGroup
+	for _, ids := range r.Workers {
+		if len(ids) > 1 {
+			all.Go(func() { f.dismiss(ids[0]) })
+		}
+	}
+	all.Wait()
+}
+
+// dismiss asks the worker whose first node is id to exit, if there is one.
+func (f folder) dismiss(id topo.NodeID) {
+	if c, err := daemon.Dial(f.socket(id)); err == nil {
+		c.Exit()
+		c.Close()
+	}
 }

@@ -3,6 +3,7 @@
 package lab
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os/exec"
@@ -11,15 +12,27 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
 // Exec replaces the calling process by a command in a node's namespace, with the view and the
 // environment that the node's programs have. It returns only if it fails. The command ends with the lab.
 func (l *Lab) Exec(id topo.NodeID, argv []string) error {
+	return l.ExecContext(context.Background(), id, argv)
+}
+
+// ExecContext is Exec with a context for the time before the command starts, in which a large lab may get its IP routes.
+func (l *Lab) ExecContext(ctx context.Context, id topo.NodeID, argv []string) error {
 	path, err := exec.LookPath(argv[0])
 	if err != nil {
 		return fmt.Errorf("cannot run %q: %w", argv[0], errors.Unwrap(err))
+	}
+	if err := l.needIPRoutes(ctx); err != nil {
+		return err
+	}
+	if err := progress.Report(ctx, progress.Over, 1); err != nil {
+		return err
 	}
 	view, environment := l.view(id), l.environment(id)
 	view.Keep = append(view.Keep, filepath.Dir(path))

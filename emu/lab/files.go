@@ -119,7 +119,11 @@ func (l *Lab) Get(ctx context.Context, id topo.NodeID, name, control string, w i
 	const transfers = 1 << 30 // flows from here up are no workload's
 	transfer := nodes.Transfer{Flow: nodes.Unmeasured | transfers | rand.N[nodes.Flow](transfers), File: l.network.FileConfig(known.File), Control: plan.Control(tuned)}
 	a := &assembly{w: w, sum: sha256.New(), early: map[nodes.Chunk][]byte{}, got: Fetched{Size: known.Size}, progress: progress}
-	result, elapsed, err := daemon.Fetch(ctx, l.folder.socket(id), transfer, a.add)
+	c, err := l.client(id)
+	if err != nil {
+		return a.got, l.nodeError(id, err)
+	}
+	result, elapsed, err := c.Fetch(ctx, transfer, a.add)
 	if a.err != nil || err != nil && ctx.Err() != nil {
 		return a.got, cmp.Or(a.err, context.Cause(ctx))
 	} else if err != nil {

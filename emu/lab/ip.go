@@ -5,6 +5,7 @@ package lab
 import (
 	"context"
 	"net/netip"
+	"os"
 
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
@@ -15,7 +16,9 @@ import (
 func (l *Lab) routeIP(id topo.NodeID, routes []plan.IPRoute, addresses *plan.Addressing) error {
 	s := l.Scenario()
 	var common netdev.Route
-	if control := s.Nodes[id].TCPControl; !netdev.SetTCPControl(control) {
+	control := s.Nodes[id].TCPControl
+	isDefault := netdev.SetTCPControl(control)
+	if !isDefault {
 		common.TCPControl = control
 	}
 	if l.record.MTU > int(topo.LargestDelayed) {
@@ -39,10 +42,48 @@ func (l *Lab) routeIP(id topo.NodeID, routes []plan.IPRoute, addresses *plan.Add
 	return netdev.SetRoutes(all)
 }
 
-func (l *Lab) rerouteIP(ctx context.Context) error {
+// mostRoutedAtOnce is the size of the largest lab that gets its IP routes before anything needs them.
+const mostRoutedAtOnce = 512
+
+func (l *Lab) hasIPRoutes() bool {
+	_, err := os.Stat(l.folder.file(routedFile))
+	return err == nil
+}
+
+// updateIPRoutes makes the routes those of the network's present state. Routes between all pairs take
+// quadratic time, so a large lab without programs has none until needIPRoutes.
+func (l *Lab) updateIPRoutes(ctx context.Context) error {
+	s := l.Scenario()
+	if len(s.Nodes) > mostRoutedAtOnce && s.Programs() == 0 && !hasExternal(s) && !l.hasIPRoutes() {
+		return nil
+	}
+	return l.setIPRoutes(ctx)
+}
+
+// needIPRoutes makes the routes if the lab has none yet.
+func (l *Lab) needIPRoutes(ctx context.Context) error {
+	if l.hasIPRoutes() {
+		return nil
+	}
+	return l.withJournal(func() error {
+		if l.hasIPRoutes() { // another command has made them meanwhile
+			return nil
+		}
+		return l.setIPRoutes(ctx)
+	})
+}
+
+func (l *Lab) setIPRoutes(ctx context.Context) error {
 	addresses := l.addresses()
-	routes := addresses.Routes()
-	return l.eachNode(ctx, func(id topo.NodeID) error {
+	routes, err := addresses.Routes(ctx)
+	if err != nil {
+		return err
+	}
+	err = l.eachNode(ctx, "setting IP routes", func(id topo.NodeID) error {
 		return l.inside(id, func() error { return l.routeIP(id, routes[id], addresses) })
 	})
+	if err != nil {
+		return err
+	}
+	return l.folder.write(routedFile, nil)
 }

@@ -160,7 +160,7 @@ func (l *Lab) tellSettings(ctx context.Context, ids []topo.NodeID) error {
 func (l *Lab) follow(ctx context.Context, rerouted bool) error {
 	err := l.tellSettings(ctx, l.network.Retune())
 	if rerouted {
-		err = errors.Join(err, l.rerouteIP(ctx))
+		err = errors.Join(err, l.updateIPRoutes(ctx))
 	}
 	return err
 }

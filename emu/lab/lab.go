@@ -8,7 +8,6 @@
 package lab
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -16,8 +15,6 @@ import (
 	"strings"
 	"sync"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/ccnemu/ccnemu/bpf"
 	"github.com/ccnemu/ccnemu/emu/internal/keeper"
@@ -32,6 +29,7 @@ type Lab struct {
 	name    string
 	folder  folder
 	record  *record
+	first   []topo.NodeID // by node: the first node of its worker
 	network *plan.Network // as of the journal's last entry that was read
 	journal journal
 	links   *bpf.Links
@@ -39,11 +37,11 @@ type Lab struct {
 	// Only for the process that built the lab.
 	occupancy *os.File
 	lifeline  *os.File
-	used      bool // a run has filled its caches
+	children  []*os.Process // the workers
+	used      bool          // a run has filled its caches
 
-	mu       sync.Mutex // guards the fields below
-	clients  map[topo.NodeID]*daemon.Client
-	children map[topo.NodeID]*os.Process
+	mu      sync.Mutex                     // guards clients
+	clients map[topo.NodeID]*daemon.Client // of the workers, by their first nodes
 }
 
 // String returns the lab's name.
@@ -52,7 +50,7 @@ func (l *Lab) String() string { return l.name }
 // Scenario returns the scenario that the lab was built for, or last ran.
 func (l *Lab) Scenario() *topo.Scenario { return l.network.Scenario }
 
-// MainIfHelper does the work of a node or of a program's keeper, and exits, if a lab started this process as one.
+// MainIfHelper does the work of a worker or of a program's keeper, and exits, if a lab started this process as one.
 func MainIfHelper() {
 	daemon.MainIfNode()
 	keeper.MainIfKeeper()
@@ -158,7 +156,8 @@ func Open(name string) (*Lab, error) {
 		return nil, err
 	}
 	l := &Lab{name: info.Name, folder: folderOf(info.Name)}
-	if l.record, err = l.folder.load(); err != nil || !l.record.Ready {
+	l.record, err = l.folder.load()
+	if err != nil || !l.record.Ready {
 		if info.Phase == Starting {
 			return nil, fmt.Errorf("lab %s is still starting; try again in a moment", l.name)
 		}
@@ -167,6 +166,7 @@ func Open(name string) (*Lab, error) {
 	if l.record.Layout != layout {
 		return nil, fmt.Errorf("lab %s was built by another version of ccnemu; use that version with it, or remove it with `ccnemu down %[1]s` and bring it up again", l.name)
 	}
+	l.first = firstNodes(l.record.Workers, len(l.record.Namespaces))
 	if l.record.Links == 0 {
 		l.links, err = bpf.Load(0, false) // no interface has kept the lab's own alive
 	} else {
@@ -196,65 +196,10 @@ func (l *Lab) Close() {
 		}
 	}
 	for _, p := range l.children {
-		_ = p.Release() // fails only for one that has been waited for
+		if p != nil {
+			_ = p.Release() // fails only for one that has been waited for
+		}
 	}
 	l.children = nil
 	l.clients, l.links, l.occupancy, l.lifeline = nil, nil, nil, nil
-}
-
-func (l *Lab) client(id topo.NodeID) (*daemon.Client, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if c := l.clients[id]; c != nil {
-		return c, nil
-	}
-	c, err := daemon.Dial(l.folder.socket(id))
-	if err != nil {
-		return nil, err
-	}
-	if l.clients == nil {
-		l.clients = map[topo.NodeID]*daemon.Client{}
-	}
-	l.clients[id] = c
-	return c, nil
-}
-
-// ask calls f for one node, and names the node in an error.
-func (l *Lab) ask(id topo.NodeID, f func(*daemon.Client) error) error {
-	c, err := l.client(id)
-	if err == nil {
-		err = f(c)
-	}
-	if err != nil {
-		return l.nodeError(id, err)
-	}
-	return nil
-}
-
-func (l *Lab) nodeError(id topo.NodeID, err error) error {
-	err = fmt.Errorf("node %q: %w", l.Scenario().Nodes[id].Name, err)
-	if log, _ := os.ReadFile(l.folder.file(logFile)); len(log) > 0 && errors.Is(err, daemon.ErrGone) {
-		const shown = 2000
-		return fmt.Errorf("%w; the nodes' log says:\n%s", err, log[:min(len(log), shown)])
-	}
-	return err
-}
-
-// askAll is askEach for every node.
-func (l *Lab) askAll(ctx context.Context, f func(topo.NodeID, *daemon.Client) error) error {
-	return l.askEach(ctx, l.network.EveryNode(), f)
-}
-
-// askEach calls f for some nodes, many at a time, and returns the first error.
-func (l *Lab) askEach(ctx context.Context, ids []topo.NodeID, f func(topo.NodeID, *daemon.Client) error) error {
-	const atOnce = 32
-	var g errgroup.Group
-	g.SetLimit(atOnce)
-	for _, id := range ids {
-		g.Go(func() error { return l.ask(id, func(c *daemon.Client) error { return f(id, c) }) })
-	}
-	if err := g.Wait(); ctx.Err() == nil {
-		return err
-	}
-	return context.Cause(ctx)
 }

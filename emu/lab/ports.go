@@ -34,7 +34,7 @@ func (l *Lab) end(p topo.PortID) netdev.End {
 
 func (l *Lab) wiring(id topo.NodeID, addresses *plan.Addressing) daemon.Wiring {
 	s := l.Scenario()
-	w := daemon.Wiring{MTU: l.record.MTU, Port: uint16(topo.CCNxPort)}
+	w := daemon.Wiring{Namespace: l.record.Namespaces[id].Path(), MTU: l.record.MTU, Port: uint16(topo.CCNxPort)}
 	for _, p := range s.Ports(id) {
 		w.Interfaces = append(w.Interfaces, daemon.Interface{Index: int32(index(p)), Peer: hardwareAddress(p.Reverse())})
 	}
@@ -160,16 +160,12 @@ func (l *Lab) changePort(p topo.PortID, oldRate topo.Rate) error {
 }
 
 // addTap gives a node the means to delay frames that are not its own.
-func (l *Lab) addTap(ctx context.Context, id topo.NodeID, c *daemon.Client) error {
+func (l *Lab) addTap(ctx context.Context, id topo.NodeID, c *daemon.Client, program int) error {
 	if len(l.Scenario().Ports(id)) == 0 {
 		return nil
 	}
-	program, err := l.links.Tap()
-	if err != nil {
-		return err
-	}
 	var device *os.File
-	err = l.inside(id, func() (err error) {
+	err := l.inside(id, func() (err error) {
 		device, err = netdev.OpenTap(tapName, bpf.TapIndex)
 		if err != nil {
 			return fmt.Errorf("%w; `ccnemu doctor` tells what this host lacks", err)

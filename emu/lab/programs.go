@@ -52,16 +52,18 @@ func (l *Lab) residents() (all []program) {
 }
 
 // launch starts a program as the user who called sudo, unless its node asks for root.
-// Without a lifeline, it lives for as long as the node's process.
+// Without a lifeline, it lives for as long as the node's worker.
 func (l *Lab) launch(p program, start, stop daemon.Instant, lifeline *os.File) (err error) {
 	s := l.Scenario()
 	task := keeper.Task{Argv: p.command.Argv(), Folder: s.Folder, Host: l.record.Hosts[p.node], View: l.view(p.node), Start: start, Stop: stop}
 	user := sudo.Identify(s.Nodes[p.node].AsRoot)
-	if task.Env = l.environment(p.node, "USER="+user.Name, "LOGNAME="+user.Name, "HOME="+user.Home, "PWD="+s.Folder); user.UID != 0 {
+	task.Env = l.environment(p.node, "USER="+user.Name, "LOGNAME="+user.Name, "HOME="+user.Home, "PWD="+s.Folder)
+	if user.UID != 0 {
 		task.User = &syscall.Credential{Uid: user.UID, Gid: user.GID, Groups: user.Groups}
 	}
 	if lifeline == nil {
-		if lifeline, err = daemon.Tether(l.folder.socket(p.node)); err != nil {
+		lifeline, err = daemon.Tether(l.folder.socket(l.first[p.node]))
+		if err != nil {
 			return l.nodeError(p.node, err)
 		}
 		defer lifeline.Close()
@@ -90,7 +92,7 @@ func (l *Lab) startPrograms(ctx context.Context) error {
 	if err := l.folder.makeProgramFiles(); err != nil {
 		return err
 	}
-	err := l.eachNode(ctx, func(id topo.NodeID) error {
+	err := l.eachNode(ctx, "preparing the programs", func(id topo.NodeID) error {
 		if !s.RunsPrograms(id) {
 			return nil
 		}

@@ -20,7 +20,7 @@ import (
 // stateDir has a folder for each lab. Like the namespaces, it is gone after a reboot.
 const stateDir = "/run/ccnemu"
 
-// The files of a lab's folder, beside a socket for each node.
+// The files of a lab's folder, beside a socket for each worker.
 const (
 	recordFile   = "lab.json"
 	scenarioFile = "scenario.yaml"
@@ -28,12 +28,13 @@ const (
 	hostsFile    = "hosts"
 	logFile      = "log"
 	uploadFile   = "upload"  // locked by whoever puts a file
+	routedFile   = "routed"  // is there once the IP routes are
 	removalFile  = "removal" // locked by whoever removes the lab
 )
 
 // layout numbers the way in which a lab is built: its files, qdiscs and eBPF maps, and what its nodes
 // understand. Raise it when any of these changes. Labs of the first release have 0.
-const layout = 1
+const layout = 2
 
 // record is written before anything is built, so that whatever a crash leaves can be found and removed.
 // ID, Owner and Namespaces must keep their form, since any version removes any lab by them.
@@ -42,9 +43,10 @@ type record struct {
 	ID         string // marks the lab's processes, and tells it from a later lab of the same name
 	Owner      int    // who called sudo
 	Created    time.Time
-	Namespaces []netns.Name // by node
-	Hosts      []string     // by node
-	Blocks     []int        // by node: its addresses
+	Namespaces []netns.Name    // by node
+	Hosts      []string        // by node
+	Blocks     []int           // by node: its addresses
+	Workers    [][]topo.NodeID // the nodes of each, the lowest first
 	Links      int
 	MTU        int
 	BPF        bpf.Handle
@@ -58,6 +60,7 @@ func folderOf(name string) folder { return folder(filepath.Join(stateDir, name))
 
 func (f folder) file(name string) string { return filepath.Join(string(f), name) }
 
+// socket returns the control socket of the worker whose first node is id.
 func (f folder) socket(id topo.NodeID) string { return f.file(strconv.Itoa(int(id)) + ".sock") }
 
 // write replaces a file at one stroke.

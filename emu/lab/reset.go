@@ -45,7 +45,7 @@ func (l *Lab) rebuild(ctx context.Context, s *topo.Scenario) error {
 			return err
 		}
 	}
-	if err := l.rerouteIP(ctx); err != nil {
+	if err := l.updateIPRoutes(ctx); err != nil {
 		return err
 	}
 	err := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error { return l.configure(ctx, id, c) })

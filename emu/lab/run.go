@@ -9,6 +9,7 @@ import (
 	"iter"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -17,6 +18,7 @@ import (
 	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
+	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
 	"github.com/ccnemu/ccnemu/topo"
@@ -59,7 +61,8 @@ func (*Lab) Name() string { return "kernel" }
 func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.Observer) (*emu.Outcome, error) {
 	if l.occupancy == nil {
 		var err error
-		if l.occupancy, err = l.folder.occupy(unix.LOCK_EX); errors.Is(err, errBusy) {
+		l.occupancy, err = l.folder.occupy(unix.LOCK_EX)
+		if errors.Is(err, errBusy) {
 			return nil, fmt.Errorf("lab %s is running another workload or a transfer; wait for it, or leave out --lab", l.name)
 		} else if err != nil {
 			return nil, err
@@ -68,7 +71,7 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	if err := l.reset(ctx, s); err != nil {
 		return nil, err
 	}
-	if err := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error { return prepare(ctx, c, id, w) }); err != nil {
+	if err := l.prepareNodes(ctx, w); err != nil {
 		return nil, err
 	}
 	before, err := l.audit(ctx)
@@ -82,8 +85,8 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	r.job, r.hasJob = r.nextJob()
 
 	// The nodes need a moment to hear of the start and of their first jobs.
-	const lead, leadPerNode = 30 * time.Millisecond, 500 * time.Microsecond
-	r.epoch = daemon.Now() + daemon.Instant(lead+time.Duration(len(s.Nodes))*leadPerNode)
+	const lead, perWorker, perNode = 30 * time.Millisecond, 400 * time.Microsecond, 100 * time.Microsecond
+	r.epoch = daemon.Now() + daemon.Instant(lead+time.Duration(l.Workers())*perWorker+time.Duration(len(s.Nodes))*perNode)
 	r.udpDrops = l.readUDPDrops()
 	if s.Programs() > 0 {
 		r.epoch += daemon.Instant(keeperLead)
@@ -101,7 +104,7 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	host.Wall, host.Events = time.Duration(daemon.Now()-r.epoch), r.events
 	host.Started, host.Kernel = time.Now().Add(-host.Wall), kernelRelease()
 	host.Name, _ = os.Hostname() // only a label
-	host.Settings = netdev.HostSettings()
+	host.Settings, host.Workers = netdev.HostSettings(), l.record.Workers
 
 	// What has been measured is worth keeping, even after an interrupt.
 	outcome, err := r.collect(context.WithoutCancel(ctx), end, host)
@@ -126,11 +129,26 @@ func (r *run) measureUntil(end time.Duration) error {
 	return r.lab.links.Measure(time.Duration(from), time.Duration(until))
 }
 
-func prepare(ctx context.Context, c *daemon.Client, id topo.NodeID, w emu.Workload) error {
-	if err := c.Stock(ctx, w.Stock(id)); err != nil || !w.Profile {
+// prepareNodes fills the warm caches, and then starts the profiles.
+func (l *Lab) prepareNodes(ctx context.Context, w emu.Workload) error {
+	var done atomic.Int64
+	err := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error {
+		for part, fraction := range plan.StockParts(w.Stock(id)) {
+			whole := float64(done.Load()) + fraction
+			if err := progress.Report(ctx, plan.Stocking, whole/float64(len(l.first))); err != nil {
+				return err
+			}
+			if err := c.Stock(ctx, part); err != nil {
+				return err
+			}
+		}
+		done.Add(1)
+		return nil
+	})
+	if err != nil || !w.Profile {
 		return err
 	}
-	return c.Profile(ctx)
+	return l.askAll(ctx, func(_ topo.NodeID, c *daemon.Client) error { return c.Profile(ctx) })
 }
 
 func (r *run) now() time.Duration { return r.scenarioTime(daemon.Now()) }
@@ -153,14 +171,17 @@ func (r *run) play(ctx context.Context) (end time.Duration, err error) {
 	g.Go(func() (err error) {
 		if r.s.Run.Warmup == 0 {
 			r.warm = r.start
-		} else if err = sleepUntil(ctx, r.instant(r.s.Run.Warmup)); err == nil {
-			r.warm, err = r.lab.read(r.s, r.start)
+			return nil
 		}
+		if err := sleepUntil(ctx, r.instant(r.s.Run.Warmup)); err != nil {
+			return err
+		}
+		r.warm, err = r.lab.read(r.s, r.start)
 		return err
 	})
-	for i := range r.s.Nodes {
+	for _, ids := range r.lab.record.Workers {
 		g.Go(func() error {
-			return r.lab.ask(topo.NodeID(i), func(c *daemon.Client) error { return c.Watch(ctx) })
+			return r.lab.ask(ids[0], func(c *daemon.Client) error { return c.Watch(ctx) })
 		})
 	}
 	for _, p := range r.lab.residents() {
@@ -172,7 +193,8 @@ func (r *run) play(ctx context.Context) (end time.Duration, err error) {
 		end, err = r.awaitEnd(ctx, commandsDone)
 		return err
 	})
-	if err = g.Wait(); errors.Is(err, errOver) {
+	err = g.Wait()
+	if errors.Is(err, errOver) {
 		return end, nil
 	}
 	return max(0, r.now()), err
@@ -241,7 +263,8 @@ func (r *run) sample(ctx context.Context) error {
 		}
 		// The sample bears the time at which it was really taken, so that rates come out right.
 		taken := r.now()
-		if last, err = r.lab.read(r.s, last); err != nil {
+		last, err = r.lab.read(r.s, last)
+		if err != nil {
 			return err
 		}
 		r.update(func() { r.observer.PortsSampled(taken, last.trafficSince(r.start, r.s.Run.Speed)) })

@@ -7,11 +7,9 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/ccnemu/ccnemu/topo"
 )
 
-// Scheduling says how the nodes' processes get the cores.
+// Scheduling says how the workers get the cores.
 type Scheduling struct {
 	// Realtime runs them at the lowest real-time priority, ahead of every ordinary process.
 	Realtime bool
@@ -19,9 +17,9 @@ type Scheduling struct {
 	Pin bool
 }
 
-// apply acts on a process's first thread, which runs the loop. Nodes that are
-// listed together tend to be neighbours, and share a core if any must.
-func (s Scheduling) apply(pid int, id topo.NodeID, nodes int) error {
+// apply acts on a worker's first thread, which runs the loop. Workers that
+// follow each other tend to have neighbouring nodes, and share a core if any must.
+func (s Scheduling) apply(pid, worker, workers int) error {
 	if s.Pin {
 		var allowed, one unix.CPUSet
 		err := unix.SchedGetaffinity(0, &allowed)
@@ -32,7 +30,7 @@ func (s Scheduling) apply(pid int, id topo.NodeID, nodes int) error {
 			}
 		}
 		if err == nil {
-			one.Set(cores[int(id)*len(cores)/nodes])
+			one.Set(cores[worker*len(cores)/workers])
 			err = unix.SchedSetaffinity(pid, &one)
 		}
 		if err != nil {

@@ -86,7 +86,7 @@ func (m *simulation) transmit(id topo.PortID) {
 	}
 	p.waiting = !p.queue.empty()
 	if p.waiting {
-		m.agenda.push(entry{at: p.freeAt, what: portFree, index: int32(id)})
+		m.agenda.Push(p.freeAt, entry{what: portFree, index: int32(id)})
 	}
 }
 
@@ -108,7 +108,7 @@ func (m *simulation) send(p *port, f *frame) {
 	if d.Jitter > 0 {
 		delay += time.Duration(p.random.Int64N(2*int64(d.Jitter)+1)) - d.Jitter
 	}
-	m.agenda.push(entry{at: p.freeAt + delay, what: frameArrives, frame: f})
+	m.agenda.Push(p.freeAt+delay, entry{what: frameArrives, frame: f})
 }
 
 func (p *port) delivered(f *frame) {

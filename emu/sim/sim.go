@@ -10,6 +10,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
+	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -71,10 +72,16 @@ func (Engine) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	for id := range s.Nodes {
 		n := &node{sim: m, id: topo.NodeID(id), wakeAt: nodes.Never}
 		var err error
-		if n.Node, err = nodes.New(m.network.Config(n.id), n); err != nil {
+		n.Node, err = nodes.New(m.network.Config(n.id), n)
+		if err != nil {
 			return nil, fmt.Errorf("node %s: %w", s.Nodes[id].Name, err)
 		}
-		n.Stock(w.Stock(n.id))
+		for part, fraction := range plan.StockParts(w.Stock(n.id)) {
+			if err := progress.Report(ctx, plan.Stocking, (float64(id)+fraction)/float64(len(s.Nodes))); err != nil {
+				return nil, err
+			}
+			n.Stock(part)
+		}
 		n.Begin()
 		m.nodes = append(m.nodes, n)
 		m.settle(n)
@@ -82,11 +89,11 @@ func (Engine) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	var stop func()
 	m.nextJob, stop = iter.Pull(w.Jobs)
 	defer stop()
-	m.agenda.push(entry{at: s.Run.Warmup, what: warmupEnds})
+	m.agenda.Push(s.Run.Warmup, entry{what: warmupEnds})
 	for _, step := range m.steps {
-		m.agenda.push(entry{at: step.At, what: stepDue})
+		m.agenda.Push(step.At, entry{what: stepDue})
 	}
-	m.agenda.push(entry{at: s.Run.Sample, what: sampleDue})
+	m.agenda.Push(s.Run.Sample, entry{what: sampleDue})
 	m.pullJob()
 	err := m.loop(ctx)
 	return m.finish(), err
@@ -100,16 +107,16 @@ func (m *simulation) loop(ctx context.Context) error {
 		if !m.moreJobs && m.active == 0 {
 			end = max(least, m.lastEnd)
 		}
-		if m.agenda.next() > end {
+		next := m.agenda.FirstKey(nodes.Never)
+		if next > end {
 			m.now = end
 			return nil
 		}
 		if count%checkEvery == 0 && ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
-		e := m.agenda.pop()
-		m.now = e.at
-		m.handle(e)
+		m.now = next
+		m.handle(m.agenda.Remove(0))
 	}
 }
 
@@ -124,7 +131,7 @@ func (m *simulation) handle(e entry) {
 		m.ports[e.index].waiting = false
 		m.transmit(topo.PortID(e.index))
 	case timerDue:
-		if n := m.nodes[e.index]; n.wakeAt == e.at {
+		if n := m.nodes[e.index]; n.wakeAt == m.now {
 			n.wakeAt = nodes.Never
 			m.settle(n)
 		}
@@ -141,13 +148,14 @@ func (m *simulation) handle(e entry) {
 		m.atWarmup = m.traffic()
 	case sampleDue:
 		m.observer.PortsSampled(m.now, m.traffic())
-		m.agenda.push(entry{at: m.now + m.s.Run.Sample, what: sampleDue})
+		m.agenda.Push(m.now+m.s.Run.Sample, entry{what: sampleDue})
 	}
 }
 
 func (m *simulation) pullJob() {
-	if m.job, m.moreJobs = m.nextJob(); m.moreJobs {
-		m.agenda.push(entry{at: m.job.Start, what: jobDue})
+	m.job, m.moreJobs = m.nextJob()
+	if m.moreJobs {
+		m.agenda.Push(m.job.Start, entry{what: jobDue})
 	}
 }
 
@@ -169,7 +177,7 @@ func (m *simulation) settle(n *node) {
 	m.outbox = m.outbox[:0]
 	if deadline := max(m.now, n.Deadline()); deadline < n.wakeAt {
 		n.wakeAt = deadline
-		m.agenda.push(entry{at: deadline, what: timerDue, index: int32(n.id)})
+		m.agenda.Push(deadline, entry{what: timerDue, index: int32(n.id)})
 	}
 }
 

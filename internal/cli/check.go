@@ -23,8 +23,8 @@ func checkCommand() *cobra.Command {
 	asJSON := c.Flags().Bool("json", false, "print the resolved scenario as JSON, in base units")
 	asYAML := c.Flags().Bool("yaml", false, "print the resolved scenario as a scenario file")
 	c.MarkFlagsMutuallyExclusive("json", "yaml")
-	c.RunE = func(_ *cobra.Command, args []string) error {
-		s, err := load(args[0], *set)
+	c.RunE = func(c *cobra.Command, args []string) error {
+		s, err := load(c.Context(), args[0], *set)
 		if err != nil {
 			return err
 		}

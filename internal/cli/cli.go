@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ccnemu/ccnemu/experiments"
+	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/internal/sudo"
 	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
@@ -44,11 +45,13 @@ func execute() exitStatus {
 
 	root, started := rootCommand(), false
 	root.PersistentPreRun = func(c *cobra.Command, _ []string) {
-		if started = true; c.GroupID == scenarios || c.Name() == "report" { // they have nothing to clean up
+		started = true
+		if c.GroupID == scenarios || c.Name() == "report" { // they have nothing to clean up
 			signal.Stop(signals)
 		}
 	}
-	command, err := root.ExecuteContextC(ctx)
+	command, err := root.ExecuteContextC(progress.To(ctx, bar.phase))
+	bar.clear()
 	if err == nil {
 		return done
 	}
@@ -70,14 +73,14 @@ func execute() exitStatus {
 // catchSignals lets a command clean up, which a second Ctrl-C does not cut short. A third ends it at once.
 // A caught SIGPIPE turns a closed output into a write error instead of death.
 func catchSignals(cancel context.CancelCauseFunc) chan os.Signal {
-	const lastStraw = 3
+	const interruptsToQuit = 3
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGPIPE)
 	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
 		signal.Notify(signals, syscall.SIGHUP)
 	}
 	go func() {
-		for interrupts := 0; interrupts < lastStraw; cancel(errInterrupted) {
+		for interrupts := 0; interrupts < interruptsToQuit; cancel(errInterrupted) {
 			if <-signals == os.Interrupt {
 				interrupts++
 			}

@@ -21,13 +21,13 @@ Its traffic crosses the same queues and delays as the nodes' own. It ends when t
 		DisableFlagsInUseLine: true,
 	}
 	name := labFlag(c)
-	c.RunE = func(_ *cobra.Command, args []string) error {
+	c.RunE = func(c *cobra.Command, args []string) error {
 		return inLab(*name, func(l *lab.Lab) error {
 			id, err := l.Scenario().FindNode(args[0])
 			if err != nil {
 				return err
 			}
-			return l.Exec(id, args[1:])
+			return l.ExecContext(c.Context(), id, args[1:])
 		})
 	}
 	return c

@@ -18,7 +18,6 @@ type experimentFlags struct {
 	out     *string
 	force   *bool
 	profile bool
-	bar     progressBar
 }
 
 func newExperimentFlags(c *cobra.Command) *experimentFlags {
@@ -31,7 +30,7 @@ func newExperimentFlags(c *cobra.Command) *experimentFlags {
 
 // prepare claims the results folder and prints the warnings. cores is zero for the simulator.
 func (f *experimentFlags) prepare(s *topo.Scenario, cores int) (*experiments.Experiment, error) {
-	e, err := experiments.New(s, experiments.Options{Out: *f.out, Replace: *f.force, Profile: f.profile, Progress: f.bar.update})
+	e, err := experiments.New(s, experiments.Options{Out: *f.out, Replace: *f.force, Profile: f.profile, Progress: bar.update})
 	if err == nil {
 		warn(e.Warnings(cores))
 	}
@@ -41,7 +40,7 @@ func (f *experimentFlags) prepare(s *topo.Scenario, cores int) (*experiments.Exp
 // run runs an experiment and prints what there is of its report.
 func (f *experimentFlags) run(ctx context.Context, e *experiments.Experiment, engine emu.Engine) error {
 	report, err := e.Run(ctx, engine)
-	f.bar.clear()
+	bar.clear()
 	if report != nil {
 		err = errors.Join(err, show(report, *f.json))
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -9,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ccnemu/ccnemu/experiments"
+	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -56,8 +58,9 @@ func show(v interface{ Print(io.Writer) }, asJSON bool) error {
 }
 
 // load reads a scenario, and tells what was assumed on the way.
-func load(path string, overrides []string) (*topo.Scenario, error) {
-	s, err := experiments.Load(path, overrides...)
+func load(ctx context.Context, path string, overrides []string) (*topo.Scenario, error) {
+	s, err := progress.Await(ctx, "reading the scenario", func() (*topo.Scenario, error) { return experiments.Load(path, overrides...) })
+	bar.clear()
 	if err == nil {
 		tell(s.Notes)
 	}
@@ -71,6 +74,7 @@ func tell(notes []string) {
 }
 
 func warn(warnings []string) {
+	bar.clear()
 	for _, w := range warnings {
 		text.Paragraph(os.Stderr, "Warning: ", w)
 	}

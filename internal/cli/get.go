@@ -67,7 +67,6 @@ The name is one that was put, a catalog's item, or one that another program serv
 			var got lab.Fetched
 			err = writeFile(*path, func(w *os.File) error {
 				toScreen := term.IsTerminal(int(w.Fd()))
-				var bar progressBar
 				defer bar.clear()
 				got, err = l.Get(c.Context(), id, args[1], *control, w, func(so lab.Fetched) {
 					if !toScreen {

@@ -20,8 +20,8 @@ func graphCommand() *cobra.Command {
 	}
 	set := setFlag(c)
 	path := c.Flags().StringP("output", "o", "-", "a new `FILE` that ends in .svg, .pdf or .png; - is SVG on standard output")
-	c.RunE = func(_ *cobra.Command, args []string) error {
-		s, err := load(args[0], *set)
+	c.RunE = func(c *cobra.Command, args []string) error {
+		s, err := load(c.Context(), args[0], *set)
 		if err != nil {
 			return err
 		}

@@ -2,8 +2,10 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
+	"strconv"
 	"strings"
 	"time"
 
@@ -30,22 +32,51 @@ func takeTurn(ctx context.Context) (release func(), err error) { return lab.Take
 type kernelFlags struct {
 	*experimentFlags
 	scheduling lab.Scheduling
+	workers    workersFlag
+}
+
+// workersFlag is the value of --workers.
+type workersFlag lab.Workers
+
+func (*workersFlag) Type() string { return "N" }
+
+func (w *workersFlag) String() string {
+	if lab.Workers(*w) == lab.WorkerPerNode {
+		return "nodes"
+	}
+	return strconv.Itoa(int(*w))
+}
+
+func (w *workersFlag) Set(value string) error {
+	count, err := strconv.Atoi(value)
+	switch {
+	case value == "nodes":
+		*w = workersFlag(lab.WorkerPerNode)
+	case err != nil || count < 1:
+		return errors.New("give a number from 1, or the word nodes")
+	default:
+		*w = workersFlag(count)
+	}
+	return nil
 }
 
 func newKernelFlags(c *cobra.Command) *kernelFlags {
 	f := &kernelFlags{experimentFlags: newExperimentFlags(c)}
 	c.Flags().BoolVar(&f.profile, "profile", false, "write each node's CPU profile into the results, for go tool pprof")
 	c.Flags().BoolVar(&f.scheduling.Realtime, "realtime", false, "run the nodes ahead of every ordinary process on this host")
-	c.Flags().BoolVar(&f.scheduling.Pin, "pin", false, "tie each node to one core; choose the cores with taskset")
+	c.Flags().BoolVar(&f.scheduling.Pin, "pin", false, "tie each worker to one core; choose the cores with taskset")
+	c.Flags().Var(&f.workers, "workers", "serve the nodes with `N` processes, or with one each if N is nodes (default: one for each core)")
 	return f
 }
 
 func (f *kernelFlags) buildLab(ctx context.Context, s *topo.Scenario, o lab.Options) (*lab.Lab, error) {
-	o.Scheduling = f.scheduling
+	o.Scheduling, o.Workers = f.scheduling, lab.Workers(f.workers)
 	start := time.Now()
 	l, err := lab.Up(ctx, s, o)
+	bar.clear()
 	if err == nil {
-		fmt.Fprintf(os.Stderr, "Lab %s is up after %s: %s, %s.\n", l, text.Seconds(time.Since(start).Seconds()), text.Count(len(s.Nodes), "node"), text.Count(len(s.Links), "link"))
+		fmt.Fprintf(os.Stderr, "Lab %s is up after %s: %s, %s, %s.\n", l, text.Seconds(time.Since(start).Seconds()),
+			text.Count(len(s.Nodes), "node"), text.Count(len(s.Links), "link"), text.Count(l.Workers(), "worker"))
 	}
 	return l, err
 }

@@ -23,7 +23,7 @@ func modelCommand() *cobra.Command {
 	wanted := c.Flags().UintSlice("class", nil, "show the classes of these `NUMBERS`, as in 1,2,50")
 	centrality := c.Flags().Bool("centrality", false, "print the nodes' centralities instead")
 	c.MarkFlagsMutuallyExclusive("json", "fluid")
-	c.RunE = func(_ *cobra.Command, args []string) error {
+	c.RunE = func(c *cobra.Command, args []string) error {
 		if *name != "" && *name != "all" {
 			*set = append(*set, "cache_model="+*name)
 		}
@@ -33,7 +33,7 @@ func modelCommand() *cobra.Command {
 				return usagef("classes count from 1; use --class 1 for the most popular")
 			}
 		}
-		s, err := load(args[0], *set)
+		s, err := load(c.Context(), args[0], *set)
 		if err != nil {
 			return err
 		}

@@ -44,10 +44,10 @@ Every node gets a route to the nearest copy. The same file may be put on several
 			if err != nil {
 				return err
 			}
-			var bar progressBar
 			size := topo.Bytes(len(content))
 			err = l.Put(c.Context(), id, file, content, func(done topo.Bytes) { bar.transferred(done, size) })
-			if bar.clear(); err == nil {
+			bar.clear()
+			if err == nil {
 				fmt.Printf("%s serves %s: %s in %s.\n", args[0], file.Name, text.Size(float64(size)), text.Count(int(max(0, size-1)/file.ChunkSize+1), "chunk"))
 			}
 			return err

@@ -109,9 +109,9 @@ func chooseReproductions(name string, variants []string) ([]experiments.Reproduc
 func (f *experimentFlags) runners(engine string) (inSim, onKernel experiments.Runner, err error) {
 	runner := func(run func(context.Context, *topo.Scenario, experiments.Options) (*experiments.Report, error)) experiments.Runner {
 		return func(ctx context.Context, s *topo.Scenario, out string) (*experiments.Report, error) {
-			defer f.bar.clear()
+			defer bar.clear()
 			fmt.Fprintln(os.Stderr, "Running", out)
-			return run(ctx, s, experiments.Options{Out: out, Replace: *f.force, Progress: f.bar.update})
+			return run(ctx, s, experiments.Options{Out: out, Replace: *f.force, Progress: bar.update})
 		}
 	}
 	onKernel, inSim = runner(experiments.Emulate), runner(experiments.Simulate)

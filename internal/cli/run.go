@@ -23,10 +23,11 @@ caches and from the links as the file declares them, and leaves the lab standing
 	}
 	flags := newKernelFlags(c)
 	standing := c.Flags().String("lab", "", "run in the standing `LAB`")
+	c.MarkFlagsMutuallyExclusive("lab", "workers")
 	c.MarkFlagsMutuallyExclusive("lab", "pin")
 	c.MarkFlagsMutuallyExclusive("lab", "realtime")
 	c.RunE = func(c *cobra.Command, args []string) error {
-		s, err := load(args[0], *flags.set)
+		s, err := load(c.Context(), args[0], *flags.set)
 		if err != nil {
 			return err
 		}

@@ -14,7 +14,7 @@ func simCommand() *cobra.Command {
 	}
 	flags := newExperimentFlags(c)
 	c.RunE = func(c *cobra.Command, args []string) error {
-		s, err := load(args[0], *flags.set)
+		s, err := load(c.Context(), args[0], *flags.set)
 		if err != nil {
 			return err
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/ccnemu/ccnemu/emu/sim"
 	"github.com/ccnemu/ccnemu/experiments"
 	"github.com/ccnemu/ccnemu/experiments/sweep"
+	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -97,15 +98,16 @@ func (f *sweepFlags) run(ctx context.Context) (*sweep.Table, error) {
 }
 
 func (f *sweepFlags) runPending(ctx context.Context, w *sweep.Sweep) error {
-	var bar progressBar
 	defer bar.clear()
+	ctx = progress.To(ctx, func(string, float64) {}) // the bar is the whole sweep's
 	left := len(w.Pending())
 	fmt.Fprintf(os.Stderr, "Sweep in %s: %s, %d of them done.\n", f.out, text.Count(w.Len(), "run"), w.Len()-left)
-	progress := func(done int) {
-		bar.show(float64(done-(w.Len()-left))/float64(max(left, 1)), fmt.Sprintf("%d of %d runs done", done, w.Len()))
+	tell := func(done int) {
+		bar.show("sweep", float64(done-(w.Len()-left))/float64(max(left, 1)), fmt.Sprintf("%d of %d runs done", done, w.Len()))
 	}
-	if progress(w.Len() - left); !f.slurm {
-		return w.RunHere(ctx, sweepRunner(w.Engine), progress)
+	tell(w.Len() - left)
+	if !f.slurm {
+		return w.RunHere(ctx, sweepRunner(w.Engine), tell)
 	}
 	self, err := os.Executable()
 	if err != nil {
@@ -116,7 +118,7 @@ func (f *sweepFlags) runPending(ctx context.Context, w *sweep.Sweep) error {
 		worker = append([]string{"sudo", "-n"}, worker...)
 	}
 	f.cluster.Worker, f.cluster.Tell = text.ShellWords(worker), bar.say
-	return w.RunOnSlurm(ctx, f.cluster, progress)
+	return w.RunOnSlurm(ctx, f.cluster, tell)
 }
 
 func sweepRunner(engine sweep.Engine) experiments.Runner {

@@ -25,7 +25,7 @@ func upCommand() *cobra.Command {
 	name := c.Flags().String("name", "", "the lab's `NAME` (default: the scenario's)")
 	idle := c.Flags().Bool("idle", false, "build the lab, and run nothing")
 	c.RunE = func(c *cobra.Command, args []string) error {
-		s, err := load(args[0], *flags.set)
+		s, err := load(c.Context(), args[0], *flags.set)
 		if err != nil {
 			return err
 		}

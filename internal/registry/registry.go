@@ -27,6 +27,8 @@ var (
 		Strategy: {"best", "random", "weighted", "balance"},
 		Policy:   {"lru", "random", "fifo", "lfu", "ttl"},
 	}
+	// shipped lists the extensions that come with ccnemu. Their nodes share no variables, even in one process.
+	shipped    = map[Role][]string{Control: {"cubic"}}
 	commonKeys = map[Role][]string{
 		Control:  {"kind", "sliding", "timeout", "min_timeout", "lifetime", "give_up", "order"},
 		Strategy: {"kind"},
@@ -53,7 +55,6 @@ var (
 	extensions []*Extension
 )
 
-// isWord does without a regular expression, which every node would compile as it starts.
 func isWord(s string) bool {
 	return s != "" && s[0] >= 'a' && s[0] <= 'z' && strings.Trim(s, "abcdefghijklmnopqrstuvwxyz0123456789_-") == ""
 }
@@ -106,6 +107,18 @@ func Find(role Role, name string) *Extension {
 		}
 	}
 	return nil
+}
+
+// IsUsers reports whether a name is that of an extension which does not come with ccnemu.
+func IsUsers(role Role, name string) bool {
+	return Find(role, name) != nil && !slices.Contains(shipped[role], name)
+}
+
+// HasUsers reports whether the program has registered any such extension.
+func HasUsers() bool {
+	mu.Lock()
+	defer mu.Unlock()
+	return slices.ContainsFunc(extensions, func(e *Extension) bool { return !slices.Contains(shipped[e.role], e.Name) })
 }
 
 // IsBuiltIn reports whether a name is one that no extension can have.

@@ -41,7 +41,7 @@ func dropCapabilities() error {
 	return nil
 }
 
-// forbidNewPrivileges reaches every thread. With cgo, Go cannot do that, and it reaches the one that runs the node.
+// forbidNewPrivileges reaches every thread. With cgo, Go cannot do that, and it reaches the one that runs the loop.
 func forbidNewPrivileges() error {
 	_, _, errno := syscall.AllThreadsSyscall6(unix.SYS_PRCTL, unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0, 0)
 	if errno == syscall.ENOTSUP {

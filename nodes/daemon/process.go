@@ -15,22 +15,24 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// processName is the first argument of a node's process, by which the program knows that it is one.
+// processName is the first argument of a worker, by which the program knows that it is one.
 const processName = "ccnemu-node"
 
-// The descriptors that a node's process inherits.
+// The descriptors that a worker inherits.
 const (
 	listenerFD = 3
 	lifelineFD = 4
 )
 
-// Options says how to start a node's process.
+// Options says how to start a worker.
 type Options struct {
 	Socket   string   // path of its control socket
 	Labels   []string // shown by ps
 	Env      []string
 	Log      *os.File // takes what it prints if it fails
 	Lifeline *os.File // if not nil, the process exits when this pipe's other end closes
+	// Spin lets it stay awake for the last moments before a frame is due. That pays only while each worker has a core.
+	Spin bool
 }
 
 // Listen returns a new Unix socket that takes connections, for a child to inherit.
@@ -47,7 +49,7 @@ func Listen(path string) (*os.File, error) {
 	return listener.File()
 }
 
-// Start runs the calling program as a node, in the network namespace of the
+// Start runs the calling program as a worker, in the network namespace of the
 // calling thread, which the caller has locked. The control socket takes
 // connections as soon as Start returns. The program must call MainIfNode.
 func Start(o Options) (*os.Process, error) {
@@ -69,8 +71,11 @@ func Start(o Options) (*os.Process, error) {
 	if o.Lifeline != nil {
 		cmd.Env = append(cmd.Env, lifelineVariable+"=1")
 	}
+	if o.Spin {
+		cmd.Env = append(cmd.Env, spinVariable+"=1")
+	}
 	if err := cmd.Start(); err != nil {
-		return nil, fmt.Errorf("start node process: %w", err)
+		return nil, fmt.Errorf("start a worker: %w", err)
 	}
 	return cmd.Process, nil
 }
@@ -80,9 +85,12 @@ func setTimerSlack(slack time.Duration) {
 	_ = unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(slack), 0, 0, 0)
 }
 
-const lifelineVariable = "CCNEMU_LIFELINE"
+const (
+	lifelineVariable = "CCNEMU_LIFELINE"
+	spinVariable     = "CCNEMU_SPIN"
+)
 
-// MainIfNode runs the node and exits if Start began this process. Otherwise it returns at once.
+// MainIfNode runs the worker and exits if Start began this process. Otherwise it returns at once.
 func MainIfNode() {
 	if os.Args[0] != processName {
 		return
@@ -91,24 +99,49 @@ func MainIfNode() {
 	runtime.LockOSThread()
 	setTimerSlack(time.Nanosecond)
 	quietMonitor()
-	l := &loop{lifeline: -1, speed: 1}
-	if os.Getenv(lifelineVariable) != "" {
-		l.lifeline = lifelineFD
-	}
-	if err := l.run(); err != nil {
+	shortenTimeSlice()
+	if err := work(); err != nil {
 		fmt.Fprintln(os.Stderr, os.Args, err)
 		os.Exit(1)
 	}
 	os.Exit(0)
 }
 
+func work() error {
+	w, err := newWorker(os.Getenv(spinVariable) != "")
+	if err != nil {
+		return err
+	}
+	if err := w.listen(listenerFD); err != nil {
+		return err
+	}
+	if os.Getenv(lifelineVariable) != "" {
+		if err := w.watch(lifelineFD, func(uint32) { w.exiting = true }); err != nil {
+			return err
+		}
+	}
+	defer w.closeSockets()
+	return w.run()
+}
+
+// shortenTimeSlice lets the loop take a core from another process as soon as it wakes. It gets
+// no more of the core in all. Before Linux 6.12 this does nothing, and it may fail.
+func shortenTimeSlice() {
+	const shortest = 100 * time.Microsecond
+	attributes, err := unix.SchedGetAttr(0, 0)
+	if err == nil && attributes.Policy == unix.SCHED_NORMAL {
+		attributes.Runtime = uint64(shortest)
+		_ = unix.SchedSetAttr(0, attributes, 0)
+	}
+}
+
 // quietMonitor puts the Go runtime's monitor thread to sleep, by giving its timers hours of slack.
 //
-// A node has one goroutine, and no use for preemption. Yet the monitor would
+// A worker has one goroutine, and no use for preemption. Yet the monitor would
 // wake a hundred times a second while that goroutine seems to run, and sixty
 // times whenever it came back from a wait that the runtime knew of. With many
-// nodes, that is most of the host's load. The monitor is the first thread that
-// the runtime starts. If this fails, the node only costs more.
+// workers, that is most of the host's load. The monitor is the first thread that
+// the runtime starts. If this fails, the worker only costs more.
 func quietMonitor() {
 	const slack = time.Hour
 	tasks, err := os.Open("/proc/self/task")

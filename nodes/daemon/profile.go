@@ -4,39 +4,88 @@ package daemon
 
 import (
 	"bytes"
+	"context"
 	"runtime"
 	"runtime/pprof"
+	"strconv"
 	"time"
+
+	"github.com/google/pprof/profile"
+
+	"github.com/ccnemu/ccnemu/nodes"
 )
 
-// profiler takes a CPU profile of the process.
+// nodeLabel is the label of a sample that holds its node's number.
+const nodeLabel = "node"
+
+// profiler takes a CPU profile of the worker, and parts it among the nodes.
+// A poll counts for the node before it, and garbage collection for the first node that asked.
 type profiler struct {
 	output  *bytes.Buffer // nil unless it runs
+	first   nodes.ID
 	yieldAt Instant
+
+	whole   *profile.Profile // the last that was taken, without its samples
+	samples map[nodes.ID][]*profile.Sample
 }
 
-func (p *profiler) start() error {
-	p.stop()
-	p.output = new(bytes.Buffer)
+// include starts the profile if need be, and gives a node its label.
+func (p *profiler) include(d *driver) error {
+	d.labels = pprof.WithLabels(context.Background(), pprof.Labels(nodeLabel, strconv.Itoa(int(d.id))))
+	if p.output != nil {
+		return nil
+	}
+	*p = profiler{output: new(bytes.Buffer), first: d.id}
 	return pprof.StartCPUProfile(p.output)
 }
 
+// attribute gives the samples from now on to a node.
+func (p *profiler) attribute(d *driver) {
+	if p.output != nil && d.labels != nil {
+		pprof.SetGoroutineLabels(d.labels)
+	}
+}
+
 // yield lets the runtime's goroutine collect the samples. The loop gives it no other chance.
-func (p *profiler) yield() {
+func (p *profiler) yield(now Instant) {
 	const every = Instant(100 * time.Millisecond)
-	if p.output != nil && Now() > p.yieldAt {
-		p.yieldAt = Now() + every
+	if p.output != nil && now > p.yieldAt {
+		p.yieldAt = now + every
 		runtime.Gosched()
 	}
 }
 
-// stop returns the profile, or nil if none was being taken.
-func (p *profiler) stop() []byte {
-	output := p.output
-	if output == nil {
-		return nil
+// stop ends the profile, if one is being taken.
+func (p *profiler) stop() {
+	if p.output == nil {
+		return
 	}
 	pprof.StopCPUProfile()
+	whole, err := profile.Parse(p.output)
 	p.output = nil
-	return output.Bytes()
+	if err != nil { // the runtime has just written it
+		return
+	}
+	p.samples = map[nodes.ID][]*profile.Sample{}
+	for _, sample := range whole.Sample {
+		id := p.first
+		if label := sample.Label[nodeLabel]; len(label) > 0 {
+			number, _ := strconv.Atoi(label[0])
+			id = nodes.ID(number)
+		}
+		p.samples[id] = append(p.samples[id], sample)
+	}
+	p.whole, whole.Sample = whole, nil
+}
+
+// take ends the profile and returns a node's part of it, once. It returns nil if the node has none.
+func (p *profiler) take(d *driver) []byte {
+	p.stop()
+	if d.labels == nil || p.whole == nil {
+		return nil
+	}
+	d.labels, p.whole.Sample = nil, p.samples[d.id]
+	var part bytes.Buffer
+	_ = p.whole.Compact().Write(&part) // a buffer does not fail
+	return part.Bytes()
 }

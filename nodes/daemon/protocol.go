@@ -1,13 +1,20 @@
 //go:build linux
 
-// Package daemon runs a node as a process on real links, and talks to such a process.
+// Package daemon runs nodes on real links, in processes called workers, and talks to those.
 //
-// The process has one goroutine, which waits in one poll for frames, timers
-// and its control socket. Requests and messages on that socket are lines of JSON.
+// A worker has one goroutine, and so no locks. Its loop (worker.go) goes round these steps:
+//
+//  1. It waits in one epoll for the sockets of all its nodes, its control socket and its next deadline.
+//  2. It moves the frames that have come into their nodes' delay lines.
+//  3. It gives each node whose frames or timers are due a turn (driver.go), the oldest work first.
+//  4. It handles a request of each control connection (serve.go).
+//
+// Requests and messages on the control socket are lines of JSON.
 package daemon
 
 import (
 	"errors"
+	"os"
 	"time"
 
 	"github.com/ccnemu/ccnemu/nodes"
@@ -28,8 +35,9 @@ type (
 // Now reads the clock that the nodes and the kernel's links share.
 func Now() Instant { return face.Now() }
 
-// Wiring tells a process about its links. It is given once.
+// Wiring tells a worker about a node's links. It is given once for each node, before any other request to that worker.
 type Wiring struct {
+	Namespace  string      // the path of the node's network namespace; the worker's own if empty
 	Interfaces []Interface // by face
 	MTU        int
 	Peers      []Peer
@@ -38,21 +46,22 @@ type Wiring struct {
 
 // Report is a node's answer about itself.
 type Report struct {
-	PID     int
+	PID     int // of its worker
 	Stats   nodes.Stats
 	Health  nodes.Health // since the run began
-	Tallies []Tally      // by face, since the process began
+	Tallies []Tally      // by face, since it was wired
 	Held    int          // frames still crossing their links
 	Profile []byte       `json:",omitempty"` // with detail, if one was being taken
 }
 
 // version numbers the requests and replies. Raise it when their meaning changes. The first release's have none.
-const version = 1
+const version = 2
 
-// A request has one field set beside its Version. Each but Jobs and Exit gets a reply. Tap comes with a descriptor.
+// A request has one field set beside its Version and Node. Each but Jobs and Exit gets a reply. Tap comes with a descriptor.
 // Exit works across versions, so that any ccnemu can remove any lab.
 type request struct {
 	Version   int
+	Node      nodes.ID        `json:",omitempty"`
 	Ping      bool            `json:",omitempty"`
 	Wire      *Wiring         `json:",omitempty"`
 	Tap       bool            `json:",omitempty"`
@@ -67,6 +76,8 @@ type request struct {
 	Upload    *upload         `json:",omitempty"`
 	Fetch     *nodes.Transfer `json:",omitempty"`
 	Exit      bool            `json:",omitempty"`
+
+	file *os.File // whose descriptor goes with it
 }
 
 type configuration struct {
@@ -78,6 +89,7 @@ type reportOptions struct{ Detail bool }
 
 // A message is a reply, or news for the connection that began the run or a transfer.
 type message struct {
+	Node     nodes.ID       `json:",omitempty"` // of news
 	Reply    *reply         `json:",omitempty"`
 	Finished []nodes.Result `json:",omitempty"`
 	Samples  []nodes.Sample `json:",omitempty"`
@@ -104,9 +116,5 @@ func (r *reply) failure() error {
 
 var errOtherVersion = errors.New("it was started by another version of ccnemu; use that version, or remove the lab with `ccnemu down` and bring it up again")
 
-// Encoding and decoding take the loop's time, so messages are kept short, and
-// news is gathered so that the controller is seldom woken.
-const (
-	perMessage = 16
-	newsDelay  = 50 * time.Millisecond
-)
+// perMessage keeps messages short, since encoding and decoding take the loop's time.
+const perMessage = 16

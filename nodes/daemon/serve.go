@@ -5,9 +5,7 @@ package daemon
 import (
 	"encoding/json"
 	"errors"
-	"os"
 	"slices"
-	"strconv"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -16,152 +14,158 @@ import (
 	"github.com/ccnemu/ccnemu/nodes/internal/face"
 )
 
-// serve attends to the control socket: at most one request of each connection a turn.
-func (l *loop) serve() {
-	if l.newsAt != face.Never && l.newsAt <= face.Now() {
-		l.sendNews()
+func (w *worker) accept(listener int) {
+	fd, _, err := unix.Accept4(listener, unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC)
+	if err != nil {
+		return
 	}
-	for i, c := range l.connections {
-		c.transfer(l.fds[pollConnections+i].Revents)
-		if line := c.nextLine(); line != nil {
-			l.handle(c, line)
-		}
-		if c.fetching != nil {
-			l.tend(c)
-		}
-	}
-	l.connections = slices.DeleteFunc(l.connections, func(c *connection) bool {
-		if !c.broken {
-			return false
-		}
-		if c == l.runner { // nobody is left to want the downloads
-			l.runner = nil
-			l.end()
-			l.profiler.stop()
-		}
-		if c.fetching != nil {
-			l.node.Cancel(l.scenarioTime(face.Now()), c.fetching.flow)
-		}
-		unix.Close(c.fd)
-		return true
-	})
-	if l.fds[pollListener].Revents != 0 {
-		if fd, _, err := unix.Accept4(listenerFD, unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC); err == nil {
-			l.connections = append(l.connections, &connection{fd: fd})
-		}
-	}
+	c := newConnection(fd)
+	c.broken = w.watch(int32(fd), c.transfer) != nil
+	w.connections = append(w.connections, c)
 }
 
-func (l *loop) sendNews() {
-	if l.runner != nil && len(l.news.Finished)+len(l.news.Samples) > 0 {
-		l.runner.send(&l.news)
+// serve attends to the control connections: at most one request of each between two polls.
+func (w *worker) serve() {
+	for _, c := range w.connections {
+		line := c.nextLine()
+		if line != nil {
+			w.handle(c, line)
+		}
+		if c.fetching != nil {
+			w.forwardPieces(c)
+		}
+		if c.flushAt <= w.now {
+			c.flush()
+		}
+		if events := c.wantedEvents(); events != c.events && !c.broken {
+			c.events = events
+			c.broken = w.poller.Change(int32(c.fd), events) != nil
+		}
+		if c.broken {
+			w.drop(c)
+		}
 	}
-	l.news.Finished, l.news.Samples, l.newsAt = l.news.Finished[:0], l.news.Samples[:0], face.Never
+	w.connections = slices.DeleteFunc(w.connections, func(c *connection) bool { return c.fd < 0 })
 }
 
-func (l *loop) handle(c *connection, line []byte) {
+// drop closes a connection, and ends what it began: nobody is left to want those downloads.
+func (w *worker) drop(c *connection) {
+	for _, d := range w.drivers {
+		if d.runner == c {
+			d.runner = nil
+			w.act(d, d.node.End)
+			w.profiler.stop()
+		}
+	}
+	if t := c.fetching; t != nil {
+		w.act(t.driver, func(at time.Duration) { t.driver.node.Cancel(at, t.flow) })
+	}
+	delete(w.watched, int32(c.fd))
+	unix.Close(c.fd)
+	c.fd, c.fetching = -1, nil
+}
+
+// act changes a node from outside, at the present scenario time.
+func (w *worker) act(d *driver, change func(at time.Duration)) {
+	w.now = face.Now()
+	d.turn(w.now) // what was due before comes first
+	change(d.present(w.now))
+	d.settle(w.now)
+	w.charge(d)
+}
+
+func (w *worker) handle(c *connection, line []byte) {
 	var r request
 	answer := reply{Version: version}
 	err := json.Unmarshal(line, &r)
 	switch {
 	case r.Exit:
-		os.Exit(0)
+		w.exiting = true
+		return
 	case r.Version != version:
 		err = errOtherVersion
 	case err != nil, r.Ping:
 	case r.Wire != nil:
-		if err = l.wire(r.Wire); err == nil {
-			err = dropPrivileges()
-		}
-	case l.socket == nil:
-		err = errors.New("the node has no links yet")
-	case r.Tap && len(c.passed) == 1:
-		l.tap, err = face.NewTap(c.passed[0])
-	case r.Configure != nil:
-		err = l.configure(r.Configure)
-	case l.node == nil:
-		err = errors.New("the node is not configured yet")
-	case r.Stock != nil:
-		l.node.Stock(r.Stock)
-	case r.Profile:
-		err = l.profiler.start()
-	case r.Begin != nil:
-		l.runner, l.epoch = c, *r.Begin
-		l.health, l.healthBase = nodes.Health{}, l.usage()
-		l.setClock()
-		l.node.Begin()
-	case r.Jobs != nil:
-		l.node.Schedule(r.Jobs...)
-		return
-	case r.Set != nil:
-		l.node.Set(l.scenarioTime(face.Now()), *r.Set)
-	case r.End:
-		l.end()
-		l.runner = nil
-	case r.Report != nil:
-		answer.Report = l.report(r.Report.Detail)
-	case r.Upload != nil:
-		l.upload(c, r.Upload)
-	case r.Fetch != nil:
-		answer.At, err = l.fetch(c, *r.Fetch)
+		err = w.wire(r.Node, r.Wire)
 	default:
-		err = errors.New("the node does not know this request")
+		err = w.handleForNode(c, &r, &answer)
+	}
+	if r.Jobs != nil {
+		return
 	}
 	if err != nil {
 		answer.Error = err.Error()
 	}
-	// Setting up the encoder is much of a node's start, so that waits until a run begins.
-	if answer == (reply{Version: version}) && r.Begin == nil {
-		c.out.WriteString(`{"Reply":{"Version":` + strconv.Itoa(version) + "}}\n")
-		c.flush()
-	} else {
-		c.send(&message{Reply: &answer})
-	}
+	c.send(&message{Reply: &answer})
 }
 
-func (l *loop) wire(w *Wiring) (err error) {
-	l.line = face.NewLine(w.MTU)
-	if l.socket, err = face.Open(w.Interfaces, w.MTU); err == nil && len(w.Peers) > 0 {
-		l.udp, err = face.OpenUDP(w.Port, len(w.Interfaces), w.MTU, w.Peers)
+func (w *worker) handleForNode(c *connection, r *request, answer *reply) (err error) {
+	d := w.drivers[r.Node]
+	if d == nil {
+		return errors.New("the node has no links yet")
+	}
+	if w.confine != nil {
+		if err := w.confine(); err != nil {
+			return err
+		}
+		w.confine = nil
+	}
+	switch {
+	case r.Tap && len(c.passed) > 0:
+		err = w.addTap(d, c.passed[0])
+		c.passed = c.passed[1:]
+	case r.Configure != nil:
+		err = w.configure(d, r.Configure)
+	case d.node == nil:
+		err = errors.New("the node is not configured yet")
+	case r.Stock != nil:
+		d.node.Stock(r.Stock)
+	case r.Profile:
+		err = w.profiler.include(d)
+	case r.Begin != nil:
+		d.runner = c
+		d.resetHealth()
+		d.setEpoch(*r.Begin)
+		w.act(d, func(time.Duration) { d.node.Begin() })
+	case r.Jobs != nil:
+		w.schedule(d, r.Jobs)
+	case r.Set != nil:
+		w.act(d, func(at time.Duration) { d.node.Set(at, *r.Set) })
+	case r.End:
+		w.account.close()
+		w.act(d, d.node.End)
+		d.runner = nil
+	case r.Report != nil:
+		answer.Report = d.report()
+		answer.Report.Stats = d.node.Stats(r.Report.Detail)
+		if r.Report.Detail {
+			answer.Report.Profile = w.profiler.take(d)
+		}
+	case r.Upload != nil:
+		c.upload(d, r.Upload)
+	case r.Fetch != nil:
+		answer.At, err = w.fetch(c, d, *r.Fetch)
+	default:
+		err = errors.New("the node does not know this request")
 	}
 	return err
 }
 
-func (l *loop) configure(c *configuration) error {
-	node, err := nodes.New(c.Node, l)
-	if err == nil {
-		l.node, l.speed, l.epoch = node, c.Speed, face.Now()
-		l.setClock()
+func (w *worker) configure(d *driver, c *configuration) error {
+	node, err := nodes.New(c.Node, d)
+	if err != nil {
+		return err
 	}
-	return err
+	d.node, d.speed, d.timer = node, c.Speed, face.Never
+	d.setEpoch(face.Now())
+	return nil
 }
 
-func (l *loop) setClock() {
-	l.node.SetClock(time.Now().Add(time.Duration(l.epoch-face.Now())), l.speed)
-}
-
-func (l *loop) end() {
-	l.node.End(l.scenarioTime(face.Now()))
-	l.sendNews()
-}
-
-// usage returns the parts of Health that count from the start of the process.
-func (l *loop) usage() nodes.Health {
-	var used unix.Timespec
-	_ = unix.ClockGettime(unix.CLOCK_PROCESS_CPUTIME_ID, &used) // cannot fail
-	h := nodes.Health{CPU: time.Duration(used.Nano()), Drops: l.socket.Drops() + l.line.Overflows()}
-	if l.udp != nil {
-		h.Drops += l.udp.Drops()
+// schedule leaves the node's clock alone, since the jobs lie in the future.
+func (w *worker) schedule(d *driver, jobs []nodes.Job) {
+	d.node.Schedule(jobs...)
+	if len(jobs) > 0 {
+		d.timer = min(d.timer, d.wallTime(jobs[0].Start))
 	}
-	return h
-}
-
-func (l *loop) report(detail bool) *Report {
-	r := &Report{PID: os.Getpid(), Stats: l.node.Stats(detail), Health: l.health, Tallies: l.socket.Tallies(), Held: l.line.Len()}
-	usage := l.usage()
-	r.Health.CPU, r.Health.Drops = usage.CPU-l.healthBase.CPU, usage.Drops-l.healthBase.Drops
-	if detail {
-		r.Profile = l.profiler.stop()
-	}
-	return r
+	w.charge(d)
 }

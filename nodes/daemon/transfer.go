@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/ccnemu/ccnemu/nodes"
-	"github.com/ccnemu/ccnemu/nodes/internal/face"
 )
 
 // Piece is one chunk of a real file.
@@ -34,29 +33,36 @@ func (c *Client) Publish(ctx context.Context, file nodes.FileConfig, content []b
 			return err
 		}
 		done += len(part)
-		if progress(done); done == len(content) {
+		progress(done)
+		if done == len(content) {
 			return nil
 		}
 	}
 }
 
-func (l *loop) upload(c *connection, u *upload) {
-	if c.content = append(slices.Grow(c.content, u.Size-len(c.content)), u.Content...); len(c.content) >= u.Size {
-		l.node.Publish(u.File, c.content)
+func (c *connection) upload(d *driver, u *upload) {
+	c.content = append(slices.Grow(c.content, u.Size-len(c.content)), u.Content...)
+	if len(c.content) >= u.Size {
+		d.node.Publish(u.File, c.content)
 		c.content = nil
 	}
 }
 
-// Fetch has the node at a control socket download a file, and returns how that ended and how much
-// scenario time it took. While take is slow, the node holds its Interests back.
+// Fetch is Client.Fetch for node 0 of the worker at a control socket.
 func Fetch(ctx context.Context, socket string, t nodes.Transfer, take func([]Piece) error) (nodes.Result, time.Duration, error) {
-	conn, err := dial(socket)
+	return (&Client{session: &session{path: socket}}).Fetch(ctx, t, take)
+}
+
+// Fetch has the node download a file, and returns how that ended and how much scenario time it took.
+// It has a connection of its own. While take is slow, the node holds its Interests back.
+func (c *Client) Fetch(ctx context.Context, t nodes.Transfer, take func([]Piece) error) (nodes.Result, time.Duration, error) {
+	conn, err := dial(c.path)
 	if err != nil {
 		return nodes.Result{}, 0, err
 	}
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { conn.Close() })()
-	if err := json.NewEncoder(conn).Encode(request{Version: version, Fetch: &t}); err != nil {
+	if err := json.NewEncoder(conn).Encode(request{Version: version, Node: c.node, Fetch: &t}); err != nil {
 		return nodes.Result{}, 0, ErrGone
 	}
 	var began time.Duration
@@ -81,32 +87,43 @@ func Fetch(ctx context.Context, socket string, t nodes.Transfer, take func([]Pie
 	}
 }
 
-// transfer is the node's side of Fetch.
+// transfer is the worker's side of Fetch.
 type transfer struct {
+	driver *driver
 	flow   nodes.Flow
 	news   message
 	toldAt Instant
+	held   bool
 }
 
-func (l *loop) fetch(c *connection, t nodes.Transfer) (began time.Duration, err error) {
-	began, c.fetching = l.scenarioTime(face.Now()), &transfer{flow: t.Flow}
-	return began, l.node.Fetch(began, t, func(chunk nodes.Chunk, payload []byte) {
-		c.fetching.news.Pieces = append(c.fetching.news.Pieces, Piece{chunk, slices.Clone(payload)})
+func (w *worker) fetch(c *connection, d *driver, file nodes.Transfer) (began time.Duration, err error) {
+	t := &transfer{driver: d, flow: file.Flow}
+	c.fetching = t
+	w.act(d, func(at time.Duration) {
+		began = at
+		err = d.node.Fetch(at, file, func(chunk nodes.Chunk, payload []byte) {
+			t.news.Pieces = append(t.news.Pieces, Piece{chunk, slices.Clone(payload)})
+		})
 	})
+	return began, err
 }
 
 // heartbeat is the longest that a transfer stays silent, so that its client can tell a slow network from a hung node.
 const heartbeat = Instant(100 * time.Millisecond)
 
-func (l *loop) tend(c *connection) {
+// forwardPieces sends a client what its transfer has fetched, and holds that back while the client does not read.
+func (w *worker) forwardPieces(c *connection) {
 	const backlog = 4 << 20 // bytes that the client has not read
-	t, now := c.fetching, face.Now()
+	t := c.fetching
 	ended := len(t.news.Finished) > 0
-	if ended || len(t.news.Pieces) >= perMessage || now >= t.toldAt+heartbeat {
+	if ended || len(t.news.Pieces) >= perMessage || w.now >= t.toldAt+heartbeat {
 		c.send(&t.news)
-		t.news.Pieces, t.toldAt = t.news.Pieces[:0], now
+		t.news.Pieces, t.toldAt = t.news.Pieces[:0], w.now
 	}
-	if l.node.Hold(l.scenarioTime(now), t.flow, c.out.Len() > backlog); ended {
+	if ended {
 		c.fetching = nil
+	} else if held := c.out.Len() > backlog; held != t.held {
+		t.held = held
+		w.act(t.driver, func(at time.Duration) { t.driver.node.Hold(at, t.flow, held) })
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/netip"
 
+	"github.com/containernetworking/plugins/pkg/netlinksafe"
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
@@ -56,9 +57,7 @@ const routeProtocol = 204
 
 // SetRoutes makes these the namespace's routes, beside those that others made.
 func SetRoutes(routes []Route) error {
-	old, err := retryDump(func() ([]netlink.Route, error) {
-		return netlink.RouteListFiltered(netlink.FAMILY_V4, &netlink.Route{Protocol: routeProtocol}, netlink.RT_FILTER_PROTOCOL)
-	})
+	old, err := netlinksafe.RouteListFiltered(netlink.FAMILY_V4, &netlink.Route{Protocol: routeProtocol}, netlink.RT_FILTER_PROTOCOL)
 	wanted := make(map[string]bool, len(routes))
 	for _, r := range routes {
 		route := netlink.Route{Dst: ipNet(r.To), Protocol: routeProtocol, Type: unix.RTN_UNREACHABLE}

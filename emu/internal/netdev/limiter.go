@@ -8,6 +8,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/containernetworking/plugins/pkg/netlinksafe"
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
@@ -112,7 +113,7 @@ type QueueStats struct{ Dequeued, Dropped, Length uint32 }
 
 // Queues returns the statistics of every rate limiter in the namespace.
 func Queues() (map[Index]QueueStats, error) {
-	qdiscs, err := retryDump(func() ([]netlink.Qdisc, error) { return netlink.QdiscList(nil) })
+	qdiscs, err := netlinksafe.QdiscList(nil)
 	if err != nil {
 		return nil, fmt.Errorf("list qdiscs: %w", err)
 	}
@@ -123,14 +124,4 @@ func Queues() (map[Index]QueueStats, error) {
 		}
 	}
 	return stats, nil
-}
-
-// retryDump repeats a dump that a change in the kernel interrupted.
-func retryDump[T any](dump func() (T, error)) (result T, err error) {
-	for range 10 {
-		if result, err = dump(); !errors.Is(err, netlink.ErrDumpInterrupted) {
-			break
-		}
-	}
-	return result, err
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
+	"github.com/vishvananda/netns"
 	"golang.org/x/sys/unix"
 )
 
@@ -69,8 +70,8 @@ func raiseLoopback() error {
 const Loopback Index = 1
 
 // AddVeth makes a pair whose far end lies in another namespace, or in this one
-// if that is nil. The library cannot choose the far end's index, so the request is built here.
-func AddVeth(near, far End, farNamespace *os.File, mtu int) error {
+// if that is netns.None(). The library cannot choose the far end's index, so the request is built here.
+func AddVeth(near, far End, farNamespace netns.NsHandle, mtu int) error {
 	describe := func(e End) (*nl.IfInfomsg, []*nl.RtAttr) {
 		header := nl.NewIfInfomsg(unix.AF_UNSPEC)
 		header.Index = int32(e.Index)
@@ -98,8 +99,8 @@ func AddVeth(near, far End, farNamespace *os.File, mtu int) error {
 	for _, a := range attributes {
 		peer.AddChild(a)
 	}
-	if farNamespace != nil {
-		peer.AddRtAttr(unix.IFLA_NET_NS_FD, nl.Uint32Attr(uint32(farNamespace.Fd())))
+	if farNamespace.IsOpen() {
+		peer.AddRtAttr(unix.IFLA_NET_NS_FD, nl.Uint32Attr(uint32(farNamespace)))
 	}
 	request.AddData(info)
 	if _, err := request.Execute(unix.NETLINK_ROUTE, 0); err != nil {

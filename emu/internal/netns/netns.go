@@ -1,6 +1,9 @@
 //go:build linux
 
-// Package netns makes, enters and removes the named network namespaces that `ip netns` lists.
+// Package netns makes and removes the named network namespaces that `ip netns` lists.
+//
+// The CNI plugins' package ns does all switching between namespaces. The libraries' own ways to name one
+// are left out: they neither prepare the folder as iproute2 does, nor remove a name whose mount a crash has lost.
 package netns
 
 import (
@@ -9,25 +12,24 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"sync"
 
+	"github.com/containernetworking/plugins/pkg/ns"
+	vnetns "github.com/vishvananda/netns"
 	"golang.org/x/sys/unix"
 )
 
-const (
-	dir       = "/run/netns"
-	ownThread = "/proc/thread-self/ns/net"
-)
+const dir = "/run/netns"
 
 // Name names a network namespace.
 type Name string
 
-func (n Name) path() string { return filepath.Join(dir, string(n)) }
+// Path returns the file that holds the namespace.
+func (n Name) Path() string { return filepath.Join(dir, string(n)) }
 
 // Exists reports whether the name is taken.
 func (n Name) Exists() bool {
-	_, err := os.Lstat(n.path())
+	_, err := os.Lstat(n.Path())
 	return err == nil
 }
 
@@ -50,8 +52,10 @@ var shareDir = sync.OnceValue(func() error {
 		return err
 	}
 	share := func() error { return unix.Mount("", dir, "none", unix.MS_SHARED|unix.MS_REC, "") }
-	if err = share(); errors.Is(err, unix.EINVAL) {
-		if err = unix.Mount(dir, dir, "none", unix.MS_BIND|unix.MS_REC, ""); err == nil {
+	err = share()
+	if errors.Is(err, unix.EINVAL) {
+		err = unix.Mount(dir, dir, "none", unix.MS_BIND|unix.MS_REC, "")
+		if err == nil {
 			err = share()
 		}
 	}
@@ -63,13 +67,13 @@ func (n Name) Create(setUp func() error) error {
 	if err := shareDir(); err != nil {
 		return fmt.Errorf("prepare %s: %w", dir, err)
 	}
-	f, err := os.OpenFile(n.path(), os.O_RDONLY|os.O_CREATE|os.O_EXCL, 0)
+	f, err := os.OpenFile(n.Path(), os.O_RDONLY|os.O_CREATE|os.O_EXCL, 0)
 	if err != nil {
 		return fmt.Errorf("create namespace: %w", err)
 	}
 	f.Close()
 	return Anonymous(func() error {
-		if err := unix.Mount(ownThread, n.path(), "none", unix.MS_BIND, ""); err != nil {
+		if err := unix.Mount("/proc/thread-self/ns/net", n.Path(), "none", unix.MS_BIND, ""); err != nil {
 			return fmt.Errorf("name namespace %s: %w", n, err)
 		}
 		return setUp()
@@ -78,58 +82,49 @@ func (n Name) Create(setUp func() error) error {
 
 // Anonymous runs f in a new namespace, which vanishes with the last thing that uses it.
 func Anonymous(f func() error) error {
-	return visit(func() error { return os.NewSyscallError("unshare", unix.Unshare(unix.CLONE_NEWNET)) }, f)
+	fresh, err := ns.TempNetNS()
+	if err != nil {
+		return fmt.Errorf("create namespace: %w", err)
+	}
+	defer fresh.Close()
+	return fresh.Do(func(ns.NetNS) error { return f() })
 }
 
 // Remove drops the name. The kernel removes the namespace, with its
 // interfaces, once no process is in it. A missing name is no error.
 func (n Name) Remove() error {
-	_ = unix.Unmount(n.path(), unix.MNT_DETACH) // a crash can leave the file without its mount
-	if err := os.Remove(n.path()); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	_ = unix.Unmount(n.Path(), unix.MNT_DETACH) // a crash can leave the file without its mount
+	if err := os.Remove(n.Path()); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("remove namespace: %w", err)
 	}
 	return nil
 }
 
-// Open returns a file that refers to the namespace.
-func (n Name) Open() (*os.File, error) { return os.Open(n.path()) }
+// Open returns a handle of the namespace, for the caller to close.
+func (n Name) Open() (vnetns.NsHandle, error) {
+	handle, err := vnetns.GetFromPath(n.Path())
+	if err != nil {
+		return handle, fmt.Errorf("open namespace %s: %w", n, err)
+	}
+	return handle, nil
+}
 
 // Do runs f inside the namespace. Goroutines that f starts are outside it.
-func (n Name) Do(f func() error) error { return visit(n.Enter, f) }
+func (n Name) Do(f func() error) error {
+	return ns.WithNetNSPath(n.Path(), func(ns.NetNS) error { return f() })
+}
 
-// Enter moves the calling thread, which must be locked, into the namespace.
+// Enter moves the calling thread, which must be locked, into the namespace for good.
 func (n Name) Enter() error {
-	target, err := n.Open()
+	handle, err := n.Open()
 	if err != nil {
-		return fmt.Errorf("enter namespace: %w", err)
+		return err
 	}
-	defer target.Close()
-	if err := unix.Setns(int(target.Fd()), unix.CLONE_NEWNET); err != nil {
+	defer handle.Close()
+	if err := vnetns.Set(handle); err != nil {
 		return fmt.Errorf("enter namespace %s: %w", n, err)
 	}
 	return nil
-}
-
-// visit has a goroutine of its own, so that a thread which cannot come back dies with it.
-func visit(enter, f func() error) error {
-	done := make(chan error)
-	go func() {
-		runtime.LockOSThread()
-		home, err := os.Open(ownThread)
-		if err != nil {
-			done <- err
-			return
-		}
-		if err = enter(); err == nil {
-			err = f()
-		}
-		if unix.Setns(int(home.Fd()), unix.CLONE_NEWNET) == nil {
-			runtime.UnlockOSThread()
-		}
-		home.Close()
-		done <- err
-	}()
-	return <-done
 }
 
 // ID identifies a namespace for as long as it exists.
@@ -142,7 +137,7 @@ func identify(path string) (ID, bool) {
 }
 
 // ID returns the namespace's identity, if it exists.
-func (n Name) ID() (ID, bool) { return identify(n.path()) }
+func (n Name) ID() (ID, bool) { return identify(n.Path()) }
 
 // OfProcess returns the identity of a process's namespace, if it lives.
 func OfProcess(pid int) (ID, bool) { return identify(fmt.Sprintf("/proc/%d/ns/net", pid)) }

@@ -1,11 +1,14 @@
 package plan
 
 import (
+	"context"
 	"encoding/binary"
 	"math/bits"
 	"net/netip"
 	"slices"
+	"sort"
 
+	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -80,52 +83,73 @@ type IPRoute struct {
 	Port topo.PortID
 }
 
-// Routes returns each node's shortest-path routes over what is up.
-func (a *Addressing) Routes() [][]IPRoute {
-	s := a.network.Scenario
-	size := 1 << bits.Len(uint(len(s.Nodes)-1))
-	next := make([][]int32, len(s.Nodes)) // by node and block
-	for id := range next {
-		next[id] = slices.Repeat([]int32{int32(Unreachable)}, size)
-	}
-	for target := range s.Nodes {
-		for id, p := range s.PathsTo(a.network.State, topo.NodeID(target)) {
-			next[id][a.block[target]] = int32(p)
-		}
-	}
-	routes := make([][]IPRoute, len(next))
-	for id, ports := range next {
-		// The node's own block is local, and goes with either neighbour.
-		if own := a.block[id]; size > 1 {
-			ports[own] = ports[own^1]
-		}
-		routes[id] = cover(nil, ports, 0, int32(Unreachable))
-	}
-	return routes
+// stretch says that a node sends to the blocks from first on through one port, up to the next stretch.
+type stretch struct {
+	first int
+	port  topo.PortID
 }
 
-// cover appends routes for the blocks from first on, whose number is a power
-// of two, given the port that a wider route sends them to.
-func cover(routes []IPRoute, ports []int32, first int, inherited int32) []IPRoute {
-	// One pass of voting finds the majority, if there is one. Any other choice is merely longer.
-	common, lead, uniform := ports[0], 0, true
-	for _, p := range ports {
-		if lead == 0 {
-			common = p
+// Routes returns each node's shortest-path routes over what was up at the last rerouting. Its time grows with the square of the nodes.
+func (a *Addressing) Routes(ctx context.Context) ([][]IPRoute, error) {
+	s := a.network.Scenario
+	targets := make([]topo.NodeID, len(s.Nodes)) // by block
+	for id, block := range a.block {
+		targets[block] = topo.NodeID(id)
+	}
+	stretches := make([][]stretch, len(s.Nodes)) // by node
+	for block, target := range targets {
+		if err := progress.Report(ctx, "computing IP routes", float64(block)/float64(len(targets))); err != nil {
+			return nil, err
 		}
-		if uniform = uniform && p == ports[0]; p == common {
-			lead++
-		} else {
-			lead--
+		for id, port := range s.PathsTo(a.network.routed, target) {
+			// A node's own block is local, and may go with any route.
+			own := stretches[id]
+			if topo.NodeID(id) != target && (len(own) == 0 || own[len(own)-1].port != port) {
+				stretches[id] = append(own, stretch{block, port})
+			}
+		}
+	}
+	size := 1 << bits.Len(uint(len(s.Nodes)-1))
+	routes := make([][]IPRoute, len(s.Nodes))
+	for id, own := range stretches {
+		if len(own) > 0 {
+			own[0].first = 0
+			routes[id] = cover(nil, append(own, stretch{len(s.Nodes), Unreachable}), 0, size, Unreachable)
+		}
+	}
+	return routes, nil
+}
+
+// cover appends routes for size blocks from first on, given the port that a wider route sends them to.
+// size is a power of two, and the stretches begin no later than first.
+func cover(routes []IPRoute, stretches []stretch, first, size int, inherited topo.PortID) []IPRoute {
+	after := func(block int) int {
+		return sort.Search(len(stretches), func(i int) bool { return stretches[i].first > block })
+	}
+	stretches = stretches[after(first)-1 : after(first+size-1)]
+	// One pass of voting finds the majority, if there is one. Any other choice is merely longer.
+	common, lead := inherited, 0
+	for i, st := range stretches {
+		end := first + size
+		if i+1 < len(stretches) {
+			end = stretches[i+1].first
+		}
+		switch votes := end - max(first, st.first); {
+		case st.port == common:
+			lead += votes
+		case votes > lead:
+			common, lead = st.port, votes-lead
+		default:
+			lead -= votes
 		}
 	}
 	if lead > 0 && common != inherited {
-		length := 32 - blockBits - bits.Len(uint(len(ports)-1))
-		routes, inherited = append(routes, IPRoute{To: netip.PrefixFrom(address(first, 0), length), Port: topo.PortID(common)}), common
+		length := 32 - blockBits - bits.Len(uint(size-1))
+		routes, inherited = append(routes, IPRoute{To: netip.PrefixFrom(address(first, 0), length), Port: common}), common
 	}
-	if uniform {
+	if len(stretches) == 1 {
 		return routes
 	}
-	half := len(ports) / 2
-	return cover(cover(routes, ports[:half], first, inherited), ports[half:], first+half, inherited)
+	routes = cover(routes, stretches, first, size/2, inherited)
+	return cover(routes, stretches, first+size/2, size/2, inherited)
 }

@@ -18,6 +18,7 @@ type Network struct {
 	MTU      int
 
 	routes    topo.Routes
+	routed    *topo.State  // as of the last rerouting
 	faces     []nodes.Face // by port
 	consumers [][]int      // by node
 	// before describes the network to the consumers, by node and in the order of its consumers.
@@ -27,6 +28,7 @@ type Network struct {
 // New returns the network before any event.
 func New(s *topo.Scenario) *Network {
 	n := &Network{Scenario: s, State: s.InitialState(), faces: make([]nodes.Face, s.NumPorts()), consumers: make([][]int, len(s.Nodes))}
+	n.routed = s.InitialState()
 	n.routes, n.MTU = s.Routes(n.State), int(s.MaxFrame())-nodes.EthernetHeader
 	for id := range s.Nodes {
 		for face, p := range s.Ports(topo.NodeID(id)) {
@@ -91,7 +93,7 @@ func (n *Network) Apply(e topo.Event) Change {
 func (n *Network) reroute() Change {
 	var c Change
 	old := n.routes
-	n.routes = n.Scenario.Routes(n.State)
+	n.routes, n.routed = n.Scenario.Routes(n.State), snapshot(n.State)
 	for _, f := range n.Files {
 		f.next = n.Scenario.PathsTo(n.State, f.At...)
 	}
@@ -107,6 +109,10 @@ func (n *Network) reroute() Change {
 		}
 	}
 	return c
+}
+
+func snapshot(st *topo.State) *topo.State {
+	return &topo.State{Dir: slices.Clone(st.Dir), LinkDown: slices.Clone(st.LinkDown), NodeDown: slices.Clone(st.NodeDown)}
 }
 
 // Step is one of a scenario's events, or the rerouting that follows one.

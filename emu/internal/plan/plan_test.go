@@ -32,7 +32,10 @@ func TestIPRoutesAreTheShortestPaths(t *testing.T) {
 			t.Fatal(err)
 		}
 		a := NewAddressing(New(s), Blocks(s))
-		routes := a.Routes()
+		routes, err := a.Routes(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
 		for target := range topo.NodeID(len(s.Nodes)) {
 			for from, want := range s.PathsTo(s.InitialState(), target) {
 				got, bits := Unreachable, -1
@@ -56,7 +59,11 @@ func TestATreeNeedsFewIPRoutes(t *testing.T) {
 		t.Fatal(err)
 	}
 	total := 0
-	for _, routes := range NewAddressing(New(s), Blocks(s)).Routes() {
+	all, err := NewAddressing(New(s), Blocks(s)).Routes(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, routes := range all {
 		total += len(routes)
 	}
 	if total > 6*size {

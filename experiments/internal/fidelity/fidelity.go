@@ -97,7 +97,8 @@ func (j *judge) checkBooks() {
 	unbalanced, where, fault := 0, "", ""
 	for p, books := range j.host.Books {
 		if faults := books.Faults(); len(faults) > 0 {
-			if unbalanced++; where == "" {
+			unbalanced++
+			if where == "" {
 				where, fault = j.s.PortName(topo.PortID(p)), faults[0]
 			}
 		}
@@ -112,9 +113,7 @@ func (j *judge) checkNodes() {
 	j.check("socket_drops", node, drops, 0,
 		fmt.Sprintf("node %q lost %.0f frames that it could not read in time; %s", node, drops, j.slower()))
 
-	node, behind := j.worstNode(func(h *nodes.Health) float64 { return h.Behind.Seconds() / wall })
-	j.check("behind_share", node, behind, maxBehind,
-		fmt.Sprintf("node %q was more than %s behind for %.1f%% of the run (limit %.0f%%); %s", node, nodes.Grace, 100*behind, 100*maxBehind, j.slower()))
+	j.checkWorkers(wall)
 
 	// Among a few timers, one stall of the host would decide. Those count in behind_share.
 	const fewestTimers = 20
@@ -157,7 +156,7 @@ func (j *judge) checkDeliveryTimes(downloads []results.Download) {
 	var frames nodes.Lateness
 	for i := range j.host.Nodes {
 		frames.Merge(&j.host.Nodes[i].Frames)
-		frames.Sum += j.host.Nodes[i].Handling
+		frames.Sum += j.host.Nodes[i].Handling - j.host.Nodes[i].Absorbed
 	}
 	if frames.Count == 0 {
 		return
@@ -180,7 +179,7 @@ func (j *judge) checkDeliveryTimes(downloads []results.Download) {
 	if total == 0 {
 		return
 	}
-	node, _ := j.worstNode(func(h *nodes.Health) float64 { return h.Frames.Sum.Seconds() })
+	node, _ := j.worstNode(func(h *nodes.Health) float64 { return (h.Frames.Sum - h.Absorbed).Seconds() })
 	j.check("host_share_of_delivery_time", node, effect/total, maxHostEffect,
 		fmt.Sprintf("frames spent %.0f µs a hop on their node, most of all on %q, and round trips are so short that this can be %.1f%% of the delivery times (limit %.0f%%); %s",
 			1e6*perFrame/j.s.Run.Speed, node, 100*effect/total, 100*maxHostEffect, j.slower()))

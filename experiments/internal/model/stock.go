@@ -19,7 +19,7 @@ import (
 // follows the cache's size and not the catalog's.
 func (n *Network) Stock(id topo.NodeID, random *rand.Rand) []nodes.Stock {
 	s := n.site(id)
-	next := heap.Heap[*age]{Before: func(a, b *age) bool { return a.age < b.age }}
+	var next heap.Heap[float64, *age]
 	for i := range s.streams {
 		st := &s.streams[i]
 		// Nearly certain hits are ordered by their rate.
@@ -27,7 +27,7 @@ func (n *Network) Stock(id topo.NodeID, random *rand.Rand) []nodes.Stock {
 		a := &age{stream: st, pace: -math.Log(max(st.flow.at[id].miss[st.group], certain)), left: st.items, moved: map[topo.Item]topo.Item{}}
 		if a.pace > 0 {
 			a.advance(random)
-			next.Push(a)
+			next.Push(a.age, a)
 		}
 	}
 	var stock []nodes.Stock
@@ -49,7 +49,7 @@ func (n *Network) Stock(id topo.NodeID, random *rand.Rand) []nodes.Stock {
 			next.Remove(0)
 		} else {
 			a.advance(random)
-			next.Fix(0)
+			next.Rekey(0, a.age)
 		}
 	}
 	slices.Reverse(stock)

@@ -76,7 +76,7 @@ func leaves(data []byte) map[string]string {
 
 // SummaryPaths returns what a query can ask of the summary.
 func SummaryPaths() []string {
-	data, _ := json.Marshal(&Summary{Host: &Host{}}) // it has no value that cannot be encoded
+	data, _ := json.Marshal(&Summary{Host: &Host{Workers: 1}}) // it has no value that cannot be encoded
 	return slices.Sorted(maps.Keys(leaves(data)))
 }
 

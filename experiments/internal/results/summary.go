@@ -42,6 +42,7 @@ type Host struct {
 	Kernel  string    `json:"kernel"`
 	Arch    string    `json:"arch"`
 	Cores   int       `json:"cores"`
+	Workers int       `json:"workers,omitempty"`
 	Started time.Time `json:"started"`
 	Wall    Number    `json:"wall_s"`
 	// Settings is a pointer so that a Host can be compared.

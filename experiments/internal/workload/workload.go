@@ -24,14 +24,15 @@ func Jobs(s *topo.Scenario) iter.Seq[emu.Job] {
 		for flow := nodes.Flow(1); pending.Len() > 0; flow++ {
 			first := pending.First()
 			job := first.job
-			if job.Flow = flow; job.Start < s.Run.Warmup {
+			job.Flow = flow
+			if job.Start < s.Run.Warmup {
 				job.Flow |= nodes.Unmeasured
 			}
 			if !yield(job) {
 				return
 			}
 			if first.advance() {
-				pending.Fix(0)
+				pending.Rekey(0, first.job.Start)
 			} else {
 				pending.Remove(0)
 			}
@@ -52,8 +53,8 @@ func (s *source) advance() bool {
 	return ok
 }
 
-func newSources(s *topo.Scenario) *heap.Heap[*source] {
-	all := &heap.Heap[*source]{Before: (*source).before}
+func newSources(s *topo.Scenario) *heap.Heap[time.Duration, *source] {
+	all := &heap.Heap[time.Duration, *source]{Before: func(a, b *source) bool { return a.rank < b.rank }}
 	for i := range s.Consumers {
 		c := &s.Consumers[i]
 		byStart := slices.SortedStableFunc(slices.Values(c.Downloads), func(a, b topo.Download) int { return cmp.Compare(a.Start, b.Start) })
@@ -63,8 +64,9 @@ func newSources(s *topo.Scenario) *heap.Heap[*source] {
 		}
 		for _, at := range c.At {
 			for _, next := range []func() (topo.Download, bool){listed(byStart), listed(traced[at]), poisson(s, i, at, drawClass)} {
-				if src := (&source{job: emu.Job{Node: at, Consumer: i}, rank: all.Len(), next: next}); src.advance() {
-					all.Push(src)
+				src := &source{job: emu.Job{Node: at, Consumer: i}, rank: all.Len(), next: next}
+				if src.advance() {
+					all.Push(src.job.Start, src)
 				}
 			}
 		}
@@ -74,7 +76,8 @@ func newSources(s *topo.Scenario) *heap.Heap[*source] {
 
 func listed(downloads []topo.Download) func() (topo.Download, bool) {
 	return func() (d topo.Download, ok bool) {
-		if ok = len(downloads) > 0; ok {
+		ok = len(downloads) > 0
+		if ok {
 			d, downloads = downloads[0], downloads[1:]
 		}
 		return d, ok
@@ -90,14 +93,11 @@ func poisson(s *topo.Scenario, consumer int, at topo.NodeID, drawClass func(*ran
 	random := rand.New(rand.NewPCG(s.Run.Seed, name.Sum64()+uint64(consumer)*0x9E3779B97F4A7C15))
 	seconds := 0.0
 	return func() (topo.Download, bool) {
-		if seconds += random.ExpFloat64() / c.Poisson; c.Poisson == 0 || seconds >= s.Run.Duration.Seconds() {
+		seconds += random.ExpFloat64() / c.Poisson
+		if c.Poisson == 0 || seconds >= s.Run.Duration.Seconds() {
 			return topo.Download{}, false
 		}
 		first, count := catalog.ClassItems(drawClass(random))
 		return topo.Download{Item: first + topo.Item(random.Uint64N(uint64(count))), Start: time.Duration(seconds * float64(time.Second))}, true
 	}
-}
-
-func (s *source) before(o *source) bool {
-	return cmp.Or(cmp.Compare(s.job.Start, o.job.Start), cmp.Compare(s.rank, o.rank)) < 0
 }

@@ -80,15 +80,15 @@ func (m *messages[A]) receive(fd int) int {
 // outbox gathers packets to send with one call.
 type outbox[A address] struct {
 	messages[A]
-	fd, mtu int
-	buffer  []byte
-	faces   [batch]wire.Face
-	queued  int
+	mtu    int
+	buffer []byte
+	faces  [batch]wire.Face
+	queued int
 }
 
-func (o *outbox[A]) init(fd, mtu int) {
+func (o *outbox[A]) init(mtu int) {
 	o.messages.init()
-	o.fd, o.mtu = fd, mtu
+	o.mtu = mtu
 }
 
 func (o *outbox[A]) fits(size int) bool {
@@ -97,7 +97,7 @@ func (o *outbox[A]) fits(size int) bool {
 
 // add needs an outbox that is empty, or that the packet fits.
 func (o *outbox[A]) add(face wire.Face, to A, size int) []byte {
-	if o.buffer == nil { // an idle node never pays for it
+	if o.buffer == nil { // an idle worker never pays for it
 		o.buffer = make([]byte, 0, max(batch*o.mtu, math.MaxUint16+wire.DataHeader))
 	}
 	start := len(o.buffer)
@@ -110,9 +110,9 @@ func (o *outbox[A]) add(face wire.Face, to A, size int) []byte {
 
 // flush sends the packets. The kernel stops at the first that it refuses. That
 // one is a drop, so it is told of and never tried again.
-func (o *outbox[A]) flush(refused func(wire.Face)) {
+func (o *outbox[A]) flush(fd int, refused func(wire.Face)) {
 	for done := 0; done < o.queued; {
-		n, _, errno := unix.RawSyscall6(unix.SYS_SENDMMSG, uintptr(o.fd), uintptr(unsafe.Pointer(&o.headers[done])), uintptr(o.queued-done), 0, 0, 0)
+		n, _, errno := unix.RawSyscall6(unix.SYS_SENDMMSG, uintptr(fd), uintptr(unsafe.Pointer(&o.headers[done])), uintptr(o.queued-done), 0, 0, 0)
 		if errno == 0 {
 			done += int(n)
 		}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/ccnemu/ccnemu/internal/heap"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
@@ -20,18 +21,13 @@ type Frame struct {
 	Bytes []byte
 	Due   Instant
 	Face  wire.Face
-
-	order uint64
 }
 
 // Line is the delay line of all a node's links: it holds frames until they are due.
 type Line struct {
-	frames     []Frame // a heap, spelt out because every frame passes through it
-	spare      [][]byte
-	slab       []byte
-	bufferSize int
-	arrived    uint64
-	overflows  uint64
+	frames    heap.Heap[Instant, Frame]
+	buffers   *Buffers
+	overflows uint64
 }
 
 const (
@@ -40,44 +36,27 @@ const (
 	maxHold = Instant(24 * time.Hour)
 )
 
-// NewLine returns a line for links of this MTU.
-func NewLine(mtu int) *Line { return &Line{bufferSize: wire.EthernetHeader + mtu + trailerSize} }
-
-func (l *Line) buffer() []byte {
-	if n := len(l.spare); n > 0 {
-		b := l.spare[n-1]
-		l.spare = l.spare[:n-1]
-		return b
-	}
-	if len(l.slab) == 0 {
-		l.slab = make([]byte, batch*l.bufferSize)
-	}
-	b := l.slab[:l.bufferSize:l.bufferSize]
-	l.slab = l.slab[l.bufferSize:]
-	return b
-}
+// NewLine returns a line whose frames lie in these buffers.
+func NewLine(buffers *Buffers) *Line { return &Line{buffers: buffers} }
 
 // Release gives back the buffer of a frame that Pop returned.
-func (l *Line) Release(f Frame) { l.spare = append(l.spare, f.Bytes[:l.bufferSize]) }
+func (l *Line) Release(f Frame) { l.buffers.release(f.Bytes) }
 
 // Len returns the number of frames held.
-func (l *Line) Len() int { return len(l.frames) }
+func (l *Line) Len() int { return l.frames.Len() }
 
 // Overflows returns how many frames the line had no room for.
 func (l *Line) Overflows() uint64 { return l.overflows }
 
 // Next returns when the first frame is due.
-func (l *Line) Next() Instant {
-	if len(l.frames) == 0 {
-		return Never
-	}
-	return l.frames[0].Due
-}
+func (l *Line) Next() Instant { return l.frames.FirstKey(Never) }
 
-func (f *Frame) before(o *Frame) bool { return f.Due < o.Due || f.Due == o.Due && f.order < o.order }
+// NextIsViaTap reports whether there is a first frame, and it is not the node's own.
+func (l *Line) NextIsViaTap() bool { return l.frames.Len() > 0 && l.frames.First().Face == ViaTap }
 
-func (l *Line) hold(f Frame) {
-	if len(l.frames)*l.bufferSize >= maxHeldBytes {
+// Hold adds a frame.
+func (l *Line) Hold(f Frame) {
+	if l.frames.Len()*l.buffers.size >= maxHeldBytes {
 		l.overflows++
 		l.Release(f)
 		return
@@ -87,31 +66,8 @@ func (l *Line) hold(f Frame) {
 			f.Due = now
 		}
 	}
-	l.arrived++
-	f.order = l.arrived
-	i := len(l.frames)
-	l.frames = append(l.frames, f)
-	for ; i > 0 && f.before(&l.frames[(i-1)/2]); i = (i - 1) / 2 {
-		l.frames[i] = l.frames[(i-1)/2]
-	}
-	l.frames[i] = f
+	l.frames.Push(f.Due, f)
 }
 
 // Pop removes the frame that is due first.
-func (l *Line) Pop() Frame {
-	n := len(l.frames) - 1
-	first, last := l.frames[0], l.frames[n]
-	i := 0
-	for child := 1; child < n; child = 2*i + 1 {
-		if child+1 < n && l.frames[child+1].before(&l.frames[child]) {
-			child++
-		}
-		if !l.frames[child].before(&last) {
-			break
-		}
-		l.frames[i], i = l.frames[child], child
-	}
-	l.frames[i] = last
-	l.frames = l.frames[:n]
-	return first
-}
+func (l *Line) Pop() Frame { return l.frames.Remove(0) }

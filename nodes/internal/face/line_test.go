@@ -13,11 +13,11 @@ import (
 
 func TestLineReleasesByTimeAndThenByArrival(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		line := NewLine(100)
+		line := NewLine(NewBuffers(100))
 		var want []Frame
 		for i, due := range rapid.SliceOf(rapid.IntRange(0, 9)).Draw(t, "times") {
 			want = append(want, Frame{Due: Instant(due), Face: wire.Face(i)})
-			line.hold(want[i])
+			line.Hold(want[i])
 		}
 		slices.SortStableFunc(want, func(a, b Frame) int { return int(a.Due - b.Due) })
 		for _, f := range want {

@@ -3,7 +3,8 @@
 package face
 
 import (
-	"unsafe"
+	"encoding/binary"
+	"fmt"
 
 	"golang.org/x/sys/unix"
 
@@ -26,81 +27,73 @@ type Tally struct {
 // Socket is one packet socket for all the faces of a node.
 type Socket struct {
 	fd         int
-	mtu        int
+	buffers    *Buffers
 	interfaces []Interface
 	faces      map[int32]wire.Face
 	tallies    []Tally
 	drops      uint64
-
-	in        messages[unix.RawSockaddrLinklayer]
-	inBuffers [batch][]byte
-	stamps    [batch]stampMessage
-	out       outbox[unix.RawSockaddrLinklayer]
-}
-
-type stampMessage struct {
-	header unix.Cmsghdr
-	stamp  unix.Timespec
 }
 
 // Open opens the socket in the calling thread's network namespace.
-func Open(interfaces []Interface, mtu int) (*Socket, error) {
+func Open(interfaces []Interface, buffers *Buffers) (*Socket, error) {
 	fd, err := openSocket(unix.AF_PACKET, int(networkOrder(wire.EtherType)), unix.SO_TIMESTAMPNS)
 	if err != nil {
 		return nil, err
 	}
+	// The option's value is a struct sock_txtime: a clock, and no flags.
+	clock := binary.NativeEndian.AppendUint32(nil, unix.CLOCK_MONOTONIC)
+	err = unix.SetsockoptString(fd, unix.SOL_SOCKET, unix.SO_TXTIME, string(binary.NativeEndian.AppendUint32(clock, 0)))
+	if err != nil {
+		unix.Close(fd)
+		return nil, fmt.Errorf("set SO_TXTIME: %w", err)
+	}
 	s := &Socket{
-		fd: fd, mtu: mtu, interfaces: interfaces,
+		fd: fd, buffers: buffers, interfaces: interfaces,
 		faces: make(map[int32]wire.Face, len(interfaces)), tallies: make([]Tally, len(interfaces)),
 	}
 	for face, i := range interfaces {
 		s.faces[i.Index] = wire.Face(face)
 	}
-	s.in.init()
-	s.out.init(fd, mtu)
 	return s, nil
 }
 
 // FD is for polling.
 func (s *Socket) FD() int32 { return int32(s.fd) }
 
-// Reserve returns room for a packet, which leaves at the next Flush.
-func (s *Socket) Reserve(face wire.Face, size int) []byte {
-	if !s.out.fits(size) {
+// Reserve returns room for a packet, which leaves at the next Flush. Its link counts its time from departure.
+func (s *Socket) Reserve(face wire.Face, size int, departure Instant) []byte {
+	out := &s.buffers.out
+	if !out.fits(size) {
 		s.Flush()
 	}
 	to := &s.interfaces[face]
 	address := unix.RawSockaddrLinklayer{Family: unix.AF_PACKET, Protocol: networkOrder(wire.EtherType), Ifindex: to.Index, Halen: uint8(len(to.Peer))}
 	copy(address.Addr[:], to.Peer[:])
 	s.tallies[face].Sent++
-	return s.out.add(face, address, size)
+	s.buffers.departures[out.queued].at = departure
+	return out.add(face, address, size)
 }
 
 // Flush sends the reserved packets.
-func (s *Socket) Flush() { s.out.flush(func(face wire.Face) { s.tallies[face].Refused++ }) }
+func (s *Socket) Flush() {
+	s.buffers.out.flush(s.fd, func(face wire.Face) { s.tallies[face].Refused++ })
+}
 
 // Read moves one batch of frames into the line. The ingress eBPF program has
 // stamped each with the time at which its link delivers it. It reports whether
 // the batch was full, so that more are likely to be waiting.
 func (s *Socket) Read(line *Line) (full bool) {
-	for i := range s.inBuffers {
-		if s.inBuffers[i] == nil {
-			s.inBuffers[i] = line.buffer()
-			s.in.point(i, s.inBuffers[i][:s.mtu])
-		}
-		h := &s.in.headers[i].header
-		h.Namelen, h.Control = unix.SizeofSockaddrLinklayer, (*byte)(unsafe.Pointer(&s.stamps[i]))
-		h.SetControllen(int(unsafe.Sizeof(s.stamps[i])))
-	}
-	n := s.in.receive(s.fd)
+	b := s.buffers
+	n := b.in.receive(s.fd)
 	for i := range n {
-		face, ours := s.faces[s.in.addresses[i].Ifindex]
-		if !ours {
-			continue
+		face, ours := s.faces[b.in.addresses[i].Ifindex]
+		if ours {
+			s.tallies[face].Received++
+			line.Hold(Frame{Bytes: b.inFrames[i][:b.in.headers[i].length], Face: face, Due: Instant(b.stamps[i].stamp.Nano())})
+		} else {
+			b.release(b.inFrames[i])
 		}
-		s.tallies[face].Received++
-		line.hold(Frame{Bytes: s.inBuffers[i][:s.in.headers[i].length], Face: face, Due: Instant(s.stamps[i].stamp.Nano())})
-		s.inBuffers[i] = nil
+		b.armReceive(i)
 	}
 	return n == batch
 }

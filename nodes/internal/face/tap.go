@@ -25,13 +25,13 @@ func (t *Tap) FD() int32 { return int32(t.fd) }
 // Read moves up to a batch of frames into the line.
 func (t *Tap) Read(line *Line) {
 	for range batch {
-		b := line.buffer()
+		b := line.buffers.Take()
 		n, _, errno := unix.RawSyscall(unix.SYS_READ, uintptr(t.fd), uintptr(unsafe.Pointer(&b[0])), uintptr(len(b)))
 		if errno != 0 || n <= trailerSize {
 			line.Release(Frame{Bytes: b})
 			return
 		}
-		line.hold(Frame{Bytes: b[:n], Face: ViaTap, Due: Instant(binary.NativeEndian.Uint64(b[n-trailerSize:]))})
+		line.Hold(Frame{Bytes: b[:n], Face: ViaTap, Due: Instant(binary.NativeEndian.Uint64(b[n-trailerSize:]))})
 	}
 }
 

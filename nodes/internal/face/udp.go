@@ -49,7 +49,8 @@ func OpenUDP(port uint16, links, mtu int, peers []Peer) (*UDP, error) {
 		fd: fd, firstGuest: wire.Face(links), addresses: make([]unix.RawSockaddrInet4, links),
 		faces: map[unix.RawSockaddrInet4]wire.Face{}, peers: map[[4]byte]wire.Face{},
 	}
-	if err = unix.Bind(fd, &unix.SockaddrInet4{Port: int(port)}); err == nil {
+	err = unix.Bind(fd, &unix.SockaddrInet4{Port: int(port)})
+	if err == nil {
 		u.buffers, err = unix.Mmap(-1, 0, batch*datagramRoom, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS)
 	}
 	if err != nil {
@@ -62,7 +63,7 @@ func OpenUDP(port uint16, links, mtu int, peers []Peer) (*UDP, error) {
 		u.peers[p.Alias.As4()] = p.Face
 	}
 	u.in.init()
-	u.out.init(fd, mtu)
+	u.out.init(mtu)
 	for i := range batch {
 		u.in.point(i, u.buffers[i*datagramRoom:][:datagramRoom])
 	}
@@ -84,7 +85,7 @@ func (u *UDP) Reserve(face wire.Face, size int) []byte {
 }
 
 // Flush sends the reserved packets. The link's own counters have those that its queue drops.
-func (u *UDP) Flush() { u.out.flush(func(wire.Face) {}) }
+func (u *UDP) Flush() { u.out.flush(u.fd, func(wire.Face) {}) }
 
 // Read hands over one batch of packets. They have crossed their links already.
 func (u *UDP) Read(receive func(wire.Face, []byte)) {
@@ -103,7 +104,8 @@ func (u *UDP) faceOf(from unix.RawSockaddrInet4, packet []byte) wire.Face {
 		return face
 	}
 	face := u.firstGuest + wire.Face(u.guests%maxGuests)
-	if u.guests++; u.guests <= maxGuests {
+	u.guests++
+	if u.guests <= maxGuests {
 		u.addresses = append(u.addresses, from)
 	}
 	delete(u.faces, u.addresses[face])

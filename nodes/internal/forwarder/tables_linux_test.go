@@ -24,6 +24,7 @@ type loaded struct {
 	*Forwarder
 	own, far              *face.Socket
 	line                  *face.Line
+	buffers               *face.Buffers
 	catalogs              []*producer.Catalog
 	faces, pending, asked int
 }
@@ -54,7 +55,7 @@ func (l *loaded) connect() error {
 			interfaces = append(interfaces, face.Interface{Index: int32(link.Attrs().Index)})
 			err = errors.Join(err, netlink.LinkSetUp(link))
 		}
-		*socket, errOpen = face.Open(interfaces, mtu)
+		*socket, errOpen = face.Open(interfaces, l.buffers)
 		interfaces, err = nil, errors.Join(err, errOpen, unix.Setns(int(first.Fd()), unix.CLONE_NEWNET))
 	}
 	return err
@@ -62,7 +63,8 @@ func (l *loaded) connect() error {
 
 func newLoaded(b *testing.B, chunks, pending, prefixes, faces int) *loaded {
 	b.Helper()
-	l := &loaded{faces: faces, pending: pending, line: face.NewLine(mtu)}
+	l := &loaded{faces: faces, pending: pending, buffers: face.NewBuffers(mtu)}
+	l.line = face.NewLine(l.buffers)
 	connected := make(chan error)
 	go func() { connected <- l.connect() }()
 	if err := <-connected; err != nil {
@@ -73,7 +75,7 @@ func newLoaded(b *testing.B, chunks, pending, prefixes, faces int) *loaded {
 		l.catalogs = append(l.catalogs, catalog(fmt.Sprintf("/site%05d", i)))
 		routes = append(routes, Route{Hops: []Hop{{Face: wire.Face(i % faces)}}})
 	}
-	l.Forwarder, _ = New(Config{Faces: faces, Aggregate: true, Strategy: "best", Cache: cache.Config{Chunks: int64(chunks), Policy: "lru"}}, l.catalogs, l.own, nil)
+	l.Forwarder, _ = New(Config{Faces: faces, Aggregate: true, Strategy: "best", Cache: cache.Config{Chunks: int64(chunks), Policy: "lru"}}, l.catalogs, l, nil)
 	l.SetRoutes(routes)
 	time.Sleep(time.Second) // the kernel activates the links a little later
 	l.exchange(chunks + pending + 100)
@@ -86,7 +88,9 @@ func (l *loaded) request(n int) (wire.Name, wire.Face) {
 	return l.catalogs[i].AppendName(nil, producer.Item(1+n/1e6), wire.Chunk(n%1e6)), wire.Face(i % l.faces)
 }
 
-func (l *loaded) send(to wire.Face, packet []byte) { copy(l.far.Reserve(to, len(packet)), packet) }
+func (l *loaded) Reserve(to wire.Face, size int) []byte { return l.own.Reserve(to, size, 0) }
+
+func (l *loaded) send(to wire.Face, packet []byte) { copy(l.far.Reserve(to, len(packet), 0), packet) }
 
 // exchange returns the time that the forwarder took to read, forward and send.
 func (l *loaded) exchange(count int) (took time.Duration) {
@@ -96,21 +100,24 @@ func (l *loaded) exchange(count int) (took time.Duration) {
 		for range pairs {
 			name, upstream := l.request(l.asked)
 			l.send((upstream+1)%wire.Face(l.faces), wire.AppendInterest(packet[:0], name, 1, time.Second))
-			if l.asked++; l.asked > l.pending {
+			l.asked++
+			if l.asked > l.pending {
 				name, upstream = l.request(l.asked - 1 - l.pending)
 				l.send(upstream, wire.AppendData(packet[:0], wire.Object{Format: &format, Name: name}.Append(message[:0], wire.Clock{}, 0, nil, payload), nil, 1, wire.Trace{}))
 			}
 		}
 		l.far.Flush()
 		start := time.Now()
-		for l.own.Read(l.line); l.line.Len() > 0; {
+		l.own.Read(l.line)
+		for l.line.Len() > 0 {
 			frame := l.line.Pop()
 			l.Receive(0, frame.Face, frame.Bytes)
 			l.line.Release(frame)
 		}
 		l.own.Flush()
 		took += time.Since(start)
-		for l.far.Read(l.line); l.line.Len() > 0; {
+		l.far.Read(l.line)
+		for l.line.Len() > 0 {
 			l.line.Release(l.line.Pop())
 		}
 	}

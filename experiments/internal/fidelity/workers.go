@@ -1,0 +1,67 @@
+package fidelity
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/ccnemu/ccnemu/internal/text"
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/topo"
+)
+
+// worker sums up the nodes that shared a process. When it is late they all are, so the one that took most of its time is named.
+type worker struct {
+	nodes       int
+	cpu, behind time.Duration
+	busiest     string
+	share       float64 // the busiest node's, of cpu
+}
+
+func (j *judge) workers() []worker {
+	groups := j.host.Workers
+	if groups == nil { // an engine of someone else's
+		for id := range j.host.Nodes {
+			groups = append(groups, []topo.NodeID{topo.NodeID(id)})
+		}
+	}
+	workers := make([]worker, len(groups))
+	for i, ids := range groups {
+		w := worker{nodes: len(ids)}
+		for _, id := range ids {
+			h := &j.host.Nodes[id]
+			w.cpu, w.behind = w.cpu+h.CPU, max(w.behind, h.Behind, h.WorkerBehind)
+		}
+		busiest := slices.MaxFunc(ids, func(a, b topo.NodeID) int { return cmp.Compare(j.host.Nodes[a].CPU, j.host.Nodes[b].CPU) })
+		w.busiest, w.share = j.s.Nodes[busiest].Name, float64(j.host.Nodes[busiest].CPU)/float64(max(1, w.cpu))
+		workers[i] = w
+	}
+	return workers
+}
+
+// String words the worker as the subject of a sentence.
+func (w worker) String() string {
+	if w.nodes == 1 {
+		return fmt.Sprintf("node %q", w.busiest)
+	}
+	return fmt.Sprintf("the worker of node %q and %s, of whose time that node took %.0f%%,", w.busiest, text.Count(w.nodes-1, "other"), 100*w.share)
+}
+
+// checkWorkers goes by whole workers. Each of many nodes can be late only now and then, while their worker always is.
+func (j *judge) checkWorkers(wall float64) {
+	workers := j.workers()
+	cure := j.slower()
+	if len(workers) < min(j.host.Cores, len(j.host.Nodes)) {
+		cure = "raise --workers, or " + cure
+	}
+	at, behind := worst(len(workers), func(i int) float64 { return workers[i].behind.Seconds() / wall })
+	j.check("behind_share", workers[at].busiest, behind, maxBehind,
+		fmt.Sprintf("%s was more than %s behind for %.1f%% of the run (limit %.0f%%); %s", workers[at], nodes.Grace, 100*behind, 100*maxBehind, cure))
+
+	at, cpu := worst(len(workers), func(i int) float64 { return workers[i].cpu.Seconds() / wall })
+	if workers[at].nodes > 1 { // one alone is judged as a node
+		j.check("worker_cpu_share", workers[at].busiest, cpu, maxNodeCPU,
+			fmt.Sprintf("%s used %.0f%% of a core, and cannot use two (limit %.0f%%); %s, or larger packets", workers[at], 100*cpu, 100*maxNodeCPU, cure))
+	}
+}

@@ -1,0 +1,214 @@
+//go:build linux
+
+package daemon
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/nodes/internal/face"
+)
+
+const (
+	// early is how far ahead of its time a frame may be handled. Going to sleep
+	// for less would only make it later than this makes it early.
+	early = Instant(15 * time.Microsecond)
+	// stepsPerTurn bounds the frames and timers that a node handles before the others get their turn.
+	stepsPerTurn = 64
+)
+
+// links is a node's packet socket.
+type links interface {
+	Reserve(to nodes.Face, size int, departure Instant) []byte
+	Flush()
+	Read(*face.Line) (more bool)
+	Tallies() []Tally
+	Drops() uint64
+}
+
+// driver runs one node on its sockets.
+//
+// The node does not see the moment at which the worker gets round to it. It handles a frame or a timer as of the time
+// at which that was due, and what it sends carries that time to the next link. So lateness of up to nodes.Grace
+// does not add up along a path. It is measured all the same.
+type driver struct {
+	id     nodes.ID
+	worker *worker
+	socket links
+	udp    *face.UDP // nil without a peer
+	tap    *face.Tap // nil until it is given one
+	line   *face.Line
+	node   *nodes.Node // nil until it is configured
+
+	epoch    Instant // the wall time of scenario time zero
+	speed    float64
+	clock    Instant // as of which the node last acted; it never goes back
+	timer    Instant // the node's deadline
+	position int     // in worker.due
+
+	runner      *connection // began the run, and gets its news
+	health      nodes.Health
+	behind      overdue
+	busy        time.Duration // spent on it since the run began
+	dropsBefore uint64
+	labels      context.Context // of its samples in a profile
+}
+
+// deadline returns when the node next needs a turn.
+func (d *driver) deadline() Instant {
+	if d.line.Len() == 0 {
+		return d.timer
+	}
+	return min(d.timer, d.line.Next()-early)
+}
+
+// turn handles the frames and the timers that are due, in order of time, and sends what they cause.
+func (d *driver) turn(now Instant) {
+	unabsorbed := 0
+	for step := 0; step < stepsPerTurn && d.deadline() <= now; step++ {
+		if d.timer <= min(now, d.line.Next()) {
+			d.recordLateness(&d.health.Timers, d.timer, now)
+			d.actAsOf(d.timer, now)
+		} else {
+			frame := d.line.Pop()
+			d.deliver(frame, now)
+			if frame.Face == face.ViaTap || d.udp != nil {
+				unabsorbed++
+			}
+			if frame.Face == face.ViaTap || d.node == nil {
+				continue
+			}
+		}
+		finished := d.advance(now)
+		if !finished {
+			break
+		}
+	}
+	d.flush()
+	if unabsorbed > 0 {
+		// On average, a frame's answer leaves halfway through the turn.
+		d.health.Handling += time.Duration(unabsorbed) * time.Duration(face.Now()-now) / 2
+	}
+}
+
+func (d *driver) deliver(frame face.Frame, now Instant) {
+	d.recordLateness(&d.health.Frames, frame.Due, now)
+	if frame.Face == face.ViaTap {
+		d.tap.Write(frame)
+	} else if d.node != nil {
+		d.actAsOf(frame.Due, now)
+		d.health.Absorbed += time.Duration(max(0, now-d.clock))
+		d.node.Receive(d.scenarioTime(d.clock), frame.Face, frame.Bytes)
+	}
+	d.line.Release(frame)
+}
+
+// receiveDatagrams handles a batch of packets from UDP, which have crossed their links already.
+func (d *driver) receiveDatagrams(now Instant) {
+	at := d.present(now)
+	d.udp.Read(func(from nodes.Face, packet []byte) {
+		if d.node != nil {
+			d.node.Receive(at, from, packet)
+		}
+	})
+	d.settle(now)
+}
+
+// actAsOf sets the node's clock for work that was due at some time. A datagram cannot carry that time, so a node that sends those keeps to the present.
+func (d *driver) actAsOf(due, now Instant) {
+	if d.udp != nil {
+		due = now
+	}
+	d.clock = max(d.clock, due, now-Instant(nodes.Grace))
+}
+
+// present moves the node's clock up to now, for something that comes from outside, and returns the scenario time.
+func (d *driver) present(now Instant) time.Duration {
+	d.actAsOf(now, now)
+	return d.scenarioTime(d.clock)
+}
+
+// settle follows a change from outside: the node does what that has made due, and sends it.
+func (d *driver) settle(now Instant) {
+	if d.node != nil {
+		d.advance(now)
+		d.flush()
+	}
+}
+
+// advance lets the node do what is due by its clock. If it does not finish, the rest waits behind the other nodes' work.
+func (d *driver) advance(now Instant) (finished bool) {
+	at := d.scenarioTime(d.clock)
+	d.node.Advance(at)
+	deadline := d.node.Deadline()
+	if deadline <= at {
+		d.timer = max(now, d.clock) + 1
+		return false
+	}
+	d.timer = d.wallTime(deadline)
+	return true
+}
+
+func (d *driver) flush() {
+	if d.udp != nil {
+		d.udp.Flush()
+	}
+	d.socket.Flush()
+}
+
+func (d *driver) recordLateness(into *nodes.Lateness, due, now Instant) {
+	into.Add(time.Duration(now - due))
+	d.behind.add(due, now)
+	d.worker.account.behind.add(due, now)
+}
+
+// The node lives in scenario time, so run.speed reaches every timer that it has.
+func (d *driver) scenarioTime(t Instant) time.Duration {
+	return time.Duration(float64(t-d.epoch) * d.speed)
+}
+
+func (d *driver) wallTime(t time.Duration) Instant {
+	if t == nodes.Never {
+		return face.Never
+	}
+	wall := math.Ceil(float64(t)/d.speed) + 1
+	if wall > math.MaxInt64/2 {
+		return face.Never
+	}
+	return d.epoch + Instant(wall)
+}
+
+// setEpoch says which moment is scenario time zero.
+func (d *driver) setEpoch(epoch Instant) {
+	d.epoch = epoch
+	d.node.SetClock(time.Now().Add(time.Duration(epoch-face.Now())), d.speed)
+}
+
+// Reserve, Finished and Sampled implement nodes.Driver.
+
+func (d *driver) Reserve(to nodes.Face, size int) []byte {
+	if d.udp != nil && d.udp.Has(to) {
+		return d.udp.Reserve(to, size)
+	}
+	return d.socket.Reserve(to, size, d.clock)
+}
+
+func (d *driver) Finished(r nodes.Result) {
+	for _, c := range d.worker.connections {
+		if t := c.fetching; t != nil && t.driver == d && t.flow == r.Flow {
+			t.news.Finished = append(t.news.Finished, r)
+			return
+		}
+	}
+	if d.runner != nil {
+		d.runner.sendSoon(d.worker.now, &message{Node: d.id, Finished: []nodes.Result{r}})
+	}
+}
+
+func (d *driver) Sampled(s nodes.Sample) {
+	if d.runner != nil {
+		d.runner.sendSoon(d.worker.now, &message{Node: d.id, Samples: []nodes.Sample{s}})
+	}
+}

@@ -1,0 +1,48 @@
+//go:build linux
+
+package daemon
+
+import (
+	"time"
+
+	"github.com/ccnemu/ccnemu/nodes/internal/face"
+)
+
+const (
+	// spinLead is about the longest that an idle core takes to wake.
+	spinLead = Instant(100 * time.Microsecond)
+	// A worker spins for at most one part in spinShare of its time, and may save up for spinSavings of it.
+	spinShare   = 10
+	spinSavings = Instant(time.Millisecond)
+)
+
+// spinner keeps a worker awake for the last moments before another program's frame is due. Those
+// programs live on the wall clock, so their frames' lateness cannot be absorbed as the nodes' own is.
+type spinner struct {
+	allowed bool
+	until   Instant // of the present spin
+	paidAt  Instant // when the spins so far will have been earned
+}
+
+// wakeFor returns when to start spinning for a line's first frame, or Never.
+func (s *spinner) wakeFor(now Instant, line *face.Line) Instant {
+	if !s.allowed || !line.NextIsViaTap() || line.Next() <= s.until {
+		return face.Never
+	}
+	wake := line.Next() - spinLead
+	if wake <= now || s.paidAt > wake+spinShare*spinSavings {
+		return face.Never
+	}
+	return wake
+}
+
+// consider starts a spin if a line's first frame is about to be due.
+func (s *spinner) consider(now Instant, line *face.Line) {
+	if !s.allowed || !line.NextIsViaTap() {
+		return
+	}
+	from, due := max(now, s.until), line.Next()
+	if due > from && due <= now+spinLead && s.paidAt <= now+spinShare*spinSavings {
+		s.until, s.paidAt = due, max(s.paidAt, now)+spinShare*(due-from)
+	}
+}

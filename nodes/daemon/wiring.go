@@ -1,0 +1,92 @@
+//go:build linux
+
+package daemon
+
+import (
+	"errors"
+	"maps"
+	"runtime"
+	"slices"
+
+	"github.com/containernetworking/plugins/pkg/ns"
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/sys/unix"
+
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/nodes/internal/face"
+)
+
+// wire adds a node, with its sockets in its own namespace.
+func (w *worker) wire(id nodes.ID, wiring *Wiring) error {
+	if w.buffers == nil {
+		w.buffers = face.NewBuffers(wiring.MTU)
+	}
+	switch {
+	case w.confine == nil:
+		return errors.New("its worker has given up the right to open sockets; wire every node first")
+	case w.drivers[id] != nil:
+		return errors.New("the node has its links already")
+	case wiring.MTU != w.buffers.MTU():
+		return errors.New("the nodes of one worker must have the same MTU")
+	}
+	var socket *face.Socket
+	var udp *face.UDP
+	open := func(ns.NetNS) (err error) {
+		socket, err = face.Open(wiring.Interfaces, w.buffers)
+		if err == nil && len(wiring.Peers) > 0 {
+			udp, err = face.OpenUDP(wiring.Port, len(wiring.Interfaces), wiring.MTU, wiring.Peers)
+		}
+		return err
+	}
+	var err error
+	if wiring.Namespace == "" {
+		err = open(nil)
+	} else {
+		err = ns.WithNetNSPath(wiring.Namespace, open)
+	}
+	if err != nil {
+		return err
+	}
+	d := w.addDriver(id, socket)
+	if udp != nil {
+		d.udp = udp
+		err = w.watch(udp.FD(), func(uint32) { w.readDatagrams(d) })
+	}
+	return errors.Join(err, w.watch(socket.FD(), func(uint32) { w.readFrames(d) }))
+}
+
+func (w *worker) addDriver(id nodes.ID, socket links) *driver {
+	d := &driver{id: id, worker: w, socket: socket, line: face.NewLine(w.buffers), speed: 1, timer: face.Never}
+	w.drivers[id] = d
+	w.due.Push(face.Never, d)
+	return d
+}
+
+func (w *worker) addTap(d *driver, fd int) (err error) {
+	d.tap, err = face.NewTap(fd)
+	if err != nil {
+		return err
+	}
+	return w.watch(d.tap.FD(), func(uint32) { w.readTap(d) })
+}
+
+// closeSockets comes before the exit. Closing a packet socket waits for every core to pass a quiet
+// moment, which takes milliseconds. The exit would do that for thousands of them, one by one.
+func (w *worker) closeSockets() {
+	const atOnce = 128
+	threads := min(len(w.drivers), atOnce)
+	if threads < 2 {
+		return
+	}
+	// With its monitor asleep, the runtime does not replace a thread that waits.
+	runtime.GOMAXPROCS(threads)
+	for _, c := range w.connections {
+		delete(w.watched, int32(c.fd)) // their end tells that the worker has gone
+	}
+	var g errgroup.Group
+	g.SetLimit(threads)
+	for _, fd := range slices.Sorted(maps.Keys(w.watched)) {
+		g.Go(func() error { return unix.Close(int(fd)) })
+	}
+	_ = g.Wait() // the exit closes whatever is left
+}

@@ -1,0 +1,145 @@
+//go:build linux
+
+package daemon
+
+import (
+	"fmt"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/ccnemu/ccnemu/internal/heap"
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/nodes/internal/face"
+)
+
+const (
+	// pollEvery bounds the time for which due nodes keep the worker from its sockets.
+	pollEvery = Instant(100 * time.Microsecond)
+	// batchesPerPoll bounds what is read from one socket before the others get their turn.
+	batchesPerPoll = 4
+)
+
+// worker owns everything in its process.
+type worker struct {
+	poller  *face.Poller
+	watched map[int32]func(events uint32) // what to do when a descriptor is ready
+	exiting bool
+
+	buffers *face.Buffers // nil until a node is wired
+	drivers map[nodes.ID]*driver
+	due     heap.Heap[Instant, *driver] // all of them, by when each next needs a turn
+	now     Instant                     // the last reading of the clock
+
+	connections []*connection
+	// confine drops the privileges that wiring needs. It is nil once it has.
+	confine func() error
+
+	spinner  spinner
+	account  account
+	profiler profiler
+}
+
+func newWorker(spin bool) (*worker, error) {
+	poller, err := face.NewPoller()
+	if err != nil {
+		return nil, err
+	}
+	w := &worker{
+		poller: poller, watched: map[int32]func(uint32){}, drivers: map[nodes.ID]*driver{},
+		confine: dropPrivileges, spinner: spinner{allowed: spin},
+	}
+	w.due.Moved = func(d *driver, position int) { d.position = position }
+	return w, nil
+}
+
+func (w *worker) watch(fd int32, ready func(events uint32)) error {
+	w.watched[fd] = ready
+	if err := w.poller.Add(fd); err != nil {
+		return fmt.Errorf("watch a descriptor: %w", err)
+	}
+	return nil
+}
+
+// listen takes control connections from a socket.
+func (w *worker) listen(fd int) error {
+	if err := unix.SetNonblock(fd, true); err != nil {
+		return fmt.Errorf("control socket: %w", err)
+	}
+	return w.watch(int32(fd), func(uint32) { w.accept(fd) })
+}
+
+// run is the loop. It returns when the worker has been told to exit.
+func (w *worker) run() error {
+	for !w.exiting {
+		events, err := w.poller.Wait(w.deadline())
+		if err != nil {
+			return fmt.Errorf("poll: %w", err)
+		}
+		w.now = face.Now()
+		for _, e := range events {
+			w.watched[e.Fd](e.Events)
+		}
+		w.runDueNodes()
+		w.serve()
+		w.profiler.yield(w.now)
+	}
+	return nil
+}
+
+func (w *worker) deadline() Instant {
+	if w.now < w.spinner.until {
+		return 0
+	}
+	deadline := w.due.FirstKey(face.Never)
+	for _, c := range w.connections {
+		deadline = min(deadline, c.deadline())
+	}
+	return deadline
+}
+
+// runDueNodes goes by the oldest work first, so a busy node delays the others but cannot shut them out.
+func (w *worker) runDueNodes() {
+	for until := w.now + pollEvery; w.due.FirstKey(face.Never) <= w.now && w.now < until; {
+		d := w.due.First()
+		w.profiler.attribute(d)
+		w.spinner.consider(w.now, d.line)
+		d.turn(w.now)
+		w.charge(d)
+	}
+}
+
+func (w *worker) readFrames(d *driver) {
+	w.profiler.attribute(d)
+	// Under load, a poll between batches would only say that there is more.
+	for range batchesPerPoll {
+		more := d.socket.Read(d.line)
+		if !more {
+			break
+		}
+		w.charge(d)
+		d.turn(w.now)
+	}
+	w.charge(d)
+}
+
+func (w *worker) readTap(d *driver) {
+	w.profiler.attribute(d)
+	d.tap.Read(d.line)
+	w.charge(d)
+}
+
+func (w *worker) readDatagrams(d *driver) {
+	w.profiler.attribute(d)
+	d.receiveDatagrams(w.now)
+	w.charge(d)
+}
+
+// charge ends a piece of work on a node. It books the time since the last to that node, and plans its next turn.
+func (w *worker) charge(d *driver) {
+	began := w.now
+	w.now = face.Now()
+	d.busy += time.Duration(w.now - began)
+	w.account.busy += time.Duration(w.now - began)
+	w.due.Rekey(d.position, min(d.deadline(), w.spinner.wakeFor(w.now, d.line)))
+}
