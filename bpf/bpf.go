@@ -109,7 +109,8 @@ func Load(ports Port, fair bool) (*Links, error) {
 func Open(h Handle) (*Links, error) {
 	var l Links
 	var err error
-	if l.objects.CcnSettings, err = ebpf.NewMapFromID(h.Settings); err == nil {
+	l.objects.CcnSettings, err = ebpf.NewMapFromID(h.Settings)
+	if err == nil {
 		l.objects.CcnCounters, err = ebpf.NewMapFromID(h.Counters)
 	}
 	if err == nil && h.Window != 0 {
@@ -141,18 +142,18 @@ func (l *Links) Handle() (Handle, error) {
 func (l *Links) Close() {
 	o := &l.objects
 	// Closing a nil object is allowed, and closing a descriptor has no failure worth a report.
-	_ = errors.Join(o.OnEgress.Close(), o.OnIngress.Close(), o.OnTap.Close(), o.OnLoopback.Close(),
+	_ = errors.Join(o.OnEgress.Close(), o.OnIngress.Close(), o.OnTap.Close(),
 		o.CcnSettings.Close(), o.CcnCounters.Close(), o.CcnFlows.Close(), o.CcnWindow.Close())
 }
 
 // Egress returns the descriptor of the program for the egress hook of a link's end.
 func (l *Links) Egress() int { return l.objects.OnEgress.FD() }
 
-// Ingress returns the descriptor of the program for the ingress hook of a link's end.
+// Ingress returns the descriptor of the program for the ingress hook of a link's end. It serves a tap and a loopback device too.
 func (l *Links) Ingress() int { return l.objects.OnIngress.FD() }
 
 // Loopback returns the descriptor of the program for the ingress hook of a namespace's loopback device.
-func (l *Links) Loopback() int { return l.objects.OnLoopback.FD() }
+func (l *Links) Loopback() int { return l.Ingress() }
 
 // Tap returns the descriptor of the program for the ingress hook of a tap. It
 // uses no map, so for a standing lab it is loaded anew.
@@ -162,7 +163,8 @@ func (l *Links) Tap() (int, error) {
 		if err != nil {
 			return 0, err
 		}
-		if l.objects.OnTap, err = ebpf.NewProgram(spec.Programs["on_tap"]); err != nil {
+		l.objects.OnTap, err = ebpf.NewProgram(spec.Programs["on_tap"])
+		if err != nil {
 			return 0, fmt.Errorf("load eBPF: %w", err)
 		}
 	}

@@ -5,7 +5,7 @@
 // on_egress runs before the sender's qdisc. It counts what is offered, tells the
 // queue the frame's download, and notes the time in the frame. Frames of the
 // namespace's own programs first take a turn through the loopback device, and
-// come back through on_loopback. A node's own frames say when they should have
+// come back through from_loopback. A node's own frames say when they should have
 // left, and their link counts from then, so that the host's lateness does not add up.
 //
 // on_ingress runs at the receiver. The rate limiter has let the frame go at the
@@ -13,7 +13,8 @@
 // link would have delivered its last bit, and adds the delay. It stamps the frame
 // with that time, and the node's worker holds it until then. Frames for the
 // namespace's own network stack reach that worker through a tap, and come
-// back through on_tap.
+// back through from_tap. One program serves the ingress of all three kinds of
+// device, so that the devices of a namespace can share it.
 
 #include <linux/bpf.h>
 #include <linux/if_ether.h>
@@ -33,8 +34,9 @@
 #define TAP_IFINDEX 999
 #define LOOPBACK_IFINDEX 1
 
-// The mark of a frame that has served its delay.
-#define DELAYED 0xcc0de1a7
+// The mark of a packet that has served its delay. Its low bits say how many frames it stands for.
+#define DELAYED 0xcc0de100
+#define DELAYED_FRAMES 0x000000ff
 
 // The mark of a frame on its turn through the loopback device. Its low bits hold its port.
 #define LOOPED 0xcd000000
@@ -49,7 +51,7 @@ struct settings {
 	__u32 flows;       // classes of the fair queue, or 0
 	__u32 buckets;     // of an sfq, or 0
 	__u32 down;
-	__u16 detours;      // both ends have a tap, and on_loopback
+	__u16 detours;      // both ends have a tap, and on_ingress at their loopback
 	__u16 backpressure; // a queued frame stays charged to its socket
 };
 
@@ -87,7 +89,7 @@ struct counters {
 };
 
 struct trailer {
-	__u64 due;
+	__u64 due; // on the way back with a train of TCP segments, their number
 	__u32 ifindex;
 } __attribute__((packed));
 
@@ -181,8 +183,12 @@ static __always_inline struct passage passage_of(struct __sk_buff *skb, __u64 no
 	__u64 note = (__u64)skb->cb[4] << 32 | skb->cb[3];
 	__s64 lag = ((__s64)note >> TIME_BITS) * (1 << LAG_SHIFT);
 	__u64 queued = note ? (now - note) & TIME_MASK : 0;
+	__u64 offered_at = now - lag - queued;
 
-	return (struct passage){.offered_at = now - lag - queued, .released_at = now - lag};
+	// So short a time is the kernel's own work on a frame that it has passed straight on.
+	const __u64 straight_through = 50000;
+
+	return (struct passage){.offered_at = offered_at, .released_at = queued < straight_through ? offered_at : now - lag};
 }
 
 SEC("tc")
@@ -216,8 +222,7 @@ int on_egress(struct __sk_buff *skb)
 	return TC_ACT_OK;
 }
 
-SEC("tc")
-int on_loopback(struct __sk_buff *skb)
+static __always_inline int from_loopback(struct __sk_buff *skb)
 {
 	if ((skb->mark & ~LOOPED_PORT) != LOOPED)
 		return TC_ACT_OK;
@@ -259,8 +264,7 @@ static __always_inline int divert(struct __sk_buff *skb, __u64 due)
 	return bpf_redirect(TAP_IFINDEX, 0);
 }
 
-SEC("tc")
-int on_ingress(struct __sk_buff *skb)
+static __always_inline int from_link(struct __sk_buff *skb)
 {
 	__u32 port = (skb->ifindex - FIRST_IFINDEX) ^ 1, flow = 0, only = 0;
 	struct settings *s = bpf_map_lookup_elem(&ccn_settings, &port);
@@ -269,10 +273,12 @@ int on_ingress(struct __sk_buff *skb)
 
 	if (!s || !c || !window)
 		return TC_ACT_OK;
-	if (skb->mark == DELAYED) {
+	if ((skb->mark & ~DELAYED_FRAMES) == DELAYED) {
+		__u32 frames = skb->mark & DELAYED_FRAMES;
+
 		skb->mark = 0;
 		bpf_spin_lock(&c->lock);
-		c->restored++;
+		c->restored += frames;
 		bpf_spin_unlock(&c->lock);
 		return TC_ACT_OK;
 	}
@@ -323,16 +329,34 @@ int on_ingress(struct __sk_buff *skb)
 	return TC_ACT_OK;
 }
 
-SEC("tc")
-int on_tap(struct __sk_buff *skb)
+static __always_inline int from_tap(struct __sk_buff *skb)
 {
 	struct trailer t;
 	__u32 length = skb->len - sizeof(t);
 
-	if (bpf_skb_load_bytes(skb, length, &t, sizeof(t)) < 0 || bpf_skb_change_tail(skb, length, 0) < 0)
+	if (bpf_skb_load_bytes(skb, length, &t, sizeof(t)) < 0)
 		return TC_ACT_SHOT;
-	skb->mark = DELAYED;
+	// A train keeps its trailer, which IP drops as padding. Cutting it off here would lose the segments' size.
+	if (!skb->gso_size && bpf_skb_change_tail(skb, length, 0) < 0)
+		return TC_ACT_SHOT;
+	skb->mark = DELAYED | (skb->gso_size ? t.due & DELAYED_FRAMES : 1);
 	return bpf_redirect(t.ifindex, BPF_F_INGRESS);
+}
+
+SEC("tc")
+int on_ingress(struct __sk_buff *skb)
+{
+	if (skb->ifindex == LOOPBACK_IFINDEX)
+		return from_loopback(skb);
+	if (skb->ifindex == TAP_IFINDEX)
+		return from_tap(skb);
+	return from_link(skb);
+}
+
+SEC("tc")
+int on_tap(struct __sk_buff *skb)
+{
+	return from_tap(skb);
 }
 
 char LICENSE[] SEC("license") = "Dual MIT/GPL";

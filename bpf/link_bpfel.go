@@ -100,7 +100,6 @@ const (
 	linkMapCcnWindow   = "ccn_window"
 	linkProgOnEgress   = "on_egress"
 	linkProgOnIngress  = "on_ingress"
-	linkProgOnLoopback = "on_loopback"
 	linkProgOnTap      = "on_tap"
 )
 
@@ -146,10 +145,9 @@ type linkSpecs struct {
 //
 // It can be passed ebpf.CollectionSpec.Assign.
 type linkProgramSpecs struct {
-	OnEgress   *ebpf.ProgramSpec `ebpf:"on_egress"`
-	OnIngress  *ebpf.ProgramSpec `ebpf:"on_ingress"`
-	OnLoopback *ebpf.ProgramSpec `ebpf:"on_loopback"`
-	OnTap      *ebpf.ProgramSpec `ebpf:"on_tap"`
+	OnEgress  *ebpf.ProgramSpec `ebpf:"on_egress"`
+	OnIngress *ebpf.ProgramSpec `ebpf:"on_ingress"`
+	OnTap     *ebpf.ProgramSpec `ebpf:"on_tap"`
 }
 
 // linkMapSpecs contains maps before they are loaded into the kernel.
@@ -213,17 +211,15 @@ type linkVariables struct {
 //
 // It can be passed to loadLinkObjects or ebpf.CollectionSpec.LoadAndAssign.
 type linkPrograms struct {
-	OnEgress   *ebpf.Program `ebpf:"on_egress"`
-	OnIngress  *ebpf.Program `ebpf:"on_ingress"`
-	OnLoopback *ebpf.Program `ebpf:"on_loopback"`
-	OnTap      *ebpf.Program `ebpf:"on_tap"`
+	OnEgress  *ebpf.Program `ebpf:"on_egress"`
+	OnIngress *ebpf.Program `ebpf:"on_ingress"`
+	OnTap     *ebpf.Program `ebpf:"on_tap"`
 }
 
 func (p *linkPrograms) Close() error {
 	return _LinkClose(
 		p.OnEgress,
 		p.OnIngress,
-		p.OnLoopback,
 		p.OnTap,
 	)
 }

@@ -104,10 +104,15 @@ func (l *Lab) build(ctx context.Context, o Options) error {
 	if err := l.startWorkers(ctx, o); err != nil {
 		return err
 	}
+	// All nodes are wired first, since a worker gives up its privileges at the first other request.
+	err = l.askEachInPhase(ctx, "opening the sockets", func(id topo.NodeID, c *daemon.Client) error { return c.Wire(ctx, l.wiring(id, addresses)) })
+	if err != nil {
+		return err
+	}
 	if err := l.buildLinks(ctx, addresses); err != nil {
 		return err
 	}
-	if err := l.startNodes(ctx, addresses); err != nil {
+	if err := l.configureNodes(ctx); err != nil {
 		return err
 	}
 	for i, p := range l.children {
@@ -133,7 +138,7 @@ func (l *Lab) buildLinks(ctx context.Context, addresses *plan.Addressing) error 
 		take  func(topo.NodeID) error
 	}{
 		{"making the links", l.addVeths},
-		{"bringing the links up", func(id topo.NodeID) error { return l.raiseInterfaces(id, addresses) }},
+		{"bringing the links up", func(id topo.NodeID) error { return l.raiseInterfaces(ctx, id, addresses) }},
 		{"adding the queues", l.addQueues},
 	} {
 		err := l.eachNode(ctx, step.phase, func(id topo.NodeID) error { return l.inside(id, func() error { return step.take(id) }) })
@@ -149,41 +154,18 @@ func (l *Lab) buildLinks(ctx context.Context, addresses *plan.Addressing) error 
 	return nil
 }
 
-// startNodes wires all nodes first, since a worker gives up its privileges at the first other request.
-func (l *Lab) startNodes(ctx context.Context, addresses *plan.Addressing) error {
-	err := l.eachNode(ctx, "opening the sockets", func(id topo.NodeID) error {
-		c, err := l.client(id)
-		if err != nil {
-			return err
-		}
-		return c.Wire(ctx, l.wiring(id, addresses))
-	})
-	if err != nil {
-		return err
-	}
-	tapProgram, err := l.links.Tap()
-	if err != nil {
-		return err
-	}
-	return l.eachNode(ctx, "starting the nodes", func(id topo.NodeID) error {
-		c, err := l.client(id)
-		if err != nil {
-			return err
-		}
-		if err := l.addTap(ctx, id, c, tapProgram); err != nil {
-			return err
-		}
-		return l.configure(ctx, id, c)
-	})
-}
-
-// configure replaces a node by a fresh one for the lab's scenario.
-func (l *Lab) configure(ctx context.Context, id topo.NodeID, c *daemon.Client) error {
-	s, config := l.Scenario(), l.network.Config(id)
+// configureNodes replaces every node by a fresh one for the lab's scenario.
+func (l *Lab) configureNodes(ctx context.Context) error {
+	s := l.Scenario()
+	var dateZero time.Duration
 	if !hasExternal(s) {
-		config.DateZero = time.Duration(l.record.Created.Truncate(time.Second).UnixNano())
+		dateZero = time.Duration(l.record.Created.Truncate(time.Second).UnixNano())
 	}
-	return c.Configure(ctx, config, s.Run.Speed)
+	return l.askEachInPhase(ctx, "starting the nodes", func(id topo.NodeID, c *daemon.Client) error {
+		config := l.network.Config(id)
+		config.DateZero = dateZero
+		return c.Configure(ctx, config, s.Run.Speed)
+	})
 }
 
 // writeState names what will be built. It takes no name that someone else has.

@@ -78,6 +78,17 @@ func (l *Lab) askEach(ctx context.Context, ids []topo.NodeID, f func(topo.NodeID
 	return err
 }
 
+// askEachInPhase is askAll for a phase that may take long, and that its first error ends.
+func (l *Lab) askEachInPhase(ctx context.Context, phase string, f func(topo.NodeID, *daemon.Client) error) error {
+	return l.eachNode(ctx, phase, func(id topo.NodeID) error {
+		c, err := l.client(id)
+		if err != nil {
+			return err
+		}
+		return f(id, c)
+	})
+}
+
 // eachNode is inParallel for every node, and names the node in an error.
 func (l *Lab) eachNode(ctx context.Context, phase string, f func(topo.NodeID) error) error {
 	return inParallel(ctx, phase, len(l.Scenario().Nodes), func(i int) error {

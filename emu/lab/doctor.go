@@ -82,7 +82,10 @@ func kernelFindings() []Finding {
 			return err
 		}
 		defer links.Close()
-		return netdev.Attach(i, links.Ingress(), links.Egress())
+		if err := netdev.Hook(i); err != nil {
+			return err
+		}
+		return netdev.Attach(links.Ingress(), links.Egress())
 	})
 	try("packet sockets", true, "work", "the kernel needs CONFIG_PACKET, and ccnemu CAP_NET_RAW", func(netdev.Index) error {
 		fd, err := unix.Socket(unix.AF_PACKET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
-	"os"
 	"time"
 
 	"github.com/ccnemu/ccnemu/bpf"
@@ -64,19 +63,26 @@ func (l *Lab) addVeths(id topo.NodeID) error {
 	return nil
 }
 
-func (l *Lab) raiseInterfaces(id topo.NodeID, addresses *plan.Addressing) error {
-	err := errors.Join(netdev.AddAddress(netdev.Loopback, addresses.Node(id)), netdev.Attach(netdev.Loopback, l.links.Loopback(), -1))
-	for _, p := range l.Scenario().Ports(id) {
-		if err != nil {
-			break
-		}
-		err = errors.Join(
+func (l *Lab) raiseInterfaces(ctx context.Context, id topo.NodeID, addresses *plan.Addressing) error {
+	ports := l.Scenario().Ports(id)
+	if err := netdev.AddAddress(netdev.Loopback, addresses.Node(id)); err != nil || len(ports) == 0 {
+		return err
+	}
+	for _, p := range ports {
+		err := errors.Join(
 			netdev.DisableOffloads(l.interfaceName(p)),
-			netdev.Attach(index(p), l.links.Ingress(), l.links.Egress()),
+			netdev.Hook(index(p)),
 			netdev.Up(index(p)),
 			netdev.AddPeering(index(p), addresses.Port(p), addresses.Port(p.Reverse()), hardwareAddress(p.Reverse())))
+		if err != nil {
+			return err
+		}
 	}
-	return err
+	if err := errors.Join(netdev.HookIngress(netdev.Loopback), netdev.Attach(l.links.Ingress(), l.links.Egress())); err != nil {
+		return err
+	}
+	// The kernel finds the namespace's filter block soonest while that is among its newest.
+	return l.addTap(ctx, id)
 }
 
 func (l *Lab) addQueues(id topo.NodeID) error {
@@ -159,20 +165,17 @@ func (l *Lab) changePort(p topo.PortID, oldRate topo.Rate) error {
 	return nil
 }
 
-// addTap gives a node the means to delay frames that are not its own.
-func (l *Lab) addTap(ctx context.Context, id topo.NodeID, c *daemon.Client, program int) error {
-	if len(l.Scenario().Ports(id)) == 0 {
-		return nil
+// addTap gives a node, in whose namespace it is called, the means to delay frames that are not its own.
+func (l *Lab) addTap(ctx context.Context, id topo.NodeID) error {
+	device, err := netdev.OpenTap(tapName, bpf.TapIndex)
+	if err != nil {
+		return fmt.Errorf("%w; `ccnemu doctor` tells what this host lacks", err)
 	}
-	var device *os.File
-	err := l.inside(id, func() (err error) {
-		device, err = netdev.OpenTap(tapName, bpf.TapIndex)
-		if err != nil {
-			return fmt.Errorf("%w; `ccnemu doctor` tells what this host lacks", err)
-		}
-		return errors.Join(netdev.RaiseTap(bpf.TapIndex, l.record.MTU+bpf.TrailerSize), netdev.Attach(bpf.TapIndex, program, -1))
-	})
 	defer device.Close()
+	if err := errors.Join(netdev.RaiseTap(bpf.TapIndex, l.record.MTU+bpf.TrailerSize), netdev.HookIngress(bpf.TapIndex)); err != nil {
+		return err
+	}
+	c, err := l.client(id)
 	if err != nil {
 		return err
 	}

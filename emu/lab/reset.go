@@ -11,7 +11,6 @@ import (
 	"github.com/ccnemu/ccnemu/emu/internal/keeper"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
 	"github.com/ccnemu/ccnemu/nodes"
-	"github.com/ccnemu/ccnemu/nodes/daemon"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -48,8 +47,7 @@ func (l *Lab) rebuild(ctx context.Context, s *topo.Scenario) error {
 	if err := l.updateIPRoutes(ctx); err != nil {
 		return err
 	}
-	err := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error { return l.configure(ctx, id, c) })
-	if err != nil {
+	if err := l.configureNodes(ctx); err != nil {
 		return err
 	}
 	return l.startPrograms(ctx)

@@ -66,24 +66,21 @@ func (d *driver) deadline() Instant {
 
 // turn handles the frames and the timers that are due, in order of time, and sends what they cause.
 func (d *driver) turn(now Instant) {
-	unabsorbed := 0
-	for step := 0; step < stepsPerTurn && d.deadline() <= now; step++ {
+	unabsorbed := 0 // frames whose lateness is not made good
+	for step, finished := 0, true; finished && step < stepsPerTurn && d.deadline() <= now; step++ {
 		if d.timer <= min(now, d.line.Next()) {
-			d.recordLateness(&d.health.Timers, d.timer, now)
-			d.actAsOf(d.timer, now)
-		} else {
-			frame := d.line.Pop()
-			d.deliver(frame, now)
-			if frame.Face == face.ViaTap || d.udp != nil {
-				unabsorbed++
-			}
-			if frame.Face == face.ViaTap || d.node == nil {
-				continue
-			}
+			finished = d.fireTimer(now)
+			continue
 		}
-		finished := d.advance(now)
-		if !finished {
-			break
+		frame := d.line.Pop()
+		d.recordLateness(&d.health.Frames, frame.Due, now)
+		if frame.Face == face.ViaTap {
+			d.tap.Write(frame)
+		} else {
+			finished = d.receive(frame, now)
+		}
+		if frame.Face == face.ViaTap || d.udp != nil {
+			unabsorbed++
 		}
 	}
 	d.flush()
@@ -93,16 +90,21 @@ func (d *driver) turn(now Instant) {
 	}
 }
 
-func (d *driver) deliver(frame face.Frame, now Instant) {
-	d.recordLateness(&d.health.Frames, frame.Due, now)
-	if frame.Face == face.ViaTap {
-		d.tap.Write(frame)
-	} else if d.node != nil {
-		d.actAsOf(frame.Due, now)
-		d.health.Absorbed += time.Duration(max(0, now-d.clock))
-		d.node.Receive(d.scenarioTime(d.clock), frame.Face, frame.Bytes)
+func (d *driver) fireTimer(now Instant) (finished bool) {
+	d.recordLateness(&d.health.Timers, d.timer, now)
+	d.actAsOf(d.timer, now)
+	return d.advance(now)
+}
+
+func (d *driver) receive(frame face.Frame, now Instant) (finished bool) {
+	defer d.line.Release(frame)
+	if d.node == nil {
+		return true
 	}
-	d.line.Release(frame)
+	d.actAsOf(frame.Due, now)
+	d.health.Absorbed += time.Duration(max(0, now-d.clock))
+	d.node.Receive(d.scenarioTime(d.clock), frame.Face, frame.Bytes)
+	return d.advance(now)
 }
 
 // receiveDatagrams handles a batch of packets from UDP, which have crossed their links already.
@@ -156,6 +158,9 @@ func (d *driver) flush() {
 		d.udp.Flush()
 	}
 	d.socket.Flush()
+	if d.tap != nil {
+		d.tap.Flush()
+	}
 }
 
 func (d *driver) recordLateness(into *nodes.Lateness, due, now Instant) {

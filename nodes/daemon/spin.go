@@ -24,7 +24,7 @@ type spinner struct {
 	paidAt  Instant // when the spins so far will have been earned
 }
 
-// wakeFor returns when to start spinning for a line's first frame, or Never.
+// wakeFor returns when to start spinning for a line's first frame, or Never. Frames that follow each other closely keep the worker awake anyway.
 func (s *spinner) wakeFor(now Instant, line *face.Line) Instant {
 	if !s.allowed || !line.NextIsViaTap() || line.Next() <= s.until {
 		return face.Never
@@ -36,13 +36,9 @@ func (s *spinner) wakeFor(now Instant, line *face.Line) Instant {
 	return wake
 }
 
-// consider starts a spin if a line's first frame is about to be due.
-func (s *spinner) consider(now Instant, line *face.Line) {
-	if !s.allowed || !line.NextIsViaTap() {
-		return
-	}
-	from, due := max(now, s.until), line.Next()
-	if due > from && due <= now+spinLead && s.paidAt <= now+spinShare*spinSavings {
-		s.until, s.paidAt = due, max(s.paidAt, now)+spinShare*(due-from)
+// start spins until a time for which wakeFor has woken the worker.
+func (s *spinner) start(now, until Instant) {
+	if from := max(now, s.until); until > from {
+		s.until, s.paidAt = until, max(s.paidAt, now)+spinShare*(until-from)
 	}
 }

@@ -63,7 +63,7 @@ func (w *worker) addDriver(id nodes.ID, socket links) *driver {
 }
 
 func (w *worker) addTap(d *driver, fd int) (err error) {
-	d.tap, err = face.NewTap(fd)
+	d.tap, err = face.NewTap(fd, w.buffers)
 	if err != nil {
 		return err
 	}

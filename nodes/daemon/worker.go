@@ -103,7 +103,9 @@ func (w *worker) runDueNodes() {
 	for until := w.now + pollEvery; w.due.FirstKey(face.Never) <= w.now && w.now < until; {
 		d := w.due.First()
 		w.profiler.attribute(d)
-		w.spinner.consider(w.now, d.line)
+		if d.deadline() > w.now {
+			w.spinner.start(w.now, d.line.Next())
+		}
 		d.turn(w.now)
 		w.charge(d)
 	}

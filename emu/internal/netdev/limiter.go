@@ -97,12 +97,14 @@ func addQdisc(i Index, parent, handle uint32, kind string, options *nl.RtAttr) e
 	return nil
 }
 
-func tcRequest(command, flags int, i Index, parent, handle uint32, kind string, options *nl.RtAttr) error {
+func tcRequest(command, flags int, i Index, parent, handle uint32, kind string, attributes ...*nl.RtAttr) error {
 	request := nl.NewNetlinkRequest(command, flags|unix.NLM_F_ACK)
 	request.AddData(&nl.TcMsg{Family: nl.FAMILY_ALL, Ifindex: int32(i), Handle: handle, Parent: parent})
 	request.AddData(nl.NewRtAttr(nl.TCA_KIND, nl.ZeroTerminated(kind)))
-	if options != nil {
-		request.AddData(options)
+	for _, a := range attributes {
+		if a != nil {
+			request.AddData(a)
+		}
 	}
 	_, err := request.Execute(unix.NETLINK_ROUTE, 0)
 	return err

@@ -8,7 +8,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"unsafe"
 
@@ -30,27 +29,6 @@ type End struct {
 	Index   Index
 	Name    string
 	Address [6]byte
-}
-
-// PrepareNamespace readies a new namespace: it routes IPv4, and is silent otherwise.
-func PrepareNamespace() error {
-	for _, setting := range [][2]string{
-		// IPv6 would solicit routers on every link that comes up.
-		{"ipv6/conf/default/disable_ipv6", "1"},
-		{"ipv4/ip_forward", "1"},
-		{"ipv4/ip_default_ttl", "255"},
-		// A new namespace inherits these from the host, and a reply may take another path than its request.
-		{"ipv4/conf/all/rp_filter", "0"},
-		{"ipv4/conf/default/rp_filter", "0"},
-		// It inherits TCP's buffers too. These are Debian 12's.
-		{"ipv4/tcp_rmem", "4096 131072 6291456"},
-		{"ipv4/tcp_wmem", "4096 16384 4194304"},
-	} {
-		if err := os.WriteFile("/proc/sys/net/"+setting[0], []byte(setting[1]), 0); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-	}
-	return raiseLoopback()
 }
 
 // raiseLoopback brings lo up. It then cuts a batch of segments into frames, which bpf/link.c relies on.
@@ -150,7 +128,7 @@ func OpenTap(name string, index Index) (*os.File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("open /dev/net/tun: %w", err)
 	}
-	request.SetUint16(unix.IFF_TAP | unix.IFF_NO_PI)
+	request.SetUint16(unix.IFF_TAP | unix.IFF_NO_PI | unix.IFF_VNET_HDR)
 	// A tap that outlasts its reader goes with its namespace, in one batch with the others.
 	err = cmp.Or(unix.IoctlSetPointerInt(fd, unix.TUNSETIFINDEX, int(index)), unix.IoctlIfreq(fd, unix.TUNSETIFF, request), unix.IoctlSetInt(fd, unix.TUNSETPERSIST, 1))
 	if err != nil {
@@ -171,27 +149,6 @@ func RaiseTap(index Index, mtu int) error {
 		Up(index))
 	if err != nil {
 		return fmt.Errorf("add tap: %w", err)
-	}
-	return nil
-}
-
-// Attach runs eBPF programs, given by descriptor, on an interface's hooks. A
-// negative one is left out. It uses clsact, which old kernels have too.
-func Attach(i Index, ingress, egress int) error {
-	if err := addQdisc(i, netlink.HANDLE_CLSACT, netlink.MakeHandle(0xFFFF, 0), "clsact", nil); err != nil {
-		return err
-	}
-	for parent, program := range map[uint32]int{netlink.HANDLE_MIN_INGRESS: ingress, netlink.HANDLE_MIN_EGRESS: egress} {
-		if program < 0 {
-			continue
-		}
-		err := netlink.FilterReplace(&netlink.BpfFilter{
-			FilterAttrs: netlink.FilterAttrs{LinkIndex: int(i), Parent: parent, Handle: 1, Priority: 1, Protocol: unix.ETH_P_ALL},
-			Fd:          program, Name: "ccnemu", DirectAction: true,
-		})
-		if err != nil {
-			return fmt.Errorf("attach eBPF to interface %d: %w", i, err)
-		}
 	}
 	return nil
 }

@@ -16,14 +16,14 @@ import (
 // AdmitUsers lets a program without privileges ping, and listen on any port.
 func AdmitUsers() error {
 	// In a user namespace, the kernel refuses groups that are not mapped. Then ping needs root.
-	_ = os.WriteFile("/proc/sys/net/ipv4/ping_group_range", []byte("0 2147483647"), 0)
-	return os.WriteFile("/proc/sys/net/ipv4/ip_unprivileged_port_start", []byte("0"), 0)
+	_ = setSysctl("ipv4/ping_group_range", "0 2147483647")
+	return setSysctl("ipv4/ip_unprivileged_port_start", "0")
 }
 
 // SetTCPControl makes a congestion control the namespace's default. It returns false if the host
 // does not allow namespaces that one, or has not loaded it. A Route can still have it then.
 func SetTCPControl(name topo.TCPControl) bool {
-	return os.WriteFile("/proc/sys/net/ipv4/tcp_congestion_control", []byte(name), 0) == nil
+	return setSysctl("ipv4/tcp_congestion_control", string(name)) == nil
 }
 
 // CheckTCPControl returns an error if the kernel has no such congestion control. It leaves a route behind.

@@ -24,6 +24,10 @@ type Buffers struct {
 
 	out        outbox[unix.RawSockaddrLinklayer]
 	departures [batch]departureMessage
+
+	train      train
+	tapHeader  virtioHeader
+	tapVectors [2 + longestTrain]unix.Iovec
 }
 
 // stampMessage brings the time at which a frame is due.
