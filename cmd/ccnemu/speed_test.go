@@ -135,7 +135,7 @@ func TestProfiles(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if text, _ := io.ReadAll(unzipped); !strings.Contains(string(text), "daemon.(*loop).turn") {
+	if text, _ := io.ReadAll(unzipped); !strings.Contains(string(text), "daemon.(*driver).turn") {
 		t.Error("the profile has no sample of the node's loop")
 	}
 }

@@ -5,10 +5,8 @@ package daemon
 import (
 	"bytes"
 	"context"
-	"runtime"
 	"runtime/pprof"
 	"strconv"
-	"time"
 
 	"github.com/google/pprof/profile"
 
@@ -21,9 +19,8 @@ const nodeLabel = "node"
 // profiler takes a CPU profile of the worker, and parts it among the nodes.
 // A poll counts for the node before it, and garbage collection for the first node that asked.
 type profiler struct {
-	output  *bytes.Buffer // nil unless it runs
-	first   nodes.ID
-	yieldAt Instant
+	output *bytes.Buffer // nil unless it runs
+	first  nodes.ID
 
 	whole   *profile.Profile // the last that was taken, without its samples
 	samples map[nodes.ID][]*profile.Sample
@@ -43,15 +40,6 @@ func (p *profiler) include(d *driver) error {
 func (p *profiler) attribute(d *driver) {
 	if p.output != nil && d.labels != nil {
 		pprof.SetGoroutineLabels(d.labels)
-	}
-}
-
-// yield lets the runtime's goroutine collect the samples. The loop gives it no other chance.
-func (p *profiler) yield(now Instant) {
-	const every = Instant(100 * time.Millisecond)
-	if p.output != nil && now > p.yieldAt {
-		p.yieldAt = now + every
-		runtime.Gosched()
 	}
 }
 

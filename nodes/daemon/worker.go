@@ -4,6 +4,7 @@ package daemon
 
 import (
 	"fmt"
+	"runtime"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -16,6 +17,8 @@ import (
 const (
 	// pollEvery bounds the time for which due nodes keep the worker from its sockets.
 	pollEvery = Instant(100 * time.Microsecond)
+	// yieldEvery counts the time spent on nodes, so a worker that is seldom woken seldom pays for it.
+	yieldEvery = 10 * time.Millisecond
 	// batchesPerPoll bounds what is read from one socket before the others get their turn.
 	batchesPerPoll = 4
 )
@@ -26,10 +29,11 @@ type worker struct {
 	watched map[int32]func(events uint32) // what to do when a descriptor is ready
 	exiting bool
 
-	buffers *face.Buffers // nil until a node is wired
-	drivers map[nodes.ID]*driver
-	due     heap.Heap[Instant, *driver] // all of them, by when each next needs a turn
-	now     Instant                     // the last reading of the clock
+	buffers    *face.Buffers // nil until a node is wired
+	drivers    map[nodes.ID]*driver
+	due        heap.Heap[Instant, *driver] // all of them, by when each next needs a turn
+	now        Instant                     // the last reading of the clock
+	sinceYield time.Duration
 
 	connections []*connection
 	// confine drops the privileges that wiring needs. It is nil once it has.
@@ -82,9 +86,18 @@ func (w *worker) run() error {
 		}
 		w.runDueNodes()
 		w.serve()
-		w.profiler.yield(w.now)
+		w.yield()
 	}
 	return nil
+}
+
+// yield lets the runtime's own goroutines run, for which the loop gives them no other chance. They collect a
+// profile's samples, and finish a garbage collection, during which every write of a pointer is slow.
+func (w *worker) yield() {
+	if w.sinceYield >= yieldEvery {
+		w.sinceYield = 0
+		runtime.Gosched()
+	}
 }
 
 func (w *worker) deadline() Instant {
@@ -142,6 +155,7 @@ func (w *worker) charge(d *driver) {
 	began := w.now
 	w.now = face.Now()
 	d.busy += time.Duration(w.now - began)
+	w.sinceYield += time.Duration(w.now - began)
 	w.account.busy += time.Duration(w.now - began)
 	w.due.Rekey(d.position, min(d.deadline(), w.spinner.wakeFor(w.now, d.line)))
 }
