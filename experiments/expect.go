@@ -66,12 +66,9 @@ func checkExpectations(s *topo.Scenario, folder fs.FS) ([]results.Expectation, e
 	var checked []results.Expectation
 	for i := range s.Expect {
 		e := &s.Expect[i]
-		cells, err := results.Select(folder, e.Query)
+		seen, err := compareCells(folder, e)
 		if err != nil {
 			return nil, err
-		}
-		if e.Stat != topo.Each {
-			cells = []string{results.Reduce(e.Stat, cells).String()}
 		}
 		cutOff, err := countCutOff(folder, e.Query)
 		if err != nil {
@@ -79,21 +76,45 @@ func checkExpectations(s *topo.Scenario, folder fs.FS) ([]results.Expectation, e
 		}
 		// An expectation about no row at all is a mistake, not a success.
 		c := results.Expectation{What: describe(e), Got: "no row", Place: e.Place()}
-		missed := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return meets(e, cell) })
-		c.OK = len(cells) > 0 && len(missed) == 0 && cutOff == 0
+		c.OK = seen.cells > 0 && seen.missed == 0 && cutOff == 0
 		switch {
 		case cutOff > 0:
 			c.Got = text.Count(cutOff, "download") + " that did not finish; for the others alone, take downloads.time_s where {status: ok}"
-		case len(cells) == 1:
-			c.Got = cmp.Or(cells[0], "no value")
+		case seen.cells == 1:
+			c.Got = cmp.Or(seen.example, "no value")
 		case c.OK:
-			c.Got = fmt.Sprintf("all %d rows", len(cells))
-		case len(cells) > 1:
-			c.Got = fmt.Sprintf("%d of %d rows differ, the first with %s", len(missed), len(cells), cmp.Or(missed[0], "no value"))
+			c.Got = fmt.Sprintf("all %d rows", seen.cells)
+		case seen.cells > 1:
+			c.Got = fmt.Sprintf("%d of %d rows differ, the first with %s", seen.missed, seen.cells, cmp.Or(seen.example, "no value"))
 		}
 		checked = append(checked, c)
 	}
 	return checked, nil
+}
+
+// cellCount counts the cells of an expectation, and those that miss it.
+type cellCount struct {
+	cells, missed int
+	example       string // the first that misses it, or else the last
+}
+
+func compareCells(folder fs.FS, e *topo.Expectation) (seen cellCount, err error) {
+	compare := func(cell string) {
+		seen.cells++
+		if seen.missed == 0 {
+			seen.example = cell
+		}
+		if !meets(e, cell) {
+			seen.missed++
+		}
+	}
+	if e.Stat == topo.Each {
+		err = results.EachCell(folder, e.Query, compare)
+		return seen, err
+	}
+	value, err := results.Reduce(folder, e.Query)
+	compare(value.String())
+	return seen, err
 }
 
 // countCutOff counts the downloads that a query about times covers, and that never got their last chunk.
@@ -112,14 +133,13 @@ func countCutOff(folder fs.FS, q topo.Query) (count int, err error) {
 	default:
 		return 0, nil
 	}
-	cells, err := results.Select(folder, q)
-	for _, cell := range cells {
+	err = results.EachCell(folder, q, func(cell string) {
 		if failed := results.Parse(cell); failed.Known() {
 			count += int(failed)
 		} else if cell != string(nodes.OK) {
 			count++
 		}
-	}
+	})
 	return count, err
 }
 

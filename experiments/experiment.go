@@ -11,14 +11,11 @@ import (
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
 	"github.com/ccnemu/ccnemu/experiments/internal/fidelity"
-	"github.com/ccnemu/ccnemu/experiments/internal/report"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
 	"github.com/ccnemu/ccnemu/experiments/internal/workload"
 	"github.com/ccnemu/ccnemu/internal/text"
@@ -113,105 +110,14 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 	if err != nil {
 		return nil, errors.Join(err, e.folder.Clear())
 	}
+	defer recorder.finished.Close()
 	running, stop := recorder.flushing(ctx)
 	outcome, runErr := engine.Run(running, s, emu.Workload{Jobs: workload.Jobs(s), Stock: e.prediction.Stock(), Profile: e.options.Profile}, recorder)
 	runErr = cmp.Or(runErr, stop())
 	if outcome == nil {
 		return nil, errors.Join(runErr, e.folder.Clear())
 	}
-
-	if outcome.Usage == nil {
-		outcome.Usage = usageOf(outcome.Ports)
-	}
-	s.AddEvents(outcome.ByHand...)
-	downloads, err := recorder.close(outcome.End)
-	tables := e.prediction.Analyze(downloads, outcome, recorder.histories)
-	writeErr := cmp.Or(err, e.write(tables))
-	summary.Duration, summary.Totals = results.Seconds(outcome.End), tables.Totals
-	summary.Notes = append(summary.Notes, tables.Notes...)
-	summary.Fidelity = results.Fidelity{OK: true, Reasons: []string{}}
-	if h := outcome.Host; h != nil {
-		summary.Host = &results.Host{
-			Name: h.Name, Kernel: h.Kernel, Arch: runtime.GOARCH, Cores: h.Cores, Workers: len(h.Workers), Settings: new(results.Settings(h.Settings)),
-			Started: h.Started.UTC().Truncate(time.Second), Wall: results.Seconds(h.Wall),
-		}
-		summary.Fidelity = fidelity.Judge(s, outcome, tables.Downloads)
-		writeErr = cmp.Or(writeErr, e.folder.WriteProfiles(s, h.Profiles))
-	}
-	runErr = cmp.Or(runErr, writeErr)
-	summary.Complete, summary.Error = runErr == nil, ""
-	if runErr != nil {
-		summary.Error = runErr.Error()
-		summary.Fidelity.OK = false
-		summary.Fidelity.Reasons = append(summary.Fidelity.Reasons, "the run is not complete; run it again")
-	}
-	short := &Report{Summary: summary, Folder: e.folder.Path(), Groups: append([]analysis.Group{}, tables.Groups...), tables: tables}
-	if writeErr != nil { // the folder stays that of an unended run
-		return short, joinDistinct(runErr, writeErr)
-	}
-	if err = joinDistinct(runErr, e.folder.WriteSummary(summary)); err == nil {
-		err = e.expect(summary)
-	}
-	page, errPage := report.Runs(report.Run{Label: s.Name, Files: e.folder.Files(), Summary: summary, Scenario: s})
-	if errPage == nil {
-		errPage = page.Write(e.folder, false)
-	}
-	return short, joinDistinct(err, errPage)
-}
-
-// usageOf serves an engine of someone else's that reports the ports' traffic alone.
-func usageOf(ports []emu.Traffic) (usage []emu.Usage) {
-	for _, t := range ports {
-		usage = append(usage, emu.Usage{Busy: t.Busy, Waited: t.Waited, Bytes: t.Bytes, Frames: t.Interests + t.Data + t.Returns + t.Other, Sojourn: t.Waited + t.Busy})
-	}
-	return usage
-}
-
-// joinDistinct keeps a full disk from being told of at each write.
-func joinDistinct(first, second error) error {
-	if first != nil && second != nil && strings.Contains(first.Error(), second.Error()) {
-		return first
-	}
-	return errors.Join(first, second)
-}
-
-// expect checks the scenario's expectations against the files, and adds the outcome to them.
-func (e *Experiment) expect(summary *Summary) (err error) {
-	if summary.Expect, err = checkExpectations(e.s, e.folder.Files()); err != nil || len(summary.Expect) == 0 {
-		return err
-	}
-	if err := e.folder.WriteSummary(summary); err != nil {
-		return err
-	}
-	if slices.ContainsFunc(summary.Expect, func(x results.Expectation) bool { return !x.OK }) {
-		return ErrUnmet
-	}
-	return nil
-}
-
-func (e *Experiment) write(t *analysis.Tables) error {
-	f := e.folder
-	err := cmp.Or(
-		f.WriteScenario(e.s),
-		results.Downloads.Write(f, t.Downloads), results.Classes.Write(f, t.Classes), results.Caches.Write(f, t.Caches),
-		results.Nodes.Write(f, t.Nodes), results.Links.Write(f, t.Links), results.Splits.Write(f, t.Splits))
-	if e.s.Run.Warmup > 0 {
-		err = cmp.Or(err, results.Warmup.Write(f, t.Warmup))
-	}
-	if len(t.Books) > 0 {
-		err = cmp.Or(err, results.Books.Write(f, t.Books))
-	}
-	if len(t.Commands) > 0 {
-		err = cmp.Or(err, results.Commands.Write(f, t.Commands))
-	}
-	var logs []string
-	for _, c := range t.Commands {
-		logs = append(logs, c.LogName)
-	}
-	return cmp.Or(err, f.WriteIn(results.Logs, logs, func(i int) []byte {
-		log, _ := os.ReadFile(t.Commands[i].LogPath) // it is gone if someone has removed the lab
-		return log
-	}))
+	return e.conclude(ctx, summary, recorder, outcome, runErr)
 }
 
 // Warnings words what can be foreseen to go wrong with a scenario. With cores

@@ -50,7 +50,11 @@ func (r simulated) cells(of string, filters ...string) []string {
 
 func (r simulated) stat(stat topo.Stat, of string, filters ...string) float64 {
 	r.t.Helper()
-	return float64(results.Reduce(stat, r.cells(of, filters...)))
+	q := topo.NewQuery(of, filters...)
+	q.Stat = stat
+	r.cells(of, filters...) // which fails if there are none
+	value, _ := results.Reduce(r.files, q)
+	return float64(value)
 }
 
 func (r simulated) mean(of string, filters ...string) float64 {

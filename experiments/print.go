@@ -7,17 +7,17 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
 	"github.com/ccnemu/ccnemu/internal/text"
 )
 
 // The most rows of each kind that the terminal gets. The folder has them all.
 const (
-	shownDownloads = 10
-	shownLinks     = 5
-	shownCaches    = 5
-	shownSplits    = 12
-	shownCommands  = 12
+	shownLinks    = 5
+	shownCaches   = 5
+	shownSplits   = 12
+	shownCommands = 12
 )
 
 // Print writes the report for a reader.
@@ -28,7 +28,7 @@ func (r *Report) Print(w io.Writer) {
 		where = "on real kernel queues"
 	}
 	what := text.Count(r.Totals.Downloads, "download")
-	if len(t.Downloads) == 0 && len(t.Commands) > 0 {
+	if r.Totals.Downloads == 0 && len(t.Commands) > 0 {
 		what = text.Count(len(t.Commands), "command")
 	}
 	fmt.Fprintf(w, "%s: %s in %s, %s", r.Name, what, text.Seconds(float64(r.Duration)), where)
@@ -36,7 +36,7 @@ func (r *Report) Print(w io.Writer) {
 		fmt.Fprintf(w, " at speed %s", r.Speed)
 	}
 	fmt.Fprintln(w)
-	if n := len(t.Downloads); n > shownDownloads {
+	if n := r.Totals.Downloads; n > analysis.ShownDownloads {
 		r.printClasses(w)
 	} else if n > 0 {
 		r.printDownloads(w)
@@ -84,7 +84,7 @@ const replayLegend = "the same downloads from the same sources, with links share
 
 func (r *Report) printDownloads(w io.Writer) {
 	table := text.NewTable("<node", "<item", "<control", "start", r.measured(), "max-min", "gap", "rate", "<status")
-	for _, d := range r.tables.Downloads {
+	for _, d := range r.tables.FirstDownloads {
 		table.Add(d.Node, d.Name, string(d.Control), seconds(d.Start), seconds(d.Time), seconds(d.ModelTime), gap(d.Time/d.ModelTime),
 			text.Rate(float64(results.Ratio(8*d.WireBytes, d.Time))), string(d.Status))
 	}

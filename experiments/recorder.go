@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"context"
 	"math"
 	"time"
 
@@ -19,7 +20,7 @@ type recorder struct {
 	progress func(Progress)
 
 	open      map[nodes.Flow]*openJob
-	finished  spool
+	finished  *analysis.Records
 	histories []analysis.History // by node
 
 	portsAt    time.Duration
@@ -47,7 +48,7 @@ func newRecorder(p *analysis.Prediction, s *topo.Scenario, folder *results.Folde
 		return nil, err
 	}
 	r := &recorder{
-		s: s, finished: spool{folder: folder}, prediction: p, liveTables: tables, progress: progress, open: map[nodes.Flow]*openJob{}, histories: make([]analysis.History, len(s.Nodes)),
+		s: s, finished: analysis.NewRecords(folder.Scratch), prediction: p, liveTables: tables, progress: progress, open: map[nodes.Flow]*openJob{}, histories: make([]analysis.History, len(s.Nodes)),
 		ports: make([]emu.Traffic, s.NumPorts()), wasActive: make([]bool, s.NumPorts()), splits: map[splitKey]uint64{},
 	}
 	for _, c := range s.Consumers {
@@ -74,7 +75,7 @@ func (r *recorder) Finished(_ topo.NodeID, result nodes.Result) {
 	}
 	delete(r.open, result.Flow)
 	d := emu.Download{Job: job.Job, Result: result}
-	r.finished.add(d)
+	r.finished.Add(&d)
 	r.addDownload(new(r.prediction.DownloadRow(&d, math.NaN())), d.Job.Flow&nodes.Unmeasured != 0)
 	for _, part := range result.Parts {
 		r.bytesSoFar += float64(part.DataBytes)
@@ -82,19 +83,22 @@ func (r *recorder) Finished(_ topo.NodeID, result nodes.Result) {
 	r.bytesSoFar -= float64(job.bytes)
 }
 
-// close returns every download that started before the end. One whose node has
-// died never reported, and counts as unfinished.
-func (r *recorder) close(end time.Duration) ([]emu.Download, error) {
+// close adds the downloads that started before the end and never reported, as when their node has died. They count as unfinished.
+func (r *recorder) close(ctx context.Context, end time.Duration) error {
 	for flow, job := range r.open {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
 		if job.Start <= end {
-			r.finished.add(emu.Download{Job: job.Job, Result: nodes.Result{Flow: flow, Status: nodes.Unfinished, End: end}})
+			r.finished.Add(&emu.Download{Job: job.Job, Result: nodes.Result{Flow: flow, Status: nodes.Unfinished, End: end}})
 		}
 	}
-	return r.finished.close()
+	return nil
 }
 
 func (r *recorder) add(p results.Point, metric results.Metric, value Number) {
-	if p.Metric, p.Value = metric, value; value.Known() {
+	if value.Known() {
+		p.Metric, p.Value = metric, value
 		r.series.Add(&p)
 	}
 }
@@ -157,7 +161,7 @@ func (r *recorder) PortsSampled(at time.Duration, ports []emu.Traffic) {
 	}
 	r.portsAt, r.ports = at, ports
 	if r.progress != nil {
-		r.progress(Progress{At: at, Fraction: r.fraction(at), Finished: r.finished.len()})
+		r.progress(Progress{At: at, Fraction: r.fraction(at), Finished: r.finished.Len()})
 	}
 }
 

@@ -96,7 +96,7 @@ func (Engine) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	m.agenda.Push(s.Run.Sample, entry{what: sampleDue})
 	m.pullJob()
 	err := m.loop(ctx)
-	return m.finish(), err
+	return m.finish(err != nil), err
 }
 
 func (m *simulation) loop(ctx context.Context) error {
@@ -189,7 +189,10 @@ func (m *simulation) traffic() []emu.Traffic {
 	return traffic
 }
 
-func (m *simulation) finish() *emu.Outcome {
+func (m *simulation) finish(interrupted bool) *emu.Outcome {
+	// Ending a flood of downloads one by one would keep an interrupt waiting. They stay unreported.
+	const flood = 50_000
+	endDownloads := !interrupted || m.active < flood
 	outcome := &emu.Outcome{End: m.now, Ports: make([]emu.Traffic, len(m.ports))}
 	for p, before := range m.atWarmup {
 		outcome.Ports[p] = m.ports[p].traffic.Since(before)
@@ -198,7 +201,9 @@ func (m *simulation) finish() *emu.Outcome {
 		outcome.Usage = append(outcome.Usage, m.finalUsage(&m.ports[p]))
 	}
 	for _, n := range m.nodes {
-		n.End(m.now)
+		if endDownloads {
+			n.End(m.now)
+		}
 		outcome.Nodes = append(outcome.Nodes, n.Stats(true))
 	}
 	return outcome

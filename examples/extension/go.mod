@@ -6,8 +6,11 @@ require github.com/ccnemu/ccnemu v0.0.0
 
 require (
 	github.com/cilium/ebpf v0.22.0 // indirect
+	github.com/containernetworking/plugins v1.9.1 // indirect
 	github.com/goccy/go-yaml v1.19.2 // indirect
+	github.com/google/pprof v0.0.0-20261118010117-084b33a85f63 // indirect
 	github.com/inconshreveable/mousetrap v1.1.0 // indirect
+	github.com/pkg/errors v0.9.1 // indirect
 	github.com/spf13/cobra v1.10.2 // indirect
 	github.com/spf13/pflag v1.0.10 // indirect
 	github.com/vishvananda/netlink v1.3.1 // indirect

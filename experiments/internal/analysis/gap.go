@@ -2,11 +2,11 @@ package analysis
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
 
-	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
@@ -31,15 +31,13 @@ const (
 
 // lag is a download beside its replay. One that is unfinished counts as far as it got.
 type lag struct {
-	*emu.Download
 	*fluid
-	// Filled in by diagnose.
 	busiest topo.PortID
 	busy    float64 // the share of that port which all downloads used while it ran
 	drops   uint64  // on its ports, in the whole run
 }
 
-func (l *lag) excess() float64 { return seconds(l.Download) - l.ideal }
+func (l *lag) excess() float64 { return l.seconds() - l.ideal }
 
 func (l *lag) meanWindow() float64 { return float64(l.Result.WindowSum) / float64(l.Result.Chunks) }
 
@@ -54,57 +52,68 @@ type blame struct {
 	worst  lag
 }
 
-// explainGap says why downloads were far from the replay, from the run's own counters. It has a note for each main cause.
-func (a *analyst) explainGap(downloads []emu.Download, fluids []fluid) (notes []string) {
-	var lags []lag
-	var all timeOverIdeal
-	var ofSlowest float64
-	for i := range downloads {
-		l := lag{Download: &downloads[i], fluid: &fluids[i]}
-		if !measured(l.Download) || !(l.ideal > 0) {
-			continue
-		}
-		all.add(seconds(l.Download), l.ideal)
-		if l.excess() > 0 {
-			lags = append(lags, l)
-		}
-		if l.excess() > wideGap*l.ideal {
-			ofSlowest += l.excess()
-		}
+// gap sums up how far the downloads were from the replay.
+type gap struct {
+	all       timeOverIdeal
+	ofSlowest float64 // seconds lost by those that were far behind
+}
+
+func (g *gap) add(f *fluid) {
+	if !(f.ideal > 0) {
+		return
 	}
+	g.all.add(f.seconds(), f.ideal)
+	if excess := f.seconds() - f.ideal; excess > wideGap*f.ideal {
+		g.ofSlowest += excess
+	}
+}
+
+// explainGap says why downloads were far from the replay, from the run's own counters. It has a note for each main cause.
+func (a *analyst) explainGap(ctx context.Context, g gap) (notes []string, err error) {
 	// Some downloads far behind deserve a reason too, even if others make up for them.
 	const weighty = 0.2
-	switch gap := float64(all.ratio()) - 1; {
-	case gap < -wideGap:
-		return []string{a.explainLead()}
-	case !(gap > wideGap) && ofSlowest <= weighty*all.ideal:
-		return nil
+	switch share := float64(g.all.ratio()) - 1; {
+	case share < -wideGap:
+		return []string{a.explainLead()}, nil
+	case !(share > wideGap) && g.ofSlowest <= weighty*g.all.ideal:
+		return nil, nil
 	}
-	blames, total := a.blame(lags, occupancies(a.s, downloads, fluids))
+	blames, total, err := a.blame(ctx)
+	if err != nil {
+		return nil, err
+	}
 	const mainCause = 0.2
 	for i, b := range blames {
 		if i == 0 || b.excess >= mainCause*total {
 			notes = append(notes, fmt.Sprintf("Of the time lost against the replay, %.0f%% went to %s", 100*b.excess/total, a.word(b)))
 		}
 	}
-	return notes
+	return notes, nil
 }
 
 // blame sums the lost time by cause, the largest first.
-func (a *analyst) blame(lags []lag, ports []occupancy) (blames []blame, total float64) {
+func (a *analyst) blame(ctx context.Context) (blames []blame, total float64, err error) {
 	blames = make([]blame, causes)
 	discarded := a.discardedData()
-	for _, l := range lags {
-		c := a.diagnose(&l, ports, discarded)
+	ports := newOccupancy(a.s, func(f *fluid, busiest topo.PortID, busy float64) {
+		l := lag{fluid: f, busiest: busiest, busy: busy}
+		if !f.measured() || !(f.ideal > 0) || l.excess() <= 0 {
+			return
+		}
+		c := a.diagnose(&l, discarded)
 		b := &blames[c]
 		if b.excess == 0 || l.excess() > b.worst.excess() {
 			b.cause, b.worst = c, l
 		}
 		b.excess += l.excess()
 		total += l.excess()
+	})
+	if err := a.eachReplayed(ctx, "finding why downloads were slow", ports.add); err != nil {
+		return nil, 0, err
 	}
+	ports.finish()
 	slices.SortStableFunc(blames, func(a, b blame) int { return cmp.Compare(b.excess, a.excess) })
-	return blames, total
+	return blames, total, nil
 }
 
 // discardedData counts the Data that came after its PIT entry had expired.
@@ -115,12 +124,9 @@ func (a *analyst) discardedData() (count uint64) {
 	return count
 }
 
-func (a *analyst) diagnose(l *lag, ports []occupancy, discarded uint64) cause {
-	r, took := &l.Result, seconds(l.Download)
+func (a *analyst) diagnose(l *lag, discarded uint64) cause {
+	r, took := &l.Result, l.seconds()
 	for p := range l.bytesByPort {
-		if busy := ports[p].between(l.Start, l.Start+took); busy > l.busy {
-			l.busiest, l.busy = p, busy
-		}
 		l.drops += a.outcome.Ports[p].QueueDrops + a.outcome.Ports[p].Lost + a.outcome.Nodes[a.s.From(p)].ShaperDrops
 	}
 	repeats := earlyRepeats
@@ -152,7 +158,7 @@ func (a *analyst) diagnose(l *lag, ports []occupancy, discarded uint64) cause {
 // word finishes the sentence of a cause, with the figures of its worst case and the cure.
 func (a *analyst) word(b blame) string {
 	l := &b.worst
-	r, took := &l.Result, seconds(l.Download)
+	r, took := &l.Result, l.seconds()
 	who := fmt.Sprintf("%s at %q", ItemName(a.s, l.Job), a.s.Nodes[l.Job.Node].Name)
 	if r.Status != nodes.OK {
 		who = "the unfinished " + who

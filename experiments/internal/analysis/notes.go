@@ -86,14 +86,8 @@ func (a *analyst) notes() []string {
 	if a.noInterval != "" && hasArrivals(s) {
 		notes = append(notes, "The mean has no confidence interval, because "+a.noInterval)
 	}
-	unmodelled := 0
-	for i := range t.Downloads {
-		if d := &t.Downloads[i]; d.Status == nodes.OK && !d.ModelTime.Known() {
-			unmodelled++
-		}
-	}
-	if unmodelled > 0 {
-		notes = append(notes, fmt.Sprintf("The replay has no time for %s, whose route was down, passed through another program, cannot be traced, or was shared through more than four PITs. The comparison with the replay leaves such downloads out.", text.Count(unmodelled, "finished download")))
+	if a.unreplayed > 0 {
+		notes = append(notes, fmt.Sprintf("The replay has no time for %s, whose route was down, passed through another program, cannot be traced, or was shared through more than four PITs. The comparison with the replay leaves such downloads out.", text.Count(a.unreplayed, "finished download")))
 	}
 	var unsettled []string
 	for _, n := range t.Nodes {

@@ -1,70 +1,97 @@
 package analysis
 
 import (
-	"cmp"
-	"slices"
+	"math"
 
-	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/experiments/internal/model"
+	"github.com/ccnemu/ccnemu/internal/heap"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
-// occupancy tells how busy the downloads kept a port. It takes each download's bytes as spread evenly over its time.
-type occupancy []rateStep
+// occupancy tells how busy all downloads kept each one's ports while it ran. It takes a download's bytes as spread evenly over its time.
+type occupancy struct {
+	ports   []portUse
+	changes []model.CapacityChange
+	running heap.Heap[float64, *stay] // by their ends
+	// ended is told a download's busiest port, and the share of that port's capacity which was used.
+	ended func(f *fluid, busiest topo.PortID, busy float64)
+}
 
-// rateStep is a moment at which the downloads' rate on a port, or its capacity, changes.
-type rateStep struct {
+// portUse is the state of a port at a moment.
+type portUse struct {
 	at                 float64
 	rate, capacity     float64 // bytes a second from then on
 	carried, carriable float64 // bytes until then
 }
 
-// occupancies returns one for each port.
-func occupancies(s *topo.Scenario, downloads []emu.Download, fluids []fluid) []occupancy {
-	// The steps first hold differences, which are summed up at the end.
+// stay is a download under way, with the state of its ports as it began, in the order of bytesByPort.
+type stay struct {
+	*fluid
+	before []portUse
+}
+
+func newOccupancy(s *topo.Scenario, ended func(*fluid, topo.PortID, float64)) *occupancy {
 	capacity, changes := capacities(s)
-	ports := make([]occupancy, len(capacity))
-	for p := range ports {
-		ports[p] = occupancy{{capacity: capacity[p]}}
+	o := &occupancy{ports: make([]portUse, len(capacity)), changes: changes, ended: ended}
+	for p := range o.ports {
+		o.ports[p].capacity = capacity[p]
 	}
-	for _, c := range changes {
-		ports[c.Port] = append(ports[c.Port], rateStep{at: c.At, capacity: c.Capacity - capacity[c.Port]})
-		capacity[c.Port] = c.Capacity
+	return o
+}
+
+// port brings a port up to a moment.
+func (o *occupancy) port(p topo.PortID, at float64) *portUse {
+	u := &o.ports[p]
+	u.carried += u.rate * (at - u.at)
+	u.carriable += u.capacity * (at - u.at)
+	u.at = at
+	return u
+}
+
+// add takes the downloads in order of start.
+func (o *occupancy) add(f *fluid) {
+	o.advance(f.Start)
+	took := f.seconds()
+	if took <= 0 {
+		return
 	}
-	for i := range downloads {
-		start, took := fluids[i].Start, seconds(&downloads[i])
-		for p, bytes := range fluids[i].bytesByPort {
-			if took > 0 {
-				ports[p] = append(ports[p], rateStep{at: start, rate: bytes / took}, rateStep{at: start + took, rate: -bytes / took})
-			}
+	s := &stay{fluid: f}
+	for p, bytes := range f.bytesByPort {
+		u := o.port(p, f.Start)
+		s.before = append(s.before, *u)
+		u.rate += bytes / took
+	}
+	o.running.Push(f.Start+took, s)
+}
+
+// finish ends the downloads that are left.
+func (o *occupancy) finish() { o.advance(math.MaxFloat64) }
+
+// advance goes through the ends of downloads and the changes of capacity up to a moment.
+func (o *occupancy) advance(until float64) {
+	for {
+		end := o.running.FirstKey(math.Inf(1))
+		for ; len(o.changes) > 0 && o.changes[0].At <= min(end, until); o.changes = o.changes[1:] {
+			c := o.changes[0]
+			o.port(c.Port, c.At).capacity = c.Capacity
+		}
+		if end > until {
+			return
+		}
+		o.end(o.running.Remove(0), end)
+	}
+}
+
+func (o *occupancy) end(s *stay, at float64) {
+	var busiest topo.PortID
+	var most float64
+	for p, bytes := range s.bytesByPort {
+		u, before := o.port(p, at), s.before[0]
+		s.before = s.before[1:]
+		u.rate -= bytes / s.seconds()
+		if busy := (u.carried - before.carried) / (u.carriable - before.carriable); busy > most {
+			busiest, most = p, busy
 		}
 	}
-	for _, steps := range ports {
-		slices.SortStableFunc(steps, func(a, b rateStep) int { return cmp.Compare(a.at, b.at) })
-		for i := 1; i < len(steps); i++ {
-			change := steps[i]
-			steps[i] = steps[i-1].until(change.at)
-			steps[i].rate += change.rate
-			steps[i].capacity += change.capacity
-		}
-	}
-	return ports
-}
-
-// until returns the state at a later moment, if nothing changes before.
-func (s rateStep) until(at float64) rateStep {
-	s.carried += s.rate * (at - s.at)
-	s.carriable += s.capacity * (at - s.at)
-	s.at = at
-	return s
-}
-
-func (o occupancy) stateAt(at float64) rateStep {
-	after, _ := slices.BinarySearchFunc(o, at, func(s rateStep, at float64) int { return cmp.Compare(s.at, at) })
-	return o[max(0, after-1)].until(at)
-}
-
-// between returns the share of its capacity that the port carried between two moments.
-func (o occupancy) between(from, until float64) float64 {
-	first, last := o.stateAt(from), o.stateAt(until)
-	return (last.carried - first.carried) / (last.carriable - first.carriable)
+	o.ended(s.fluid, busiest, most)
 }

@@ -11,10 +11,11 @@ import (
 	"github.com/ccnemu/ccnemu/topo"
 )
 
-// fluid is a download in the replay. It has when the download started, and
-// how many bytes came from where, but none of its measured times.
+// fluid is a download with its part in the replay. The Transfer has when the download
+// started, and how many bytes came from where, but none of its measured times.
 type fluid struct {
-	*model.Transfer
+	emu.Download
+	model.Transfer
 	latency   float64 // of its last phase; NaN if a route cannot be traced
 	roundTrip float64 // on empty links, by its slowest route
 	// ideal is the seconds that it takes, or NaN. For an unfinished download, it is those of the part that came.
@@ -24,29 +25,11 @@ type fluid struct {
 // A splitter returns the share of a download's Data that each port should carry from the repositories.
 type splitter func(d *emu.Download) []model.Use
 
-// replay shares the links fairly among the downloads. Without a splitter, their Data takes the ways that it took.
-func (a *analyst) replay(downloads []emu.Download, split splitter) []fluid {
-	s := a.s
-	st, events := s.InitialState(), s.Events
-	fluids, transfers := make([]fluid, len(downloads)), make([]model.Transfer, len(downloads))
-	for i := range downloads {
-		d := &downloads[i]
-		for ; len(events) > 0 && events[0].At <= d.Job.Start; events = events[1:] {
-			s.Apply(st, events[0])
-		}
-		transfers[i].Start, fluids[i].Transfer = d.Job.Start.Seconds(), &transfers[i]
-		a.addPhases(&fluids[i], d, st.Dir, split)
-	}
-	capacity, changes := capacities(s)
-	for i, seconds := range model.Replay(capacity, changes, transfers) {
-		f := &fluids[i]
-		f.ideal = seconds + f.latency
-		if downloads[i].Result.Status != nodes.OK && !f.Untimed {
-			f.ideal = math.NaN()
-		}
-	}
-	return fluids
-}
+// seconds returns how long the download ran.
+func (f *fluid) seconds() float64 { return (f.Result.End - f.Job.Start).Seconds() }
+
+// measured reports whether it started after the warm-up.
+func (f *fluid) measured() bool { return f.Job.Flow&nodes.Unmeasured == 0 }
 
 // modelTime is the ideal time of a download that has finished, or NaN.
 func (f *fluid) modelTime() float64 {
@@ -109,7 +92,9 @@ func capacities(s *topo.Scenario) (initial []float64, changes []model.CapacityCh
 // addPhases turns a download into a fluid. Parts whose chunks were asked for one
 // after the other follow each other, as when a cache holds the start of an item.
 // Parts whose chunks were interleaved flow together, as on several paths.
-func (a *analyst) addPhases(f *fluid, d *emu.Download, dir []topo.Direction, split splitter) {
+func (a *analyst) addPhases(f *fluid, dir []topo.Direction, split splitter) {
+	d := &f.Download
+	f.Start = d.Job.Start.Seconds()
 	consumer := &a.s.Consumers[d.Job.Consumer]
 	parts := d.Result.Parts
 	slices.SortFunc(parts, func(a, b nodes.Part) int { return cmp.Compare(a.First, b.First) })
@@ -128,6 +113,7 @@ func (a *analyst) addPhases(f *fluid, d *emu.Download, dir []topo.Direction, spl
 			if !ok {
 				continue
 			}
+			phase.Uses = slices.Grow(phase.Uses, 2*len(path))
 			phase.Bytes += float64(part.DataBytes)
 			if split != nil && !a.cached(d, part) {
 				for _, u := range split(d) {

@@ -14,7 +14,7 @@ type sample struct {
 	count, failed      int
 	unfinished         int     // of the failed
 	time, swingTime    float64 // sums of the times, and of each times its swing
-	times              []float64
+	times              Batches
 	hops               float64
 	chunks, roundTrips float64 // the second is summed over the first
 	formula            float64 // for a single class: its closed form
@@ -33,7 +33,7 @@ func (s *sample) add(row *results.Download, formula, swing float64) {
 		return
 	}
 	s.count++
-	s.times = append(s.times, float64(row.Time))
+	s.times.Add(float64(row.Time))
 	s.hops += float64(row.MeanHops)
 	s.formulaSum += formula
 	s.time += float64(row.Time)
@@ -49,7 +49,7 @@ func (s *sample) add(row *results.Download, formula, swing float64) {
 }
 
 func (s *sample) delivery() results.Delivery {
-	meanTime, halfWidth := BatchMean(s.times)
+	meanTime, halfWidth := s.times.Mean()
 	if s.tooShort() || s.cutOff() {
 		halfWidth = math.NaN()
 	}

@@ -36,6 +36,11 @@ func TestIntervalCoversTheMeanOfCorrelatedSamples(t *testing.T) {
 }
 
 func halfWidth(values []float64) float64 {
-	_, width := BatchMean(values)
+	var b Batches
+	b.Expect(len(values))
+	for _, v := range values {
+		b.Add(v)
+	}
+	_, width := b.Mean()
 	return width
 }

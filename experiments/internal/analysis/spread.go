@@ -1,12 +1,11 @@
 package analysis
 
 import (
+	"context"
 	"math"
-	"slices"
 
-	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
-	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/internal/progress"
 )
 
 // timeOverIdeal sums downloads' measured and ideal times.
@@ -16,47 +15,47 @@ func (t *timeOverIdeal) add(time, ideal float64) { t.time, t.ideal = t.time+time
 
 func (t *timeOverIdeal) ratio() results.Number { return results.Ratio(t.time, t.ideal) }
 
-// seconds returns how long a download ran.
-func seconds(d *emu.Download) float64 { return (d.Result.End - d.Job.Start).Seconds() }
+// spread gathers what the mean gap to the replay can hide.
+type spread struct {
+	ratios       Ranks
+	hits, misses timeOverIdeal
+}
 
-func measured(d *emu.Download) bool { return d.Job.Flow&nodes.Unmeasured == 0 }
+func (s *spread) add(f *fluid, cachedChunks int64) {
+	ideal := f.modelTime()
+	if !(ideal > 0) {
+		return
+	}
+	s.ratios.Add(f.seconds() / ideal)
+	if 2*cachedChunks > int64(f.Result.Chunks) {
+		s.hits.add(f.seconds(), ideal)
+	} else {
+		s.misses.add(f.seconds(), ideal)
+	}
+}
 
-// addSpread works out what the mean gap to the replay can hide.
-func (a *analyst) addSpread(downloads []emu.Download, fluids []fluid) {
-	var ratios []float64
-	var hits, misses timeOverIdeal
-	for i := range downloads {
-		d, ideal := &downloads[i], fluids[i].modelTime()
-		if !measured(d) || !(ideal > 0) {
-			continue
-		}
-		ratios = append(ratios, seconds(d)/ideal)
-		if 2*a.cachedChunks(d) > int64(d.Result.Chunks) {
-			hits.add(seconds(d), ideal)
-		} else {
-			misses.add(seconds(d), ideal)
-		}
+func (s *spread) summary() results.Spread {
+	summary := results.NoSpread()
+	summary.Hits, summary.Misses = s.hits.ratio(), s.misses.ratio()
+	if n := s.ratios.Len(); n > 0 {
+		ratioAt := s.ratios.Sorted()
+		summary.Low, summary.High = results.Number(ratioAt(n/10)), results.Number(ratioAt(n-1-n/10))
 	}
-	spread := results.NoSpread()
-	spread.Hits, spread.Misses = hits.ratio(), misses.ratio()
-	if n := len(ratios); n > 0 {
-		slices.Sort(ratios)
-		spread.Low, spread.High = results.Number(ratios[n/10]), results.Number(ratios[n-1-n/10])
-	}
-	a.tables.Totals.Spread = spread
+	return summary
 }
 
 // addOverOptimum sets the downloads beside a second replay, in which Interests split as the multipath model would have them.
-func (a *analyst) addOverOptimum(downloads []emu.Download) {
-	split := a.optimalSplitter()
+func (a *analyst) addOverOptimum(ctx context.Context) error {
+	split, err := progress.Await(ctx, "finding the optimal splits", func() (splitter, error) { return a.optimalSplitter(), nil })
 	if split == nil {
-		return
+		return err
 	}
 	var all timeOverIdeal
-	for i, f := range a.replay(downloads, split) {
-		if d := &downloads[i]; measured(d) && !math.IsNaN(f.modelTime()) {
-			all.add(seconds(d), f.ideal)
+	err = a.replay(ctx, "replaying with the optimal splits", split, func(f *fluid) {
+		if f.measured() && !math.IsNaN(f.modelTime()) {
+			all.add(f.seconds(), f.ideal)
 		}
-	}
+	})
 	a.tables.Totals.OverOptimum = all.ratio()
+	return err
 }

@@ -3,7 +3,6 @@ package analysis
 import (
 	"math"
 
-	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -17,18 +16,25 @@ const maxSwing = 0.07
 // 1/(1−ρ), which magnifies that by ρ/(1−ρ).
 type swings []float64
 
-func (a *analyst) swings(downloads []emu.Download, fluids []fluid) swings {
-	s := a.s
-	sums, squares := make([]float64, s.NumPorts()), make([]float64, s.NumPorts())
-	for i := range downloads {
-		if d := &downloads[i]; !measured(d) || d.Result.Status != nodes.OK {
-			continue
-		}
-		for p, bytes := range fluids[i].bytesByPort {
-			sums[p] += bytes
-			squares[p] += bytes * bytes
-		}
+// loads sums, by port, the bytes of the finished downloads and their squares.
+type loads struct{ sums, squares []float64 }
+
+func (a *analyst) newLoads() loads {
+	return loads{make([]float64, a.s.NumPorts()), make([]float64, a.s.NumPorts())}
+}
+
+func (l loads) add(f *fluid) {
+	if f.Result.Status != nodes.OK {
+		return
 	}
+	for p, bytes := range f.bytesByPort {
+		l.sums[p] += bytes
+		l.squares[p] += bytes * bytes
+	}
+}
+
+func (a *analyst) swings(l loads) swings {
+	s, sums, squares := a.s, l.sums, l.squares
 	capacity := carriable(s, s.Run.Warmup.Seconds(), s.Run.MeasuredUntil(a.outcome.End).Seconds())
 	all := make(swings, len(sums))
 	for p, sum := range sums {

@@ -31,21 +31,50 @@ const (
 	shortestJudged = 500 * time.Millisecond
 )
 
-type judge struct {
+// Judge gives the verdict on a kernel run, once it has been told of its measured downloads.
+type Judge struct {
 	s       *topo.Scenario
 	outcome *emu.Outcome
 	host    *emu.Host
 	verdict results.Fidelity
+
+	perFrame      float64 // the scenario seconds that a node added to a frame, on average; NaN without frames
+	effect, total float64 // what that can have added to the downloads' times, and those times
 }
 
-// Judge returns the verdict on a kernel run with these downloads.
-func Judge(s *topo.Scenario, outcome *emu.Outcome, downloads []results.Download) results.Fidelity {
-	j := &judge{s: s, outcome: outcome, host: outcome.Host, verdict: results.Fidelity{Reasons: []string{}}}
+// New returns the judge of a run.
+func New(s *topo.Scenario, outcome *emu.Outcome) *Judge {
+	var frames uint64
+	var added time.Duration
+	for i := range outcome.Host.Nodes {
+		h := &outcome.Host.Nodes[i]
+		frames, added = frames+h.Frames.Count, added+h.Frames.Sum+h.Handling-h.Absorbed
+	}
+	return &Judge{s: s, outcome: outcome, host: outcome.Host, perFrame: float64(results.Ratio(added.Seconds(), frames)) * s.Run.Speed}
+}
+
+// Add bounds what the nodes' lateness did to a download's time, in two ways, and takes the smaller. Lateness cannot
+// lengthen a download by more than its share of the round trips, nor by more than the download exceeds its ideal time.
+func (j *Judge) Add(d *results.Download) {
+	if !(d.MeanRoundTrip > 0 && d.MeanHops > 0) {
+		return
+	}
+	// An Interest and its Data are each handled once a hop.
+	bound := float64(d.Time) * min(1, 2*float64(d.MeanHops)*j.perFrame/float64(d.MeanRoundTrip))
+	if d.ModelTime.Known() {
+		bound = min(bound, math.Max(0, float64(d.Time-d.ModelTime)))
+	}
+	j.effect, j.total = j.effect+bound, j.total+float64(d.Time)
+}
+
+// Verdict makes every check.
+func (j *Judge) Verdict() results.Fidelity {
+	j.verdict = results.Fidelity{Reasons: []string{}}
 	j.checkBooks()
 	j.checkNodes()
 	j.checkLinks()
 	j.checkRates()
-	j.checkDeliveryTimes(downloads)
+	j.checkDeliveryTimes()
 	j.checkMachine()
 	j.checkCommands()
 	j.verdict.OK = len(j.verdict.Reasons) == 0
@@ -53,7 +82,7 @@ func Judge(s *topo.Scenario, outcome *emu.Outcome, downloads []results.Download)
 }
 
 // check records a measure, and the reason if it is over its limit.
-func (j *judge) check(name, where string, value, limit float64, reason string) {
+func (j *Judge) check(name, where string, value, limit float64, reason string) {
 	ok := !(value > limit)
 	j.verdict.Checks = append(j.verdict.Checks, results.Check{Name: name, Value: results.Number(value), Limit: results.Number(limit), Where: where, OK: ok})
 	if !ok {
@@ -62,7 +91,7 @@ func (j *judge) check(name, where string, value, limit float64, reason string) {
 }
 
 // slower is the cure for a host that cannot keep up.
-func (j *judge) slower() string {
+func (j *Judge) slower() string {
 	cure := "try " + SpeedFlag(j.s.Run.Speed/2)
 	if others := j.othersCores(); others > 0.5 && j.host.Wall >= shortestJudged {
 		return fmt.Sprintf("other programs used %.1f of the %d cores: run when the host is quiet, or %s", others, j.host.Cores, cure)
@@ -70,7 +99,7 @@ func (j *judge) slower() string {
 	return cure
 }
 
-func (j *judge) othersCores() float64 {
+func (j *Judge) othersCores() float64 {
 	cores := j.host.Busy * float64(j.host.Cores)
 	for i := range j.host.Nodes {
 		cores -= j.host.Nodes[i].CPU.Seconds() / j.host.Wall.Seconds()
@@ -88,12 +117,12 @@ func worst(n int, value func(int) float64) (at int, largest float64) {
 	return at, largest
 }
 
-func (j *judge) worstNode(value func(*nodes.Health) float64) (name string, largest float64) {
+func (j *Judge) worstNode(value func(*nodes.Health) float64) (name string, largest float64) {
 	at, largest := worst(len(j.host.Nodes), func(i int) float64 { return value(&j.host.Nodes[i]) })
 	return j.s.Nodes[at].Name, largest
 }
 
-func (j *judge) checkBooks() {
+func (j *Judge) checkBooks() {
 	unbalanced, where, fault := 0, "", ""
 	for p, books := range j.host.Books {
 		if faults := books.Faults(); len(faults) > 0 {
@@ -107,7 +136,7 @@ func (j *judge) checkBooks() {
 		fmt.Sprintf("on %s, %s, so the host lost frames or something else sent CCN frames (see books.csv); %s", where, fault, j.slower()))
 }
 
-func (j *judge) checkNodes() {
+func (j *Judge) checkNodes() {
 	wall := max(j.host.Wall, shortestJudged).Seconds()
 	node, drops := j.worstNode(func(h *nodes.Health) float64 { return float64(h.Drops) })
 	j.check("socket_drops", node, drops, 0,
@@ -132,11 +161,11 @@ func (j *judge) checkNodes() {
 }
 
 // leastBusy stands in for the busy time of a link that is seldom busy. There, a stall is a delay like any other, and small beside the run.
-func (j *judge) leastBusy() float64 {
+func (j *Judge) leastBusy() float64 {
 	return max(float64(j.outcome.End-j.s.Run.Warmup)/4, float64(shortestJudged)*j.s.Run.Speed)
 }
 
-func (j *judge) checkLinks() {
+func (j *Judge) checkLinks() {
 	if len(j.outcome.Ports) == 0 {
 		return
 	}
@@ -149,33 +178,12 @@ func (j *judge) checkLinks() {
 		fmt.Sprintf("%s ran %.1f%% below its rate while frames were waiting (limit %.0f%%); %s", link, 100*stalled, 100*maxStalled, j.slower()))
 }
 
-// checkDeliveryTimes bounds what the nodes' lateness did to the delivery times,
-// in two ways, and takes the smaller. Lateness cannot lengthen a download by more
-// than its share of the round trips, nor by more than the download exceeds its ideal time.
-func (j *judge) checkDeliveryTimes(downloads []results.Download) {
-	var frames nodes.Lateness
-	for i := range j.host.Nodes {
-		frames.Merge(&j.host.Nodes[i].Frames)
-		frames.Sum += j.host.Nodes[i].Handling - j.host.Nodes[i].Absorbed
-	}
-	if frames.Count == 0 {
+func (j *Judge) checkDeliveryTimes() {
+	perFrame, effect, total := j.perFrame, j.effect, j.total
+	if math.IsNaN(perFrame) {
 		return
 	}
-	perFrame := frames.Sum.Seconds() / float64(frames.Count) * j.s.Run.Speed
 	j.checkTimeouts(perFrame)
-	var effect, total float64
-	for i := range downloads {
-		d := &downloads[i]
-		if !(d.MeanRoundTrip > 0 && d.MeanHops > 0) {
-			continue
-		}
-		// An Interest and its Data are each handled once a hop.
-		bound := float64(d.Time) * min(1, 2*float64(d.MeanHops)*perFrame/float64(d.MeanRoundTrip))
-		if d.ModelTime.Known() {
-			bound = min(bound, math.Max(0, float64(d.Time-d.ModelTime)))
-		}
-		effect, total = effect+bound, total+float64(d.Time)
-	}
 	if total == 0 {
 		return
 	}
@@ -186,7 +194,7 @@ func (j *judge) checkDeliveryTimes(downloads []results.Download) {
 }
 
 // checkTimeouts catches a speed at which the host alone makes Interests expire. Such downloads have no round trips to go by.
-func (j *judge) checkTimeouts(perFrame float64) {
+func (j *Judge) checkTimeouts(perFrame float64) {
 	shortest := topo.Never
 	for _, c := range j.s.Consumers {
 		shortest = min(shortest, cmp.Or(max(c.Control.Timeout, 0), c.Control.MinTimeout))
@@ -196,7 +204,7 @@ func (j *judge) checkTimeouts(perFrame float64) {
 		fmt.Sprintf("the nodes' own time for one hop there and back was %.0f%% of the shortest timeout, %s (limit %.0f%%); %s", 100*share, shortest, 100*maxTimeoutShare, j.slower()))
 }
 
-func (j *judge) checkMachine() {
+func (j *Judge) checkMachine() {
 	if events := &j.host.Events; events.Count > 0 {
 		j.check("event_lateness_s", "", events.Max.Seconds(), maxEventLateness.Seconds(),
 			fmt.Sprintf("an event took effect %.0f ms late (limit %s); space the events out, or %s", 1000*events.Max.Seconds(), maxEventLateness, j.slower()))
@@ -211,7 +219,7 @@ func (j *judge) checkMachine() {
 }
 
 // checkCommands catches cross traffic that never came, which nothing else in the results would show.
-func (j *judge) checkCommands() {
+func (j *Judge) checkCommands() {
 	if len(j.outcome.Programs) == 0 {
 		return
 	}

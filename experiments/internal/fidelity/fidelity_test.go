@@ -52,7 +52,9 @@ func TestEachMeasureCanFailTheVerdictAlone(t *testing.T) {
 		repeat(&outcome.Host.Nodes[0].Frames, 30*time.Microsecond)
 		downloads := []results.Download{{Time: 1.01, ModelTime: 1, MeanRoundTrip: 0.01, MeanHops: 1}}
 		c.spoil(outcome, &downloads[0])
-		verdict, failed := Judge(s, outcome, downloads), ""
+		judge := New(s, outcome)
+		judge.Add(&downloads[0])
+		verdict, failed := judge.Verdict(), ""
 		for _, check := range verdict.Checks {
 			if !check.OK {
 				failed += check.Name

@@ -9,7 +9,7 @@ import (
 
 // checkRates finds a link that carried more than its rate, in two ways. The eBPF programs count every
 // burst that the rate left no time for. And the bytes of the measured time are held against the scenario's own rates.
-func (j *judge) checkRates() {
+func (j *Judge) checkRates() {
 	if len(j.outcome.Ports) == 0 {
 		return
 	}
@@ -25,7 +25,7 @@ func (j *judge) checkRates() {
 }
 
 // allowedBytes returns, by port, the most that its rates let through in the measured time.
-func (j *judge) allowedBytes() []float64 {
+func (j *Judge) allowedBytes() []float64 {
 	s, st := j.s, j.s.InitialState()
 	from, until := s.Run.Warmup, s.Run.MeasuredUntil(j.outcome.End)
 	left := func(at time.Duration) float64 { return max(0, until-max(at, from)).Seconds() }

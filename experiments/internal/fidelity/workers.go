@@ -19,7 +19,7 @@ type worker struct {
 	share       float64 // the busiest node's, of cpu
 }
 
-func (j *judge) workers() []worker {
+func (j *Judge) workers() []worker {
 	groups := j.host.Workers
 	if groups == nil { // an engine of someone else's
 		for id := range j.host.Nodes {
@@ -49,7 +49,7 @@ func (w worker) String() string {
 }
 
 // checkWorkers goes by whole workers. Each of many nodes can be late only now and then, while their worker always is.
-func (j *judge) checkWorkers(wall float64) {
+func (j *Judge) checkWorkers(wall float64) {
 	workers := j.workers()
 	cure := j.slower()
 	if len(workers) < min(j.host.Cores, len(j.host.Nodes)) {

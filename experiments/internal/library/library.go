@@ -79,9 +79,10 @@ func noModel(*topo.Scenario, *analysis.Prediction) float64 { return math.NaN() }
 // query measures a statistic of TABLE.COLUMN over the rows that match filters written as column=value.
 func query(stat topo.Stat, of string, filters ...string) Measure {
 	q := topo.NewQuery(of, filters...)
+	q.Stat = stat
 	return func(folder fs.FS) (float64, error) {
-		cells, err := results.Select(folder, q)
-		return float64(results.Reduce(stat, cells)), err
+		value, err := results.Reduce(folder, q)
+		return float64(value), err
 	}
 }
 

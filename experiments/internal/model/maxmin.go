@@ -40,9 +40,6 @@ type flow struct {
 	Demand
 	rate   float64
 	frozen bool
-
-	transfer, phase int // in a replay
-	left            float64
 }
 
 // filler does water-filling, and keeps its memory from one time to the next.

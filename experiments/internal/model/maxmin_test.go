@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -42,7 +43,7 @@ func TestCorollary544(t *testing.T) {
 		for i, d := range routes {
 			transfers = append(transfers, Transfer{Phases: []Phase{{Demand: d, Bytes: c.want[min(i/2, 1)+min(i/5, 1)]}}})
 		}
-		within(t, "replay of case "+name, Replay(c.capacity, nil, transfers), slices.Repeat([]float64{1}, len(routes)), 1e-9)
+		within(t, "replay of case "+name, replay(c.capacity, nil, transfers), slices.Repeat([]float64{1}, len(routes)), 1e-9)
 	}
 }
 
@@ -102,7 +103,7 @@ func TestReplayAgainstCasesSolvedByHand(t *testing.T) {
 		},
 		"an outage without end": {[]Transfer{transfer(0, 100, 1), transfer(5, 10, 0)}, []CapacityChange{{At: 1, Port: 1}}, []float64{math.NaN(), 1}},
 	} {
-		within(t, name, Replay([]float64{10, 4}, c.changes, c.transfers), c.want, 1e-9)
+		within(t, name, replay([]float64{10, 4}, c.changes, c.transfers), c.want, 1e-9)
 	}
 }
 
@@ -117,11 +118,22 @@ func TestReplayLongRunMean(t *testing.T) {
 				start += random.ExpFloat64() * size / capacity / load
 				transfers[i] = transfer(start, size*draw(), 0)
 			}
-			for _, time := range Replay([]float64{capacity}, nil, transfers) {
+			for _, time := range replay([]float64{capacity}, nil, transfers) {
 				mean += time / count
 			}
 			want := size / (capacity * (1 - load))
 			within(t, law, []float64{mean}, []float64{want}, 0.05*want)
 		}
 	}
+}
+
+// replay returns the times of some transfers.
+func replay(capacity []float64, changes []CapacityChange, transfers []Transfer) []float64 {
+	times := slices.Repeat([]float64{-1}, len(transfers))
+	r := NewReplay(capacity, changes, func(i int, seconds float64) { times[i] = seconds })
+	for i := range transfers {
+		_ = r.Add(context.Background(), &transfers[i], i)
+	}
+	_ = r.Finish(context.Background())
+	return times
 }

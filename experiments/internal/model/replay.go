@@ -1,9 +1,11 @@
 package model
 
 import (
+	"context"
 	"math"
 	"slices"
 
+	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -35,71 +37,115 @@ type CapacityChange struct {
 	Capacity float64
 }
 
-// Replay returns how many seconds each transfer takes if, at every moment, the
+// Replay works out how many seconds each transfer takes if, at every moment, the
 // transfers under way have their max-min fair rates. It is exact: rates change
 // only when a transfer or a phase starts or ends, or a capacity changes.
 //
 // A transfer that meets an outage stalls, and gets NaN: a real one may have
-// gone round it. Transfers and changes come in order of time.
-func Replay(capacity []float64, changes []CapacityChange, transfers []Transfer) []float64 {
-	capacity = slices.Clone(capacity)
-	times := make([]float64, len(transfers))
-	w := newFiller(len(capacity))
-	var active []*flow
-	for now, next := 0.0, 0; next < len(transfers) || len(active) > 0; {
-		until := math.Inf(1)
-		if next < len(transfers) {
-			until = transfers[next].Start
-		}
-		if len(changes) > 0 {
-			until = min(until, changes[0].At)
-		}
-		w.fill(capacity, active)
-		step := until - now
-		for _, f := range active {
-			if f.rate > 0 {
-				step = min(step, f.left/f.rate)
-			} else if f.phase <= transfers[f.transfer].lastTimed() {
-				times[f.transfer] = math.NaN()
-			}
-		}
-		if math.IsInf(step, 1) {
-			break // what is left waits for links that never come back
-		}
-		if step < until-now {
-			now += step
-		} else {
-			now = until
-		}
-		active = slices.DeleteFunc(active, func(f *flow) bool {
-			if f.rate == 0 || f.left/f.rate > step {
-				f.left -= f.rate * step
-				return false
-			}
-			t := &transfers[f.transfer]
-			if f.phase == t.lastTimed() {
-				times[f.transfer] += now - t.Start
-			}
-			return !f.enter(t, f.phase+1)
-		})
-		for ; len(changes) > 0 && changes[0].At <= now; changes = changes[1:] {
-			capacity[changes[0].Port] = changes[0].Capacity
-		}
-		for ; next < len(transfers) && transfers[next].Start <= now; next++ {
-			if f := (&flow{transfer: next}); f.enter(&transfers[next], 0) {
-				active = append(active, f)
-			}
-		}
-	}
-	return times
+// gone round it. It holds only the transfers under way, each with a Tag of the caller's.
+type Replay[Tag any] struct {
+	capacity []float64
+	changes  []CapacityChange
+	done     func(tag Tag, seconds float64)
+
+	now    float64
+	filler *filler
+	active []*replayed[Tag]
+	flows  []*flow // scratch
 }
 
-// enter moves the flow on to a phase, if the transfer has it.
-func (f *flow) enter(t *Transfer, phase int) bool {
-	if phase >= len(t.Phases) {
+// replayed is a transfer under way.
+type replayed[Tag any] struct {
+	flow
+	transfer *Transfer
+	tag      Tag
+	phase    int
+	left     float64 // bytes of that phase
+	seconds  float64
+}
+
+// NewReplay returns a replay that calls done once for each transfer. The changes come in order of time.
+func NewReplay[Tag any](capacity []float64, changes []CapacityChange, done func(tag Tag, seconds float64)) *Replay[Tag] {
+	return &Replay[Tag]{capacity: slices.Clone(capacity), changes: changes, done: done, filler: newFiller(len(capacity))}
+}
+
+// Add starts a transfer, no earlier than the last. It fails only if ctx ends.
+func (r *Replay[Tag]) Add(ctx context.Context, t *Transfer, tag Tag) error {
+	for r.now < t.Start {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		r.step(t.Start)
+	}
+	f := &replayed[Tag]{transfer: t, tag: tag}
+	if r.enter(f, 0) {
+		r.active = append(r.active, f)
+	}
+	return nil
+}
+
+// Finish runs the transfers that are left to their ends. It fails only if ctx ends.
+func (r *Replay[Tag]) Finish(ctx context.Context) error {
+	for all := len(r.active); len(r.active) > 0 && !math.IsInf(r.now, 1); {
+		if err := progress.Report(ctx, "replaying the last downloads", 1-float64(len(r.active))/float64(all)); err != nil {
+			return err
+		}
+		r.step(math.Inf(1))
+	}
+	for _, f := range r.active { // they wait for links that never come back
+		r.done(f.tag, f.seconds)
+	}
+	return nil
+}
+
+// step moves on to the next moment at which a rate changes, or to until if that comes first.
+func (r *Replay[Tag]) step(until float64) {
+	for ; len(r.changes) > 0 && r.changes[0].At <= r.now; r.changes = r.changes[1:] {
+		r.capacity[r.changes[0].Port] = r.changes[0].Capacity
+	}
+	if len(r.changes) > 0 {
+		until = min(until, r.changes[0].At)
+	}
+	r.flows = r.flows[:0]
+	for _, f := range r.active {
+		r.flows = append(r.flows, &f.flow)
+	}
+	r.filler.fill(r.capacity, r.flows)
+	step := until - r.now
+	for _, f := range r.active {
+		if f.rate > 0 {
+			step = min(step, f.left/f.rate)
+		} else if f.phase <= f.transfer.lastTimed() {
+			f.seconds = math.NaN()
+		}
+	}
+	if step < until-r.now {
+		r.now += step
+	} else {
+		r.now = until
+	}
+	r.active = slices.DeleteFunc(r.active, func(f *replayed[Tag]) bool {
+		if f.rate == 0 {
+			return false
+		}
+		if f.left/f.rate > step {
+			f.left -= f.rate * step
+			return false
+		}
+		if f.phase == f.transfer.lastTimed() {
+			f.seconds += r.now - f.transfer.Start
+		}
+		return !r.enter(f, f.phase+1)
+	})
+}
+
+// enter moves a transfer on to a phase. If it has no such phase, it is done.
+func (r *Replay[Tag]) enter(f *replayed[Tag], phase int) bool {
+	if phase >= len(f.transfer.Phases) {
+		r.done(f.tag, f.seconds)
 		return false
 	}
-	f.phase, f.Demand, f.left = phase, t.Phases[phase].Demand, t.Phases[phase].Bytes
+	f.phase, f.Demand, f.left = phase, f.transfer.Phases[phase].Demand, f.transfer.Phases[phase].Bytes
 	return true
 }
 

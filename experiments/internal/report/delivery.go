@@ -48,41 +48,51 @@ func largestFirst[V any, N cmp.Ordered](m map[string]V, size func(V) N) []string
 }
 
 type bandTimes struct {
-	times          []float64
+	times          analysis.Batches
 	replay, closed average
 }
 
 // finished is what the figures need of a run's finished downloads.
 type finished struct {
-	times, ideal []float64                         // in order of start
+	times, ideal analysis.Ranks
+	points       []figure.Datum // of every stride-th, in order of start
+	stride       int
 	bands        map[string]map[float64]*bandTimes // by prefix
 	counts       map[string]int
 }
 
-func (s *source) finished() *finished {
-	f := &finished{bands: map[string]map[float64]*bandTimes{}, counts: map[string]int{}}
+// finished keeps at most about so many points.
+func (s *source) finished(points int) *finished {
+	f := &finished{stride: 1 + s.Summary.Totals.Count/points, bands: map[string]map[float64]*bandTimes{}, counts: map[string]int{}}
 	for _, c := range s.Scenario.Catalogs {
 		f.bands[c.Prefix] = map[float64]*bandTimes{}
 	}
+	s.each(results.Classes.Name, func(row results.Row) {
+		bands, count := f.bands[row.Text("prefix")], row.Number("count")
+		if bands != nil && count > 0 && row.Number("class").Known() {
+			b := at(bands, band(row.Number("class")))
+			b.times.Expect(int(count))
+			b.closed.add(row.Number("closed_form_s"), count)
+		}
+	})
 	s.each(results.Downloads.Name, func(row results.Row) {
 		time, ideal, prefix := row.Number("time_s"), row.Number("model_time_s"), row.Text("name")
 		if row.Text("status") != "ok" || !time.Known() {
 			return
 		}
-		f.times, f.ideal = append(f.times, float64(time)), append(f.ideal, float64(ideal))
+		if f.times.Len()%f.stride == 0 {
+			f.points = append(f.points, figure.Datum{X: float64(ideal), Y: float64(time)})
+		}
+		f.times.Add(float64(time))
+		f.ideal.Add(float64(ideal))
 		for more := true; more; more = prefix != "/" && f.bands[prefix] == nil {
 			prefix = cmp.Or(prefix[:max(0, strings.LastIndexByte(prefix, '/'))], "/")
 		}
-		if bands := f.bands[prefix]; bands != nil && row.Number("class").Known() {
-			b := at(bands, band(row.Number("class")))
-			b.times = append(b.times, float64(time))
+		if bands, class := f.bands[prefix], row.Number("class"); bands != nil && class.Known() {
+			b := at(bands, band(class))
+			b.times.Add(float64(time))
 			b.replay.add(ideal, 1)
 			f.counts[prefix]++
-		}
-	})
-	s.each(results.Classes.Name, func(row results.Row) {
-		if b := f.bands[row.Text("prefix")][band(row.Number("class"))]; b != nil {
-			b.closed.add(row.Number("closed_form_s"), row.Number("count"))
 		}
 	})
 	return f
@@ -100,23 +110,21 @@ func (o overlay) delivery() (drawings []*figure.Drawing) {
 		X: figure.Axis{Label: "delivery time (s)", Log: true}, Y: figure.Axis{Label: "downloads that took no longer (%)"},
 	}
 	for i, s := range o {
-		f := s.finished()
+		f := s.finished(max(1, mostPoints/len(o)))
 		for prefix, n := range f.counts {
 			counts[prefix] += n
 		}
-		points, stride := figure.Series{Label: o.label(s, s.measured()), Look: i}, 1+len(f.times)*len(o)/mostPoints
-		for k := 0; k < len(f.times); k += stride {
-			points.Data = append(points.Data, figure.Datum{X: f.ideal[k], Y: f.times[k]})
-		}
+		points := figure.Series{Label: o.label(s, s.measured()), Look: i, Data: f.points}
 		if len(points.Data) > 60 {
 			points.Style = figure.Cloud
 		}
-		if all[i], ideal.Series = f, append(ideal.Series, points); stride > 1 {
+		all[i], ideal.Series = f, append(ideal.Series, points)
+		if f.stride > 1 {
 			ideal.Caption = "An evenly spaced sample of the downloads."
 		}
 		spread.Series = append(spread.Series,
-			figure.Series{Label: points.Label, Style: figure.Line, Look: i, Data: distribution(f.times)},
-			figure.Series{Label: o.label(s, "max-min replay"), Style: figure.DashedLine, Look: o.modelLook(s, 1), Data: distribution(f.ideal)})
+			figure.Series{Label: points.Label, Style: figure.Line, Look: i, Data: distribution(&f.times)},
+			figure.Series{Label: o.label(s, "max-min replay"), Style: figure.DashedLine, Look: o.modelLook(s, 1), Data: distribution(&f.ideal)})
 	}
 	prefixes := largestFirst(counts, func(n int) int { return n })
 	for i, prefix := range prefixes[:min(len(prefixes), mostCatalogs)] {
@@ -145,7 +153,7 @@ func (o overlay) byClass(all []*finished, prefix, name string) *figure.Drawing {
 		closed := figure.Series{Label: o.label(s, "closed form"), Style: figure.DashedLine, Look: o.modelLook(s, 2)}
 		bands := all[i].bands[prefix]
 		for _, x := range slices.Sorted(maps.Keys(bands)) {
-			mean, margin := analysis.BatchMean(bands[x].times)
+			mean, margin := bands[x].times.Mean()
 			if !s.Summary.Totals.Margin.Known() { // the run is too short for any
 				margin = math.NaN()
 			}
@@ -158,14 +166,13 @@ func (o overlay) byClass(all []*finished, prefix, name string) *figure.Drawing {
 	return c.Draw()
 }
 
-// distribution returns the steps of the known values' distribution, in percent, or nothing for just a few.
-func distribution(values []float64) (steps []figure.Datum) {
+// distribution returns the steps of the values' distribution, in percent, or nothing for just a few.
+func distribution(values *analysis.Ranks) (steps []figure.Datum) {
 	const fewest, mostSteps = 5, 400
-	sorted := slices.DeleteFunc(slices.Sorted(slices.Values(values)), math.IsNaN)
-	n := len(sorted)
+	sorted, n := values.Sorted(), values.Len()
 	for i, count := 0, min(n, mostSteps); i < count && n >= fewest; i++ {
 		first, next := i*n/count, (i+1)*n/count
-		steps = append(steps, figure.Datum{X: sorted[first], Y: 100 * float64(first) / float64(n)}, figure.Datum{X: sorted[next-1], Y: 100 * float64(next) / float64(n)})
+		steps = append(steps, figure.Datum{X: sorted(first), Y: 100 * float64(first) / float64(n)}, figure.Datum{X: sorted(next - 1), Y: 100 * float64(next) / float64(n)})
 	}
 	return steps
 }

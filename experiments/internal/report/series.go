@@ -55,14 +55,30 @@ func (t track) String() string {
 	return t.node
 }
 
+// mostTracks is how many tracks are counted before those of brief downloads are forgotten.
+const mostTracks = 100_000
+
 // choose returns the tracks to show of each metric, and how many it has. Reading twice keeps the others out of memory.
 func (s *source) choose(most int) (chosen map[results.Metric][]track, totals map[results.Metric]int) {
 	const fewestSamples, negligible = 3, 0.08
 	type tally struct{ samples, sum float64 }
 	tallies := map[track]*tally{}
+	// Once a metric has too many downloads to show singly, more make no difference.
+	downloads, limit := map[string]int{}, mostTracks
 	s.each(results.Series.Name, func(row results.Row) {
-		t := at(tallies, trackOf(row))
+		key := trackOf(row)
+		if key.id != "" && downloads[key.metric] > 2*most {
+			return
+		}
+		t := at(tallies, key)
 		t.samples, t.sum = t.samples+1, t.sum+float64(row.Number("value"))
+		if key.id != "" && t.samples == fewestSamples {
+			downloads[key.metric]++
+		}
+		if len(tallies) > limit {
+			maps.DeleteFunc(tallies, func(key track, t *tally) bool { return key.id != "" && t.samples < fewestSamples })
+			limit = len(tallies) + mostTracks
+		}
 	})
 	chosen, totals = map[results.Metric][]track{}, map[results.Metric]int{}
 	for _, c := range timeCharts {

@@ -1,7 +1,8 @@
 package results
 
 import (
-	"bytes"
+	"bufio"
+	"io"
 	"io/fs"
 
 	"github.com/ccnemu/ccnemu/nodes"
@@ -22,21 +23,40 @@ func NoTotals() Totals {
 // WholeRows shows the files of an unended run without a last line that was cut short.
 type WholeRows struct{ fs.FS }
 
-type wholeFile struct {
+// limitedFile is a file that is read through another reader.
+type limitedFile struct {
 	fs.File
-	rows *bytes.Reader
+	reader io.Reader
 }
 
-func (f wholeFile) Read(b []byte) (int, error) { return f.rows.Read(b) }
+func (f limitedFile) Read(b []byte) (int, error) { return f.reader.Read(b) }
 
 // Open implements fs.FS.
 func (w WholeRows) Open(name string) (fs.File, error) {
-	data, err := fs.ReadFile(w.FS, name)
+	file, err := w.FS.Open(name)
 	if err != nil {
 		return nil, err
 	}
-	file, err := w.FS.Open(name)
-	return wholeFile{file, bytes.NewReader(data[:bytes.LastIndexByte(data, '\n')+1])}, err
+	return limitedFile{file, &wholeLines{source: bufio.NewReader(file)}}, nil
+}
+
+// wholeLines reads the lines that have their end.
+type wholeLines struct {
+	source *bufio.Reader
+	line   []byte // what is left of the last
+}
+
+func (w *wholeLines) Read(b []byte) (int, error) {
+	if len(w.line) == 0 {
+		line, err := w.source.ReadBytes('\n')
+		if err != nil {
+			return 0, err
+		}
+		w.line = line
+	}
+	n := copy(b, w.line)
+	w.line = w.line[n:]
+	return n, nil
 }
 
 // Recount fills an unended run's summary in from the rows that reached its disk.

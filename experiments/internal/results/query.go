@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"io/fs"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,25 +16,30 @@ import (
 const SummaryTable = "summary"
 
 // Select returns the cells that a query picks out of a results folder, before its statistic.
-func Select(folder fs.FS, q topo.Query) ([]string, error) {
+func Select(folder fs.FS, q topo.Query) (cells []string, err error) {
+	err = EachCell(folder, q, func(cell string) { cells = append(cells, strings.Clone(cell)) })
+	return cells, err
+}
+
+// EachCell is Select without holding the cells.
+func EachCell(folder fs.FS, q topo.Query, f func(cell string)) error {
 	if q.Table == SummaryTable {
 		data, err := fs.ReadFile(folder, SummaryFile)
 		if value, ok := leaves(data)[q.Column]; ok {
-			return []string{value}, nil
+			f(value)
 		}
-		return nil, err
+		return err
 	}
-	var cells []string
 	keep := matcher(q.Where)
 	for row, err := range Read(folder, q.Table) {
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if keep(row) {
-			cells = append(cells, strings.Clone(row.Text(q.Column)))
+			f(row.Text(q.Column))
 		}
 	}
-	return cells, nil
+	return nil
 }
 
 func matcher(filters []topo.Filter) func(Row) bool {
@@ -89,24 +95,31 @@ func Parse(cell string) Number {
 	return Number(v)
 }
 
-// Reduce applies a statistic other than Each. Count counts all cells; the others go by the numbers among them.
-func Reduce(stat topo.Stat, cells []string) Number {
-	if stat == topo.Count {
-		return Number(len(cells))
-	}
+// Reduce applies a query's statistic, which must not be Each. Count counts all cells; the others go by the numbers among them.
+// Only the median holds those in memory.
+func Reduce(folder fs.FS, q topo.Query) (Number, error) {
+	var cells, n, sum, squares Number
+	least, most := Number(math.Inf(1)), Number(math.Inf(-1))
 	var values []Number
-	var sum, squares Number
-	for _, cell := range cells {
-		if v := Parse(cell); v.Known() {
-			values, sum, squares = append(values, v), sum+v, squares+v*v
+	err := EachCell(folder, q, func(cell string) {
+		cells++
+		v := Parse(cell)
+		if !v.Known() {
+			return
 		}
+		n, sum, squares, least, most = n+1, sum+v, squares+v*v, min(least, v), max(most, v)
+		if q.Stat == topo.Median {
+			values = append(values, v)
+		}
+	})
+	switch {
+	case q.Stat == topo.Count:
+		return cells, err
+	case n == 0:
+		return Missing(), err
+	case q.Stat == topo.Median:
+		slices.Sort(values)
+		return (values[len(values)/2] + values[(len(values)-1)/2]) / 2, err
 	}
-	n := len(values)
-	if slices.Sort(values); n == 0 {
-		return Missing()
-	}
-	return map[topo.Stat]Number{
-		topo.Sum: sum, topo.Mean: sum / Number(n), topo.Median: (values[n/2] + values[(n-1)/2]) / 2,
-		topo.Min: values[0], topo.Max: values[n-1], topo.Jain: sum * sum / Number(n) / squares,
-	}[stat]
+	return map[topo.Stat]Number{topo.Sum: sum, topo.Mean: sum / n, topo.Min: least, topo.Max: most, topo.Jain: sum * sum / n / squares}[q.Stat], err
 }

@@ -45,10 +45,15 @@ func Read(folder fs.FS, table string) iter.Seq2[Row, error] {
 		reader, row := csv.NewReader(bufio.NewReaderSize(f, 64<<10)), Row{columns: map[string]int{}}
 		reader.ReuseRecord = true
 		for first := true; ; first = false {
-			if row.cells, err = reader.Read(); errors.Is(err, io.EOF) {
+			row.cells, err = reader.Read()
+			if errors.Is(err, io.EOF) {
 				return
-			} else if err != nil {
-				yield(row, fmt.Errorf("%s.csv is damaged (%w); restore it, or repeat the run from scenario.yaml", table, err))
+			}
+			if _, damaged := errors.AsType[*csv.ParseError](err); damaged {
+				err = fmt.Errorf("%s.csv is damaged (%w); restore it, or repeat the run from scenario.yaml", table, err)
+			}
+			if err != nil {
+				yield(row, err)
 				return
 			}
 			if first {

@@ -1,10 +1,9 @@
 package results
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/csv"
 	"os"
+	"strings"
 	"sync"
 )
 
@@ -15,18 +14,13 @@ type Writer[R any] struct {
 
 	mu     sync.Mutex // guards the fields below
 	file   *os.File
-	buffer bytes.Buffer
-	csv    *csv.Writer
-	cells  []string
+	buffer []byte
 	size   int64 // of the whole rows in the file
 	err    error
 }
 
 func (t Table[R]) newWriter(f *Folder, file *os.File) *Writer[R] {
-	w := &Writer[R]{table: t, folder: f, file: file, cells: t.Columns()}
-	w.csv = csv.NewWriter(&w.buffer)
-	_ = w.csv.Write(w.cells) // a buffer does not fail
-	return w
+	return &Writer[R]{table: t, folder: f, file: file, buffer: []byte(strings.Join(t.Columns(), ",") + "\n")}
 }
 
 // Open starts a table in a folder.
@@ -43,23 +37,26 @@ func (w *Writer[R]) Add(row *R) {
 	const atOnce = 64 << 10
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	for i, c := range w.table.columns {
-		w.cells[i] = c.cell(row)
+	for _, c := range w.table.columns {
+		w.buffer = append(c.appendCell(w.buffer, row), ',')
 	}
-	if _ = w.csv.Write(w.cells); w.buffer.Len() >= atOnce {
+	w.buffer[len(w.buffer)-1] = '\n'
+	if len(w.buffer) >= atOnce {
 		w.flush()
 	}
 }
 
 func (w *Writer[R]) flush() {
-	defer w.buffer.Reset()
-	if w.csv.Flush(); w.err != nil || w.buffer.Len() == 0 {
+	rows := w.buffer
+	w.buffer = w.buffer[:0]
+	if w.err != nil || len(rows) == 0 {
 		return
 	}
-	if _, w.err = w.file.Write(w.buffer.Bytes()); w.err != nil {
+	_, w.err = w.file.Write(rows)
+	if w.err != nil {
 		_ = w.file.Truncate(w.size)
 	}
-	w.size += int64(w.buffer.Len())
+	w.size += int64(len(rows))
 }
 
 // Flush hands the rows so far to the file system.
@@ -75,14 +72,24 @@ func (w *Writer[R]) Close() error { return cmp.Or(w.Flush(), w.folder.writeError
 
 // Write writes a whole table, in place of any earlier one.
 func (t Table[R]) Write(f *Folder, rows []R) error {
-	return f.replace(t.Name+".csv", func(file *os.File) error {
-		w := t.newWriter(f, file)
+	return t.Stream(f, func(add func(*R)) error {
 		for i := range rows {
-			w.Add(&rows[i])
+			add(&rows[i])
 		}
-		w.flush()
-		return w.err
+		return nil
 	})
+}
+
+// Stream is Write for rows that fill adds one by one. If fill fails, the earlier table stays, and its error is returned as it is.
+func (t Table[R]) Stream(f *Folder, fill func(add func(*R)) error) error {
+	var fillErr error
+	err := f.replace(t.Name+".csv", func(file *os.File) error {
+		w := t.newWriter(f, file)
+		fillErr = fill(w.Add)
+		w.flush()
+		return cmp.Or(fillErr, w.err)
+	})
+	return cmp.Or(fillErr, err)
 }
 
 // Schema returns the columns of each table, by its name.

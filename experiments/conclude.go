@@ -1,0 +1,180 @@
+package experiments
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
+	"github.com/ccnemu/ccnemu/experiments/internal/fidelity"
+	"github.com/ccnemu/ccnemu/experiments/internal/report"
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/internal/progress"
+)
+
+// lastWork is how long the results may still be worked on after an interrupt. That is enough for all but large runs.
+const lastWork = 600 * time.Millisecond
+
+// outlast returns a context that ends a while after ctx does, for the same cause.
+func outlast(ctx context.Context, while time.Duration) (later context.Context, stop func()) {
+	later, cancel := context.WithCancelCause(context.WithoutCancel(ctx))
+	stopWaiting := context.AfterFunc(ctx, func() {
+		time.AfterFunc(while, func() { cancel(context.Cause(ctx)) })
+	})
+	return later, func() {
+		stopWaiting()
+		cancel(nil)
+	}
+}
+
+// conclude turns what a run has recorded into its results. runErr says why it was cut short, if it was.
+func (e *Experiment) conclude(ctx context.Context, summary *Summary, recorder *recorder, outcome *emu.Outcome, runErr error) (*Report, error) {
+	ctx, stop := outlast(ctx, lastWork)
+	defer stop()
+	s := e.s
+	if outcome.Usage == nil {
+		outcome.Usage = usageOf(outcome.Ports)
+	}
+	s.AddEvents(outcome.ByHand...)
+	var judge *fidelity.Judge
+	if outcome.Host != nil {
+		judge = fidelity.New(s, outcome)
+	}
+	tables, err := e.analyze(ctx, recorder, outcome, judge)
+	if err != nil && ctx.Err() != nil {
+		err = fmt.Errorf("%w; %s has the downloads that had ended, without the models' figures", err, e.folder.Path())
+		return nil, joinDistinct(err, runErr)
+	} else if err != nil {
+		return nil, joinDistinct(runErr, err)
+	}
+	writeErr := e.write(tables)
+	summary.Duration, summary.Totals = results.Seconds(outcome.End), tables.Totals
+	summary.Notes = append(summary.Notes, tables.Notes...)
+	summary.Fidelity = results.Fidelity{OK: true, Reasons: []string{}}
+	if h := outcome.Host; h != nil {
+		summary.Host, summary.Fidelity = describeHost(h), judge.Verdict()
+		writeErr = cmp.Or(writeErr, e.folder.WriteProfiles(s, h.Profiles))
+	}
+	runErr = cmp.Or(runErr, writeErr)
+	summary.Complete, summary.Error = runErr == nil, ""
+	if runErr != nil {
+		summary.Error = runErr.Error()
+		summary.Fidelity.OK = false
+		summary.Fidelity.Reasons = append(summary.Fidelity.Reasons, "the run is not complete; run it again")
+	}
+	short := &Report{Summary: summary, Folder: e.folder.Path(), Groups: append([]analysis.Group{}, tables.Groups...), tables: tables}
+	if writeErr != nil { // the folder stays that of an unended run
+		return short, joinDistinct(runErr, writeErr)
+	}
+	err = joinDistinct(runErr, e.folder.WriteSummary(summary))
+	if err == nil {
+		err = e.expect(ctx, summary)
+	}
+	return short, joinDistinct(err, e.writePage(ctx, summary))
+}
+
+// analyze works out the tables, and replaces those of the downloads as it goes. judge may be nil.
+func (e *Experiment) analyze(ctx context.Context, recorder *recorder, outcome *emu.Outcome, judge *fidelity.Judge) (tables *analysis.Tables, err error) {
+	if err := recorder.close(ctx, outcome.End); err != nil {
+		return nil, err
+	}
+	fill := func(addMeasured, addWarmup func(*results.Download)) (err error) {
+		tables, err = e.prediction.Analyze(ctx, recorder.finished, outcome, recorder.histories, func(row *results.Download, measured bool) {
+			if !measured {
+				addWarmup(row)
+				return
+			}
+			addMeasured(row)
+			if judge != nil {
+				judge.Add(row)
+			}
+		})
+		return err
+	}
+	err = results.Downloads.Stream(e.folder, func(addMeasured func(*results.Download)) error {
+		if e.s.Run.Warmup == 0 {
+			return fill(addMeasured, nil)
+		}
+		return results.Warmup.Stream(e.folder, func(addWarmup func(*results.Download)) error { return fill(addMeasured, addWarmup) })
+	})
+	return tables, err
+}
+
+func describeHost(h *emu.Host) *results.Host {
+	return &results.Host{
+		Name: h.Name, Kernel: h.Kernel, Arch: runtime.GOARCH, Cores: h.Cores, Workers: len(h.Workers), Settings: new(results.Settings(h.Settings)),
+		Started: h.Started.UTC().Truncate(time.Second), Wall: results.Seconds(h.Wall),
+	}
+}
+
+func (e *Experiment) writePage(ctx context.Context, summary *Summary) error {
+	const phase = "drawing the page"
+	run := report.Run{Label: e.s.Name, Files: results.Watched(ctx, phase, e.folder.Files()), Summary: summary, Scenario: e.s}
+	page, err := progress.Await(ctx, phase, func() (*report.Page, error) { return report.Runs(run) })
+	if ctx.Err() != nil {
+		return fmt.Errorf("%w; `ccnemu report %s` draws the page", context.Cause(ctx), e.folder.Path())
+	} else if err != nil {
+		return err
+	}
+	return page.Write(e.folder, false)
+}
+
+// usageOf serves an engine of someone else's that reports the ports' traffic alone.
+func usageOf(ports []emu.Traffic) (usage []emu.Usage) {
+	for _, t := range ports {
+		usage = append(usage, emu.Usage{Busy: t.Busy, Waited: t.Waited, Bytes: t.Bytes, Frames: t.Interests + t.Data + t.Returns + t.Other, Sojourn: t.Waited + t.Busy})
+	}
+	return usage
+}
+
+// joinDistinct keeps a full disk from being told of at each write.
+func joinDistinct(first, second error) error {
+	if first != nil && second != nil && strings.Contains(first.Error(), second.Error()) {
+		return first
+	}
+	return errors.Join(first, second)
+}
+
+// expect checks the scenario's expectations against the files, and adds the outcome to them.
+func (e *Experiment) expect(ctx context.Context, summary *Summary) (err error) {
+	summary.Expect, err = checkExpectations(e.s, results.Watched(ctx, "checking the expectations", e.folder.Files()))
+	if err != nil || len(summary.Expect) == 0 {
+		return err
+	}
+	if err := e.folder.WriteSummary(summary); err != nil {
+		return err
+	}
+	if slices.ContainsFunc(summary.Expect, func(x results.Expectation) bool { return !x.OK }) {
+		return ErrUnmet
+	}
+	return nil
+}
+
+func (e *Experiment) write(t *analysis.Tables) error {
+	f := e.folder
+	err := cmp.Or(
+		f.WriteScenario(e.s),
+		results.Classes.Write(f, t.Classes), results.Caches.Write(f, t.Caches),
+		results.Nodes.Write(f, t.Nodes), results.Links.Write(f, t.Links), results.Splits.Write(f, t.Splits))
+	if len(t.Books) > 0 {
+		err = cmp.Or(err, results.Books.Write(f, t.Books))
+	}
+	if len(t.Commands) > 0 {
+		err = cmp.Or(err, results.Commands.Write(f, t.Commands))
+	}
+	var logs []string
+	for _, c := range t.Commands {
+		logs = append(logs, c.LogName)
+	}
+	return cmp.Or(err, f.WriteIn(results.Logs, logs, func(i int) []byte {
+		log, _ := os.ReadFile(t.Commands[i].LogPath) // it is gone if someone has removed the lab
+		return log
+	}))
+}
