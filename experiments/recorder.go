@@ -21,6 +21,7 @@ type recorder struct {
 
 	open      map[nodes.Flow]*openJob
 	finished  *analysis.Records
+	row       results.Download   // scratch
 	histories []analysis.History // by node
 
 	portsAt    time.Duration
@@ -76,7 +77,8 @@ func (r *recorder) Finished(_ topo.NodeID, result nodes.Result) {
 	delete(r.open, result.Flow)
 	d := emu.Download{Job: job.Job, Result: result}
 	r.finished.Add(&d)
-	r.addDownload(new(r.prediction.DownloadRow(&d, math.NaN())), d.Job.Flow&nodes.Unmeasured != 0)
+	r.row = r.prediction.DownloadRow(&d, math.NaN())
+	r.addDownload(&r.row, d.Job.Flow&nodes.Unmeasured != 0)
 	for _, part := range result.Parts {
 		r.bytesSoFar += float64(part.DataBytes)
 	}

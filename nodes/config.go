@@ -187,7 +187,5 @@ const (
 
 // Classify returns the type and the flow of a packet that a node has sent.
 func Classify(packet []byte) (Kind, Flow) {
-	var p wire.Packet
-	_ = p.Parse(packet) // a node sends only well-formed packets
-	return p.Kind, p.Flow
+	return wire.Classify(packet)
 }

@@ -34,7 +34,7 @@ type analyst struct {
 	outcome   *emu.Outcome
 	histories []History // by node
 	records   *Records
-	ideals    *spool.Spool // the replay's times
+	replays   replays
 	tables    Tables
 	// unreplayed counts the finished downloads that have no time in the replay.
 	unreplayed int
@@ -43,16 +43,17 @@ type analyst struct {
 }
 
 // Analyze works out every table. It gives emit the row of each download, in order of start, and whether that is past the warm-up.
+// The row is valid during the call.
 //
 // It goes through the records several times, and holds only the downloads that overlap.
 func (p *Prediction) Analyze(ctx context.Context, records *Records, outcome *emu.Outcome, histories []History, emit func(row *results.Download, measured bool)) (*Tables, error) {
-	a := &analyst{Prediction: p, outcome: outcome, histories: histories, records: records, ideals: spool.New(records.scratch)}
-	defer a.ideals.Close()
+	a := &analyst{Prediction: p, outcome: outcome, histories: histories, records: records, replays: replays{Spool: spool.New(records.scratch)}}
+	defer a.replays.Close()
 	tally, loads := a.newTally(), a.newLoads()
 	var spread spread
 	var gap gap
 	err := a.replay(ctx, "replaying the downloads", nil, func(f *fluid) {
-		a.keepIdeal(f)
+		a.replays.add(f)
 		if f.measured() {
 			tally.expect(f)
 			loads.add(f)
@@ -64,13 +65,15 @@ func (p *Prediction) Analyze(ctx context.Context, records *Records, outcome *emu
 		return nil, err
 	}
 	swings := a.swings(loads)
-	err = a.eachReplayed(ctx, "writing the downloads", func(f *fluid) {
-		row := a.DownloadRow(&f.Download, f.modelTime())
+	var reused fluid
+	var row results.Download
+	err = a.eachRecord(ctx, "writing the downloads", func() *fluid { return &reused }, a.replays.beside(func(f *fluid, r *replayed) {
+		row = a.DownloadRow(&f.Download, r.modelTime)
 		emit(&row, f.measured())
 		if f.measured() {
-			tally.add(f, &row, swings.of(f))
+			tally.add(f, &row, swings.of(r.ports))
 		}
-	})
+	}))
 	if err != nil {
 		return nil, err
 	}

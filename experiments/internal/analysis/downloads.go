@@ -33,7 +33,7 @@ func (p *Prediction) DownloadRow(d *emu.Download, modelTime float64) results.Dow
 		part   *nodes.Part
 		chunks float64
 	}
-	var routes []route
+	routes := make([]route, 0, 4)
 	var hops int64
 	for i := range r.Parts {
 		part := &r.Parts[i]

@@ -108,7 +108,11 @@ func (a *analyst) blame(ctx context.Context) (blames []blame, total float64, err
 		b.excess += l.excess()
 		total += l.excess()
 	})
-	if err := a.eachReplayed(ctx, "finding why downloads were slow", ports.add); err != nil {
+	err = a.eachFluid(ctx, "finding why downloads were slow", nil, a.replays.beside(func(f *fluid, r *replayed) {
+		f.ideal = r.ideal
+		ports.add(f)
+	}))
+	if err != nil {
 		return nil, 0, err
 	}
 	ports.finish()

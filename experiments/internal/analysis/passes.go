@@ -2,20 +2,18 @@ package analysis
 
 import (
 	"context"
-	"encoding/binary"
 	"math"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/model"
+	"github.com/ccnemu/ccnemu/experiments/internal/spool"
 	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/topo"
 )
 
-// eachDownload goes through the downloads in order of start, each as a fluid that f may keep.
-// Without a splitter, their Data takes the ways that it took.
-func (a *analyst) eachDownload(ctx context.Context, phase string, split splitter, f func(*fluid) error) error {
+// eachRecord goes through the downloads in order of start. It reads each into the place that into returns.
+func (a *analyst) eachRecord(ctx context.Context, phase string, into func() *fluid, f func(*fluid) error) error {
 	const reportEvery = 256
-	s := a.s
-	st, events := s.InitialState(), s.Events
 	reader, count := a.records.downloads.Read(), a.records.Len()
 	for i := range count {
 		if i%reportEvery == 0 {
@@ -27,17 +25,27 @@ func (a *analyst) eachDownload(ctx context.Context, phase string, split splitter
 		if err != nil {
 			return err
 		}
-		d := new(fluid)
+		d := into()
 		(&coder{bytes: record, reading: true}).download(&d.Download)
-		for ; len(events) > 0 && events[0].At <= d.Job.Start; events = events[1:] {
-			s.Apply(st, events[0])
-		}
-		a.addPhases(d, st.Dir, split)
 		if err := f(d); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// eachFluid is eachRecord with the phases of each download, which f may keep.
+// Without a splitter, their Data takes the ways that it took.
+func (a *analyst) eachFluid(ctx context.Context, phase string, split splitter, f func(*fluid) error) error {
+	s := a.s
+	st, events := s.InitialState(), s.Events
+	return a.eachRecord(ctx, phase, func() *fluid { return new(fluid) }, func(d *fluid) error {
+		for ; len(events) > 0 && events[0].At <= d.Job.Start; events = events[1:] {
+			s.Apply(st, events[0])
+		}
+		a.addPhases(d, st.Dir, split)
+		return f(d)
+	})
 }
 
 // replay shares the links fairly among the downloads. It calls done for each, with its ideal time, as it ends there.
@@ -50,30 +58,54 @@ func (a *analyst) replay(ctx context.Context, phase string, split splitter, done
 		}
 		done(f)
 	})
-	err := a.eachDownload(ctx, phase, split, func(f *fluid) error { return replay.Add(ctx, &f.Transfer, f) })
+	err := a.eachFluid(ctx, phase, split, func(f *fluid) error { return replay.Add(ctx, &f.Transfer, f) })
 	if err != nil {
 		return err
 	}
 	return replay.Finish(ctx)
 }
 
-// keepIdeal saves a download's ideal time for eachReplayed.
-func (a *analyst) keepIdeal(f *fluid) {
-	var record [8]byte
-	binary.NativeEndian.PutUint64(record[:], math.Float64bits(f.ideal))
-	a.ideals.Add(keyOf(&f.Download), record[:])
+// replayed is what later passes need of a download's replay.
+type replayed struct {
+	ideal, modelTime float64
+	ports            []topo.PortID // that it crossed
 }
 
-// eachReplayed is eachDownload with the ideal times that have been kept.
-func (a *analyst) eachReplayed(ctx context.Context, phase string, f func(*fluid)) error {
-	ideals := a.ideals.Read()
-	return a.eachDownload(ctx, phase, nil, func(d *fluid) error {
-		record, err := ideals.Next()
+func (c *coder) replayed(r *replayed) {
+	c.float(&r.ideal)
+	c.float(&r.modelTime)
+	for i := range codeLength(c, &r.ports) {
+		code(c, &r.ports[i])
+	}
+}
+
+// replays keeps them on disk.
+type replays struct {
+	*spool.Spool
+	coder coder
+	last  replayed
+}
+
+func (r *replays) add(f *fluid) {
+	r.last = replayed{f.ideal, f.modelTime(), r.last.ports[:0]}
+	for p := range f.bytesByPort {
+		r.last.ports = append(r.last.ports, p)
+	}
+	r.coder.bytes = r.coder.bytes[:0]
+	r.coder.replayed(&r.last)
+	r.Add(keyOf(&f.Download), r.coder.bytes)
+}
+
+// beside turns a function of a download and its replay into one for a pass over all downloads.
+func (r *replays) beside(f func(*fluid, *replayed)) func(*fluid) error {
+	reader := r.Read()
+	return func(d *fluid) error {
+		record, err := reader.Next()
 		if err != nil {
 			return err
 		}
-		d.ideal = math.Float64frombits(binary.NativeEndian.Uint64(record))
-		f(d)
+		(&coder{bytes: record, reading: true}).replayed(&r.last)
+		f(d, &r.last)
 		return nil
-	})
+	}
 }

@@ -2,7 +2,9 @@ package analysis
 
 import (
 	"encoding/binary"
+	"math"
 	"os"
+	"slices"
 
 	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/experiments/internal/spool"
@@ -38,19 +40,36 @@ func (r *Records) Close() { r.downloads.Close() }
 func keyOf(d *emu.Download) spool.Key { return spool.Key(d.Job.Flow &^ nodes.Unmeasured) }
 
 // coder writes values to bytes, or reads them from there. One list of a download's fields serves both ways.
-// Package gob would do the same at five times the cost.
 type coder struct {
 	bytes   []byte
 	reading bool
 }
 
 func code[N ~int | ~int64 | ~uint8 | ~uint16 | ~uint32 | ~uint64](c *coder, n *N) {
-	if !c.reading {
+	const oneByte = 0x80 // most values fit, and need no loop
+	switch {
+	case !c.reading:
 		c.bytes = binary.AppendUvarint(c.bytes, uint64(*n))
-		return
+	case c.bytes[0] < oneByte:
+		*n, c.bytes = N(c.bytes[0]), c.bytes[1:]
+	default:
+		value, size := binary.Uvarint(c.bytes)
+		*n, c.bytes = N(value), c.bytes[size:]
 	}
-	value, size := binary.Uvarint(c.bytes)
-	*n, c.bytes = N(value), c.bytes[size:]
+}
+
+// codeLength codes the length of a slice, and returns it. In reading, it gives the slice that length.
+func codeLength[T any](c *coder, s *[]T) int {
+	length := len(*s)
+	code(c, &length)
+	*s = slices.Grow((*s)[:0], length)[:length]
+	return length
+}
+
+func (c *coder) float(f *float64) {
+	bits := math.Float64bits(*f)
+	code(c, &bits)
+	*f = math.Float64frombits(bits)
 }
 
 func (c *coder) flag(b *bool) {
@@ -96,12 +115,7 @@ func (c *coder) download(d *emu.Download) {
 	code(c, &r.DelaySum)
 	code(c, &r.Silent)
 	code(c, &r.Climbing)
-	parts := len(r.Parts)
-	code(c, &parts)
-	if c.reading {
-		r.Parts = make([]nodes.Part, parts)
-	}
-	for i := range r.Parts {
+	for i := range codeLength(c, &r.Parts) {
 		c.part(&r.Parts[i])
 	}
 }

@@ -55,9 +55,9 @@ func (a *analyst) swings(l loads) swings {
 	return all
 }
 
-// of returns the largest swing that a download meets.
-func (s swings) of(f *fluid) (largest float64) {
-	for p := range f.bytesByPort {
+// of returns the largest swing on some ports.
+func (s swings) of(ports []topo.PortID) (largest float64) {
+	for _, p := range ports {
 		largest = max(largest, s[p])
 	}
 	return largest

@@ -3,6 +3,7 @@ package forwarder
 import (
 	"slices"
 
+	"github.com/ccnemu/ccnemu/nodes/internal/hashindex"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
@@ -83,7 +84,7 @@ type classKey struct {
 // classCounters has a row for each class that was asked for.
 type classCounters struct {
 	rows  []ClassRequests
-	index map[classKey]int32
+	index hashindex.Index
 }
 
 // maxClasses bounds what a flood over a huge catalog can make a node count.
@@ -91,23 +92,23 @@ const maxClasses = 1 << 21
 
 // row returns nil if there is no room for a new one.
 func (c *classCounters) row(key classKey) *ClassRequests {
-	i, ok := c.index[key]
+	const odd = 0x9E3779B97F4A7C15
+	hash := uint32((key.class*odd + uint64(key.catalog)) * odd >> 32)
+	i, ok := c.index.Find(hash, func(i hashindex.Slot) bool { return c.rows[i].Class == key.class && c.rows[i].Catalog == key.catalog })
 	if !ok {
 		if len(c.rows) >= maxClasses {
 			return nil
 		}
-		if c.index == nil {
-			c.index = map[classKey]int32{}
-		}
-		i = int32(len(c.rows))
-		c.index[key] = i
+		i = hashindex.Slot(len(c.rows))
+		c.index.Add(hash, i)
 		c.rows = append(c.rows, ClassRequests{Catalog: key.catalog, Class: key.class})
 	}
 	return &c.rows[i]
 }
 
 func (f *Forwarder) count(i *request, o outcome) {
-	if f.counters.Seen.add(o); !i.measured {
+	f.counters.Seen.add(o)
+	if !i.measured {
 		return
 	}
 	f.counters.add(o)

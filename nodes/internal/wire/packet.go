@@ -147,9 +147,28 @@ func (p *Packet) parseHopByHop(b []byte) bool {
 	return true
 }
 
+// Classify returns the type and the flow of a packet, by its headers alone.
+func Classify(b []byte) (Kind, Flow) {
+	if len(b) < fixedHeader || int(b[headerLengthAt]) < fixedHeader || int(b[headerLengthAt]) > len(b) {
+		return 0, 0
+	}
+	for headers := b[fixedHeader:b[headerLengthAt]]; len(headers) > 0; {
+		t, value, rest, ok := nextTLV(headers)
+		if !ok {
+			break
+		}
+		if t == typeFlow && len(value) == flowSize {
+			return Kind(b[1]), Flow(binary.BigEndian.Uint32(value))
+		}
+		headers = rest
+	}
+	return Kind(b[1]), 0
+}
+
 // ParseData fills p from a Data message that has no packet around it, such as a stored one.
 func (p *Packet) ParseData(message []byte) error {
-	if *p = (Packet{Kind: Data, Message: message}); !p.parseMessage() {
+	*p = Packet{Kind: Data, Message: message}
+	if !p.parseMessage() {
 		return errMalformed
 	}
 	return nil
@@ -162,7 +181,8 @@ func (p *Packet) parseMessage() bool {
 	}
 	for first := true; len(body) > 0; first = false {
 		var value []byte
-		if t, value, body, ok = nextTLV(body); !ok {
+		t, value, body, ok = nextTLV(body)
+		if !ok {
 			return false
 		}
 		switch t {
