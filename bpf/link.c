@@ -173,22 +173,28 @@ static __always_inline void note_offer(struct __sk_buff *skb)
 	skb->cb[4] = note >> 32;
 }
 
-// passage is when a frame entered its queue and left it, had its sender been punctual.
+// passage is when a frame entered its queue and left it, had the host been punctual.
 struct passage {
 	__u64 offered_at, released_at;
 };
 
 static __always_inline struct passage passage_of(struct __sk_buff *skb, __u64 now)
 {
+	// The qdisc's own lateness is made good too, as long as the frame's whole lag stays this small.
+	const __s64 forgiven = 250000;
+	// So short a time is the kernel's work on a frame that it has passed straight on.
+	const __s64 straight_through = 50000;
+
 	__u64 note = (__u64)skb->cb[4] << 32 | skb->cb[3];
 	__s64 lag = ((__s64)note >> TIME_BITS) * (1 << LAG_SHIFT);
 	__u64 queued = note ? (now - note) & TIME_MASK : 0;
-	__u64 offered_at = now - lag - queued;
+	struct passage p = {.offered_at = now - queued - lag};
 
-	// So short a time is the kernel's own work on a frame that it has passed straight on.
-	const __u64 straight_through = 50000;
-
-	return (struct passage){.offered_at = offered_at, .released_at = queued < straight_through ? offered_at : now - lag};
+	lag += straight_through;
+	p.released_at = now - (lag > forgiven ? lag : forgiven);
+	if (p.released_at < p.offered_at)
+		p.released_at = p.offered_at;
+	return p;
 }
 
 SEC("tc")

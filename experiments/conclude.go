@@ -20,7 +20,7 @@ import (
 )
 
 // lastWork is how long the results may still be worked on after an interrupt. That is enough for all but large runs.
-const lastWork = 600 * time.Millisecond
+const lastWork = 500 * time.Millisecond
 
 // outlast returns a context that ends a while after ctx does, for the same cause.
 func outlast(ctx context.Context, while time.Duration) (later context.Context, stop func()) {

@@ -14,10 +14,13 @@ import (
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/emu/sim"
 	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
 	"github.com/ccnemu/ccnemu/experiments/internal/fidelity"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
 	"github.com/ccnemu/ccnemu/experiments/internal/workload"
+	"github.com/ccnemu/ccnemu/internal/memory"
+	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -65,8 +68,20 @@ type Report struct {
 	tables *analysis.Tables
 }
 
-// New prepares an experiment, so that what can go wrong does so before a lab is built. Close it afterwards.
+// New is Prepare without a way to interrupt it.
 func New(s *topo.Scenario, o Options) (*Experiment, error) {
+	return Prepare(context.Background(), s, o)
+}
+
+// Prepare readies an experiment, so that what can go wrong does so before a lab is built. Close it afterwards.
+func Prepare(ctx context.Context, s *topo.Scenario, o Options) (*Experiment, error) {
+	prediction, err := progress.Await(ctx, "solving the models", func() (*analysis.Prediction, error) { return analysis.Predict(s), nil })
+	if err != nil {
+		return nil, err
+	}
+	if _, err := prediction.CheckMemory(memory.Available()); err != nil {
+		return nil, err
+	}
 	folder, err := results.Claim(cmp.Or(o.Out, NewFolder(s.Name)), o.Replace && o.Out != "")
 	for tries := 0; o.Out == "" && errors.Is(err, ErrFolderInUse) && tries < 100; tries++ { // another run took the name first
 		folder, err = results.Claim(NewFolder(s.Name), false)
@@ -74,7 +89,7 @@ func New(s *topo.Scenario, o Options) (*Experiment, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Experiment{s: s, options: o, prediction: analysis.Predict(s), folder: folder}, nil
+	return &Experiment{s: s, options: o, prediction: prediction, folder: folder}, nil
 }
 
 // NewFolder returns a path under results/ that does not exist yet.
@@ -93,11 +108,20 @@ func (e *Experiment) Close() { e.folder.Close() }
 // Run runs the experiment. If the run is cut short, it writes and returns what
 // there is, marked as incomplete, beside the error. ErrUnmet comes with a whole report.
 func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error) {
-	s := e.s
+	s, notes := e.s, []string{}
+	if engine.Name() != (sim.Engine{}).Name() {
+		note, err := e.chooseSpeed(ctx, engine)
+		if err != nil {
+			return nil, err
+		}
+		if note != "" {
+			notes = append(notes, note)
+		}
+	}
 	summary := &Summary{
 		Format: results.Format, Name: s.Name, Engine: engine.Name(), Error: results.Unended, Duration: results.Missing(), Totals: results.NoTotals(),
 		Versions:   results.Versions{Ccnemu: Version(), Go: runtime.Version()},
-		CacheModel: string(s.CacheModel), Seed: s.Run.Seed, Speed: Number(s.Run.Speed), Notes: []string{},
+		CacheModel: string(s.CacheModel), Seed: s.Run.Seed, Speed: Number(s.Run.Speed), Notes: notes,
 		Fidelity: results.Fidelity{Reasons: []string{"the run is not complete"}},
 	}
 	if err := e.folder.Clear(); err != nil {
@@ -129,7 +153,14 @@ func (e *Experiment) Warnings(cores int) []string { return warnings(e.s, e.predi
 
 func warnings(s *topo.Scenario, p *analysis.Prediction, cores int) []string {
 	warnings := p.Warnings()
-	if cores == 0 {
+	warning, err := p.CheckMemory(memory.Available())
+	if err != nil {
+		warning = err.Error()
+	}
+	if warning != "" {
+		warnings = append(warnings, warning)
+	}
+	if least, most := s.SpeedRange(); cores == 0 || least < most {
 		return warnings
 	}
 	// More cores than nodes are no help.

@@ -55,12 +55,13 @@ type Health struct {
 	Absorbed time.Duration
 	// Handling sums, over the frames whose answers cannot carry that time, how long it took until those had been sent.
 	Handling time.Duration
-	// Behind is how long some of its work was overdue by more than Grace, and WorkerBehind that of any node of its worker.
+	// Behind is how long some of its work was overdue by more than Grace and what is absorbed,
+	// and WorkerBehind that of any node of its worker.
 	Behind, WorkerBehind time.Duration
 	// CPU is its share of its worker's, by the time spent on it.
 	CPU   time.Duration
 	Drops uint64 // frames for which its socket or its delay line had no room
 }
 
-// Grace is the lateness that an ordinary wake-up stays within, and the most that a node absorbs.
+// Grace is the lateness that an ordinary wake-up stays within.
 const Grace = time.Millisecond

@@ -52,6 +52,7 @@ func (b *binding) spread(v *budget, n *doc.Node) error {
 	if v.unit != (Amount{}) && (v.unit.Bytes > 0) != (v.total.Bytes > 0) {
 		return doc.Errorf(n.Place("unit"), "the unit and the total count different things; give both in chunks, or both in bytes")
 	}
+	b.s.noteCacheSize(v.total, n.Place("total"))
 	if v.at == nil {
 		for id := range len(cmp.Or(b.core, b.s.graph()).Names) {
 			v.at = append(v.at, NodeID(id))

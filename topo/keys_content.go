@@ -177,7 +177,8 @@ func (b *binding) consumerCodec() codec[Consumer] {
 		return []field{
 			b.nodeSet().field("at", &c.At),
 			b.catalogRef().field("prefix", &c.Catalog).require("/video"),
-			section("arrivals", "arrivals", number(1e-9, 1e7).field("poisson", &c.Poisson).require("1")).when(c.Poisson > 0),
+			section("arrivals", "arrivals", number(1e-9, 1e7).field("poisson", &c.Poisson).require("1")).when(c.Poisson > 0).
+				then(func(n *doc.Node) { b.s.noteSize(ArrivalRates, c.Poisson, n.Pos) }),
 			listOf(download).field("downloads", &c.Downloads).when(len(c.Downloads) > 0),
 			b.path().field("trace", &c.tracePath).when(c.tracePath != ""),
 			b.controlCodec().field("control", &c.Control),

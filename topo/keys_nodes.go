@@ -18,7 +18,7 @@ const maxNameLength = formats.MaxNameLength
 
 func (b *binding) cacheFields(c *Cache) []field {
 	return []field{
-		amount().field("size", &c.Size),
+		amount().field("size", &c.Size).then(func(n *doc.Node) { b.s.noteCacheSize(c.Size, n.Pos) }),
 		kindField(b, "policy", registry.Policy, &c.Policy, &c.Params, LRU, RandomEviction, FirstIn, LFU, TTL),
 		durationWithin(time.Microsecond, maxDuration).field("ttl", &c.TTL).when(c.Policy == TTL),
 		boolean().field("renew", &c.Renew).when(c.Policy == TTL),

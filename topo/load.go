@@ -165,6 +165,7 @@ func (b *binding) resolve(root *doc.Node, overrides []string) (*Scenario, error)
 	b.s.cutTraces()
 	b.s.AddEvents()
 	b.s.fillRun(root.Get("run"))
+	b.s.noteSize(NodeCount, 1, cmp.Or(root.Get("topology"), root.Get("nodes"), root).Pos)
 	b.s.Notes = slices.Compact(b.s.Notes)
 	// A consumer whose downloads all lay beyond the run could not be written back.
 	b.s.Consumers = slices.DeleteFunc(b.s.Consumers, func(c Consumer) bool { return c.Poisson == 0 && len(c.Downloads)+len(c.Trace) == 0 })
@@ -261,9 +262,9 @@ func (b *binding) scenarioFields() []field {
 			durationWithin(time.Millisecond, maxDuration).field("duration", &s.Run.Duration).when(s.Run.Duration > 0),
 			duration().field("warmup", &s.Run.Warmup),
 			duration().field("drain", &s.Run.Drain).when(s.Run.Duration > 0),
-			durationWithin(time.Millisecond, maxDuration).field("sample", &s.Run.Sample),
+			durationWithin(time.Millisecond, maxDuration).field("sample", &s.Run.Sample).when(s.sampleGiven || !s.autoSpeed),
 			seedCodec().field("seed", &s.Run.Seed),
-			number(0.001, 10_000).field("speed", &s.Run.Speed),
+			s.speedField(),
 		),
 		listOf(expectationCodec()).field("expect", &s.Expect).when(len(s.Expect) > 0),
 	}
@@ -271,16 +272,10 @@ func (b *binding) scenarioFields() []field {
 
 // fillRun sets the defaults that depend on other keys.
 func (s *Scenario) fillRun(given *doc.Node) {
-	const (
-		minDrain      = 30 * time.Second
-		minSample     = 100 * time.Millisecond
-		minWallSample = 20 * time.Millisecond
-		maxSamples    = 600
-	)
+	const minDrain = 30 * time.Second
 	if given.Get("drain") == nil && s.Run.Duration > 0 {
 		s.Run.Drain = max(s.Run.Duration, minDrain)
 	}
-	if s.Run.Sample == 0 {
-		s.Run.Sample = max(minSample, s.Run.Duration/maxSamples, time.Duration(float64(minWallSample)*s.Run.Speed)).Round(time.Millisecond)
-	}
+	s.sampleGiven = s.Run.Sample != 0
+	s.fillSample()
 }

@@ -37,6 +37,9 @@ type Scenario struct {
 	routing      routing
 	ports        [][]PortID // by node
 	hasExternal  bool       // some node is; MaxFrame asks for every port
+	autoSpeed    bool       // and no engine has chosen one yet
+	sampleGiven  bool
+	largest      [sizedKinds]largest
 	programPlace doc.Pos
 	tcpPlaces    map[TCPControl]doc.Pos // where each is first named
 	places       []doc.Pos              // of the links in the file

@@ -14,6 +14,7 @@ import (
 
 	words "github.com/ccnemu/ccnemu/internal/text"
 
+	"github.com/ccnemu/ccnemu/internal/memory"
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 )
 
@@ -53,6 +54,9 @@ func (b *binding) readTrace(c *Consumer) error {
 	if err != nil {
 		return err
 	}
+	if err := checkTraceFits(c.tracePath, strings.Count(content, "\n"), memory.Available()); err != nil {
+		return err
+	}
 	has := func(columns, names []string) bool {
 		return slices.ContainsFunc(names, func(name string) bool { return slices.Contains(columns, name) })
 	}
@@ -71,6 +75,16 @@ func (b *binding) readTrace(c *Consumer) error {
 	}
 	if err := r.finish(); err != nil {
 		return placed(doc.Pos{Source: c.tracePath}, "", err)
+	}
+	return nil
+}
+
+// checkTraceFits refuses a trace whose requests cannot be held.
+func checkTraceFits(path string, rows int, available memory.Bytes) error {
+	const perRow memory.Bytes = 170
+	if need := perRow * memory.Bytes(rows); need > available {
+		return doc.Errorf(doc.Pos{Source: path, Line: 1 + int(available/perRow)}, "the %d rows of this trace need about %.0f MB of memory, and %.0f MB is available; cut it before this line",
+			rows, need/1e6, available/1e6)
 	}
 	return nil
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/netns"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
+	"github.com/ccnemu/ccnemu/internal/memory"
 	"github.com/ccnemu/ccnemu/internal/sudo"
 	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
@@ -53,6 +54,9 @@ func (l *Lab) partition(o Options) error {
 	s, h, r := l.Scenario(), thisHost(), l.record
 	count, err := h.count(s, o)
 	if err != nil {
+		return err
+	}
+	if err := checkMemory(s, count, memory.Available()); err != nil {
 		return err
 	}
 	r.Blocks = plan.Blocks(s)

@@ -11,7 +11,9 @@ import (
 
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/netns"
+	"github.com/ccnemu/ccnemu/internal/memory"
 	"github.com/ccnemu/ccnemu/internal/sudo"
+	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -39,6 +41,17 @@ func checkSpeed(s *topo.Scenario) error {
 		}
 	}
 	return nil
+}
+
+// checkMemory refuses a network whose namespaces, links and workers alone would not fit.
+func checkMemory(s *topo.Scenario, workers int, available memory.Bytes) error {
+	const perNode, perLink, perWorker memory.Bytes = 200e3, 100e3, 2e6
+	need := perNode*memory.Bytes(len(s.Nodes)) + perLink*memory.Bytes(len(s.Links)) + perWorker*memory.Bytes(workers)
+	if need <= available {
+		return nil
+	}
+	return s.SizeError(topo.NodeCount, fmt.Sprintf("this lab needs about %s of memory for %s and %s, and %s is available; use fewer, or `ccnemu sim`",
+		text.Size(float64(need)), text.Count(len(s.Nodes), "node"), text.Count(workers, "worker"), text.Size(float64(available))))
 }
 
 // checkTCP tries each node's congestion control.

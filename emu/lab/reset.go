@@ -9,7 +9,9 @@ import (
 	"slices"
 
 	"github.com/ccnemu/ccnemu/emu/internal/keeper"
+	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
+	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -31,17 +33,29 @@ func (l *Lab) rebuild(ctx context.Context, s *topo.Scenario) error {
 	if err := l.Fits(s); err != nil {
 		return err
 	}
+	if err := checkSpeed(s); err != nil {
+		return err
+	}
 	if err := checkTCP(s); err != nil {
 		return err
 	}
 	stopAll(l.residents(), keeper.Kill)
+	rescaled := s.DataFrame() != l.Scenario().DataFrame() || s.Run.Speed != l.Scenario().Run.Speed
 	l.network = plan.New(s)
 	if err := l.restartJournal(s); err != nil {
 		return err
 	}
 	for p := range s.NumPorts() {
+		if err := progress.Report(ctx, "resetting the links", float64(p)/float64(s.NumPorts())); err != nil {
+			return err
+		}
 		if err := errors.Join(l.setPort(p), l.reshape(p)); err != nil {
 			return err
+		}
+		if kind := s.Direction(p).Queue.Kind; rescaled && kind != topo.FIFO && kind != topo.Fair {
+			if err := l.inside(s.From(p), func() error { return netdev.Requeue(index(p), shaping(s, s.Direction(p))) }); err != nil {
+				return err
+			}
 		}
 	}
 	if err := l.updateIPRoutes(ctx); err != nil {
@@ -70,9 +84,7 @@ func (l *Lab) Fits(s *topo.Scenario) error {
 		return differ(fmt.Sprintf("an MTU of %d for other packet sizes", l.record.MTU))
 	}
 	for p := range s.NumPorts() {
-		q := s.Direction(p).Queue
-		scaled := q.Kind != topo.FIFO && q.Kind != topo.Fair && (s.DataFrame() != built.DataFrame() || s.Run.Speed != built.Run.Speed)
-		if scaled || !q.Equal(built.Direction(p).Queue) {
+		if !s.Direction(p).Queue.Equal(built.Direction(p).Queue) {
 			return differ(fmt.Sprintf("another queue from %q to %q", s.Nodes[s.From(p)].Name, s.Nodes[s.To(p)].Name))
 		}
 	}

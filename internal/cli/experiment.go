@@ -29,8 +29,8 @@ func newExperimentFlags(c *cobra.Command) *experimentFlags {
 }
 
 // prepare claims the results folder and prints the warnings. cores is zero for the simulator.
-func (f *experimentFlags) prepare(s *topo.Scenario, cores int) (*experiments.Experiment, error) {
-	e, err := experiments.New(s, experiments.Options{Out: *f.out, Replace: *f.force, Profile: f.profile, Progress: bar.update})
+func (f *experimentFlags) prepare(ctx context.Context, s *topo.Scenario, cores int) (*experiments.Experiment, error) {
+	e, err := experiments.Prepare(ctx, s, experiments.Options{Out: *f.out, Replace: *f.force, Profile: f.profile, Progress: bar.update})
 	if err == nil {
 		warn(e.Warnings(cores))
 	}

@@ -34,7 +34,7 @@ caches and from the links as the file declares them, and leaves the lab standing
 		if err := lab.Check(s); err != nil {
 			return err
 		}
-		e, err := flags.prepare(s, runtime.NumCPU())
+		e, err := flags.prepare(c.Context(), s, runtime.NumCPU())
 		if err != nil {
 			return err
 		}

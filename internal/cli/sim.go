@@ -21,7 +21,7 @@ func simCommand() *cobra.Command {
 		if err := sim.Check(s); err != nil {
 			return err
 		}
-		e, err := flags.prepare(s, 0)
+		e, err := flags.prepare(c.Context(), s, 0)
 		if err != nil {
 			return err
 		}

@@ -39,7 +39,8 @@ func upCommand() *cobra.Command {
 		}
 		var e *experiments.Experiment
 		if least, _ := s.Span(); !*idle && (len(s.Consumers)+len(s.Events) > 0 || least > 0) {
-			if e, err = flags.prepare(s, runtime.NumCPU()); err != nil {
+			e, err = flags.prepare(c.Context(), s, runtime.NumCPU())
+			if err != nil {
 				return err
 			}
 			defer e.Close()
@@ -50,7 +51,8 @@ func upCommand() *cobra.Command {
 		}
 		defer l.Close()
 		if e != nil {
-			if err = flags.run(c.Context(), e, l); err != nil && !errors.Is(err, experiments.ErrUnmet) {
+			err = flags.run(c.Context(), e, l)
+			if err != nil && !errors.Is(err, experiments.ErrUnmet) {
 				return errors.Join(err, l.Remove())
 			}
 		} else if *flags.json {

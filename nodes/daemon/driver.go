@@ -15,6 +15,9 @@ const (
 	// early is how far ahead of its time a frame may be handled. Going to sleep
 	// for less would only make it later than this makes it early.
 	early = Instant(15 * time.Microsecond)
+	// mostAbsorbed is how far a node's time may lag behind the wall clock. It covers a few wake-ups in a row. With more, a link would
+	// no longer spread a late burst out, and a saturated path would lose a tenth of its rate. bpf/link.c forgives a qdisc as much.
+	mostAbsorbed = Instant(250 * time.Microsecond)
 	// stepsPerTurn bounds the frames and timers that a node handles before the others get their turn.
 	stepsPerTurn = 64
 )
@@ -31,7 +34,7 @@ type links interface {
 // driver runs one node on its sockets.
 //
 // The node does not see the moment at which the worker gets round to it. It handles a frame or a timer as of the time
-// at which that was due, and what it sends carries that time to the next link. So lateness of up to nodes.Grace
+// at which that was due, and what it sends carries that time to the next link. So lateness of up to mostAbsorbed
 // does not add up along a path. It is measured all the same.
 type driver struct {
 	id     nodes.ID
@@ -44,7 +47,8 @@ type driver struct {
 
 	epoch    Instant // the wall time of scenario time zero
 	speed    float64
-	clock    Instant // as of which the node last acted; it never goes back
+	asOf     Instant // when the work in hand was due, and what it causes should leave
+	clock    Instant // the latest of those: frames can come out of order, but the node's time never goes back
 	timer    Instant // the node's deadline
 	position int     // in worker.due
 
@@ -73,8 +77,9 @@ func (d *driver) turn(now Instant) {
 			continue
 		}
 		frame := d.line.Pop()
-		d.recordLateness(&d.health.Frames, frame.Due, now)
+		d.health.Frames.Add(time.Duration(now - frame.Due))
 		if frame.Face == face.ViaTap {
+			d.recordLoss(frame.Due, now, now)
 			d.tap.Write(frame)
 		} else {
 			finished = d.receive(frame, now)
@@ -91,7 +96,7 @@ func (d *driver) turn(now Instant) {
 }
 
 func (d *driver) fireTimer(now Instant) (finished bool) {
-	d.recordLateness(&d.health.Timers, d.timer, now)
+	d.health.Timers.Add(time.Duration(now - d.timer))
 	d.actAsOf(d.timer, now)
 	return d.advance(now)
 }
@@ -102,7 +107,7 @@ func (d *driver) receive(frame face.Frame, now Instant) (finished bool) {
 		return true
 	}
 	d.actAsOf(frame.Due, now)
-	d.health.Absorbed += time.Duration(max(0, now-d.clock))
+	d.health.Absorbed += time.Duration(max(0, now-d.asOf))
 	d.node.Receive(d.scenarioTime(d.clock), frame.Face, frame.Bytes)
 	return d.advance(now)
 }
@@ -120,10 +125,12 @@ func (d *driver) receiveDatagrams(now Instant) {
 
 // actAsOf sets the node's clock for work that was due at some time. A datagram cannot carry that time, so a node that sends those keeps to the present.
 func (d *driver) actAsOf(due, now Instant) {
+	d.asOf = max(due, now-mostAbsorbed)
 	if d.udp != nil {
-		due = now
+		d.asOf = now
 	}
-	d.clock = max(d.clock, due, now-Instant(nodes.Grace))
+	d.recordLoss(due, d.asOf, now)
+	d.clock = max(d.clock, d.asOf)
 }
 
 // present moves the node's clock up to now, for something that comes from outside, and returns the scenario time.
@@ -163,10 +170,12 @@ func (d *driver) flush() {
 	}
 }
 
-func (d *driver) recordLateness(into *nodes.Lateness, due, now Instant) {
-	into.Add(time.Duration(now - due))
-	d.behind.add(due, now)
-	d.worker.account.behind.add(due, now)
+// recordLoss takes work that was due at one time, and is done as of another.
+func (d *driver) recordLoss(due, asOf, now Instant) {
+	if beyondGrace := asOf - due - Instant(nodes.Grace); beyondGrace > 0 {
+		d.behind.add(now-beyondGrace, now)
+		d.worker.account.behind.add(now-beyondGrace, now)
+	}
 }
 
 // The node lives in scenario time, so run.speed reaches every timer that it has.
@@ -197,7 +206,7 @@ func (d *driver) Reserve(to nodes.Face, size int) []byte {
 	if d.udp != nil && d.udp.Has(to) {
 		return d.udp.Reserve(to, size)
 	}
-	return d.socket.Reserve(to, size, d.clock)
+	return d.socket.Reserve(to, size, d.asOf)
 }
 
 func (d *driver) Finished(r nodes.Result) {

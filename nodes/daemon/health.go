@@ -11,17 +11,15 @@ import (
 	"github.com/ccnemu/ccnemu/nodes"
 )
 
-// overdue sums the time for which some work was late by more than nodes.Grace. A moment counts once, however much was late in it.
+// overdue sums the time for which some work was too late. A moment counts once, however much was late in it.
 type overdue struct {
 	total time.Duration
 	until Instant // of what has been counted
 }
 
-func (o *overdue) add(due, now Instant) {
-	if from := max(due+Instant(nodes.Grace), o.until); from < now {
-		o.total += time.Duration(now - from)
-		o.until = now
-	}
+func (o *overdue) add(from, until Instant) {
+	o.total += time.Duration(max(0, until-max(from, o.until)))
+	o.until = max(o.until, until)
 }
 
 // account is a worker's use of its time during a run.

@@ -54,6 +54,15 @@ func Shape(i Index, s Shaping) error {
 	return addQdisc(i, limiterClass, queueHandle, kind, options)
 }
 
+// Requeue replaces a queue other than a fair one, whose parameters depend on the speed and the frames. Not every qdisc can change in place.
+func Requeue(i Index, s Shaping) error {
+	kind, options := queueOptions(s)
+	if err := tcRequest(unix.RTM_DELQDISC, 0, i, limiterClass, queueHandle, kind); err != nil {
+		return fmt.Errorf("remove qdisc %s from interface %d: %w", kind, i, err)
+	}
+	return addQdisc(i, limiterClass, queueHandle, kind, options)
+}
+
 // Reshape changes the rate in place. Queued frames stay, and one that is being sent ends at the old rate.
 func Reshape(i Index, s Shaping) error { return setLimit(0, i, s) }
 

@@ -49,6 +49,8 @@ func (w worker) String() string {
 }
 
 // checkWorkers goes by whole workers. Each of many nodes can be late only now and then, while their worker always is.
+//
+// A worker's CPU time is no measure. It takes its frames in larger batches as they come faster, and so can keep up at nearly a whole core.
 func (j *Judge) checkWorkers(wall float64) {
 	workers := j.workers()
 	cure := j.slower()
@@ -58,10 +60,4 @@ func (j *Judge) checkWorkers(wall float64) {
 	at, behind := worst(len(workers), func(i int) float64 { return workers[i].behind.Seconds() / wall })
 	j.check("behind_share", workers[at].busiest, behind, maxBehind,
 		fmt.Sprintf("%s was more than %s behind for %.1f%% of the run (limit %.0f%%); %s", workers[at], nodes.Grace, 100*behind, 100*maxBehind, cure))
-
-	at, cpu := worst(len(workers), func(i int) float64 { return workers[i].cpu.Seconds() / wall })
-	if workers[at].nodes > 1 { // one alone is judged as a node
-		j.check("worker_cpu_share", workers[at].busiest, cpu, maxNodeCPU,
-			fmt.Sprintf("%s used %.0f%% of a core, and cannot use two (limit %.0f%%); %s, or larger packets", workers[at], 100*cpu, 100*maxNodeCPU, cure))
-	}
 }
