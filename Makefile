@@ -15,7 +15,7 @@ export GOFLAGS := -trimpath
 # Property tests draw the same cases each time. Another seed draws others.
 export RAPID_SEED ?= 1
 
-.PHONY: build install uninstall dist demo test lint fuzz accuracy bench bpf check-api check-bpf check-macos clean
+.PHONY: build install uninstall dist demo test race lint fuzz accuracy bench bpf check-api check-bpf check-macos clean
 
 build:
 	go build -o ccnemu ./cmd/ccnemu
@@ -42,6 +42,12 @@ test:
 	go test -vet off -count 1 $$(go list ./... | grep -v /cmd/)
 	$(GO_TEST) -vet off -count 1 ./cmd/...
 
+# The detector needs cgo, with which a program cannot give up its capabilities in a user namespace.
+race: export CGO_ENABLED := 1
+race:
+	go test -race -vet off -count 1 -skip LosesItsCapabilities ./nodes/daemon ./emu/... ./internal/progress ./experiments/sweep
+	$(GO_TEST) -race -vet off -count 1 -run Concurrent ./experiments ./cmd/ccnemu
+
 # A workspace lets one pass cover both modules.
 lint: export GOWORK := $(CURDIR)/bin/go.work
 lint: bin/golangci-lint-$(LINT_VERSION)/golangci-lint
@@ -62,6 +68,7 @@ fuzz:
 	go test ./experiments/sweep $(FUZZ) FuzzSplitValues
 	go test ./nodes/internal/wire $(FUZZ) FuzzParse
 	go test ./nodes/internal/forwarder $(FUZZ) FuzzForwarder
+	go test ./nodes/internal/face $(FUZZ) FuzzTrain
 
 # The figures of docs/accuracy.md. The verdict's rows repeat their runs themselves.
 accuracy:

@@ -54,8 +54,9 @@ type demand struct {
 
 // previewDemand simulates as much of the scenario as a few seconds allow.
 func (e *Experiment) previewDemand(ctx context.Context) demand {
-	const patience = 3 * time.Second
-	s := e.s
+	const patience, finest, mostSamples = 3 * time.Second, 50 * time.Millisecond, 20_000
+	s := new(*e.s)
+	s.Run.Warmup, s.Run.Sample = 0, max(finest, s.Run.Duration/mostSamples)
 	d := demand{frames: []uint64{0}, interval: s.Run.Sample, length: cmp.Or(s.Run.Duration, topo.Never)}
 	limited, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
@@ -67,9 +68,9 @@ func (e *Experiment) previewDemand(ctx context.Context) demand {
 		},
 	})
 	if err == nil {
-		d.length = outcome.End
+		d.length, d.frames = outcome.End, append(d.frames, framesOn(outcome.Ports))
 	}
-	if err != nil || len(d.frames) == 1 {
+	if err != nil || len(d.frames) <= 2 {
 		d.usual = e.prediction.Pace()
 	}
 	return d

@@ -3,6 +3,7 @@ package topo
 import (
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 )
@@ -73,4 +74,13 @@ func FuzzTrace(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestATraceThatCannotBeHeldIsRefusedWhereItMustBeCut(t *testing.T) {
+	if err := checkTraceFits("t.csv", 1000, 1e6); err != nil {
+		t.Error(err)
+	}
+	if err := checkTraceFits("t.csv", 20_000_000, 1.7e9); err == nil || !strings.Contains(err.Error(), "t.csv:10000001") {
+		t.Error(err)
+	}
 }

@@ -8,11 +8,14 @@ import (
 	"math"
 	"os/exec"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/ccnemu/ccnemu/experiments"
 )
 
 // These benchmarks make the figures of docs/accuracy.md. Each compares a kernel
@@ -106,20 +109,49 @@ func BenchmarkAccuracyDelay(b *testing.B) {
 			}
 			f := experiment(b, "run", scenario("pair", append(link, "catalogs.0.chunks=1", "consumers.0.downloads=["+strings.Join(downloads, ",")+"]")...))
 			rows := f.rows("downloads")
-			return figures{"µs-error/link": 1e6 * (median(column(rows, "mean_rtt_s")) - rows[0].number("model_time_s")) / 2}
+			return figures{
+				"µs-error/link": 1e6 * (median(column(rows, "mean_rtt_s")) - rows[0].number("model_time_s")) / 2,
+				"µs-late":       1e6 * median(column(f.rows("nodes"), "mean_lateness_s")),
+			}
 		})
 		measure(b, "ping/"+delay.String(), func(b *testing.B) figures {
 			needKernel(b, "ping")
 			lab := idleLab(b, scenario("pair", link...))
-			// From 100 ms on, ping prints whole milliseconds, but for its summary.
-			var times []float64
-			for range 15 {
-				out := ccnemu(b, "exec", "--lab", lab, "a", "--", "ping", "-nqc1", "b")
-				_, summary, _ := strings.Cut(out, "mdev = ")
-				ms, _, _ := strings.Cut(summary, "/")
-				times = append(times, row{"ms": ms}.number("ms")/1000)
-			}
-			return figures{"µs-error/link": 1e6 * (median(times)/2 - delay.Seconds())}
+			// A ping of the node's own address takes the same time in the IP stack, and crosses no link.
+			roundTrip, own := medianPing(b, lab, "b"), medianPing(b, lab, "a")
+			const transmission = 98 * 8 / 1e9
+			return figures{"µs-error/link": 1e6 * (roundTrip/2 - transmission - delay.Seconds()), "µs-stack/link": 1e6 * own / 2}
+		})
+	}
+}
+
+// medianPing returns the seconds of a ping from node a, each from idle.
+func medianPing(b *testing.B, lab, to string) float64 {
+	b.Helper()
+	var times []float64
+	for range 15 {
+		// From 100 ms on, ping prints whole milliseconds, but for its summary.
+		_, summary, _ := strings.Cut(ccnemu(b, "exec", "--lab", lab, "a", "--", "ping", "-nqc1", to), "mdev = ")
+		ms, _, _ := strings.Cut(summary, "/")
+		times = append(times, row{"ms": ms}.number("ms")/1000)
+	}
+	return median(times)
+}
+
+// BenchmarkAccuracyShortPaths sets windows without slack beside the simulator.
+func BenchmarkAccuracyShortPaths(b *testing.B) {
+	compare := func(name string, args func(*testing.B) []string) {
+		measure(b, name, func(b *testing.B) figures {
+			f := experiment(b, "run", args(b))
+			return figures{"%over-sim": excess(f.Totals.MeanTime / experiment(b, "sim", args(b)).Totals.MeanTime), "verdict": passed(f)}
+		})
+	}
+	compare("window-2", func(*testing.B) []string { return scenario("pair", append(shortPath, "catalogs.0.chunks=2000")...) })
+	all := experiments.Reproductions()
+	figure := all[slices.IndexFunc(all, func(r experiments.Reproduction) bool { return r.Name == "fig-3.2" })]
+	for _, variant := range figure.Variants {
+		compare("fig-3.2/"+variant, func(b *testing.B) []string {
+			return written(b, ccnemu(b, "reproduce", "fig-3.2", "--variant", variant, "--show"))
 		})
 	}
 }

@@ -110,12 +110,9 @@ events:
 	for b.Loop() {
 		out, samples := b.TempDir(), trend{}
 		run := start(b, "is up", append([]string{"run", "--out", out}, file...)...)
-		pids := []int{run.Process.Pid}
-		for _, n := range statusOf(b, fmt.Sprint("soak-", pids[0])).Nodes {
-			pids = append(pids, n.PID)
-		}
+		pids := append([]int{run.Process.Pid}, workersOf(b, fmt.Sprint("soak-", run.Process.Pid))...)
 		for end := time.Now().Add(*soak); time.Now().Before(end); time.Sleep(*soak / 200) {
-			for what, of := range map[string][]int{"controller": pids[:1], "nodes": pids[1:]} {
+			for what, of := range map[string][]int{"controller": pids[:1], "workers": pids[1:]} {
 				var memory, open float64
 				for _, pid := range of {
 					memory, open = memory+kilobytes(fmt.Sprintf("/proc/%d/status", pid), "RssAnon"), open+descriptors(pid)

@@ -57,6 +57,9 @@ func TestExampleExtension(t *testing.T) {
 		t.Cleanup(func() { try(t, "down", lab) })
 		myemu(t, "up", file, "--name", lab, "--out", out)
 		check(t, out)
+		if workers, nodes := workersOf(t, lab), statusOf(t, lab).Nodes; len(workers) != len(nodes) {
+			t.Errorf("%d nodes share the workers %v", len(nodes), workers)
+		}
 		contains(t, ccnemu(t, "link", "--lab", lab, "edge", "far", "down"), "down")
 		contains(t, try(t, "run", "--lab", lab, file, "--out", t.TempDir()).stderr, "not supported")
 	})

@@ -175,7 +175,7 @@ func bigStar(tb testing.TB) string {
 
 func TestInterruptedStartRollsBack(t *testing.T) {
 	needKernel(t)
-	for _, sign := range []string{"/run/netns/ccnemu.%s.hub", "/run/ccnemu/%s/5.sock"} {
+	for _, sign := range []string{"/run/netns/ccnemu.%s.hub", "/run/ccnemu/%s/0.sock"} {
 		for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGKILL} {
 			lab := newLabName()
 			up := start(t, "", "up", bigStar(t), "--name", lab)

@@ -131,7 +131,7 @@ events:
 	if strings.Count(log, `"sender_tcp_congestion": "cubic", "receiver_tcp_congestion": "reno"`) != 2 {
 		t.Error(log)
 	}
-	contains(t, f.file("logs/a.2.log"), "4096 131072 6291456")
+	contains(t, f.file("logs/a.2.log"), "4096 131072 67108864")
 	if own, err := os.ReadFile("/proc/sys/net/core/wmem_default"); err == nil {
 		contains(t, f.file("summary.json"), fmt.Sprintf(`"net.core.wmem_default": %q`, strings.TrimSpace(string(own))))
 	}

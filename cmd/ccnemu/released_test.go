@@ -26,7 +26,7 @@ func eachRelease(t *testing.T, test func(t *testing.T, commit string)) {
 }
 
 // buildRelease returns the path of a release's program.
-func buildRelease(t *testing.T, commit string) string {
+func buildRelease(t testing.TB, commit string) string {
 	t.Helper()
 	_, errGo := exec.LookPath("go")
 	need(t, errGo == nil && exec.Command("git", "cat-file", "-e", commit).Run() == nil, "go, and the release's commit")

@@ -8,7 +8,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -22,8 +24,22 @@ func timed(f func()) float64 {
 	return time.Since(start).Seconds()
 }
 
-// settle waits for the kernel, which goes on removing namespaces after their names are gone.
-func settle(nodes int) { time.Sleep(time.Duration(nodes) * 8 * time.Millisecond) }
+// settle waits for the kernel, which goes on removing namespaces after their names are gone. It returns how many seconds that took.
+func settle() float64 {
+	const look, quiet = 250 * time.Millisecond, 0.3 // cores in use
+	idle := func() (seconds float64) {
+		uptime, _ := os.ReadFile("/proc/uptime")
+		_, _ = fmt.Sscan(string(uptime), new(float64), &seconds)
+		return seconds
+	}
+	for began := time.Now(); ; {
+		waited, before := time.Since(began), idle()
+		time.Sleep(look)
+		if idle()-before >= look.Seconds()*(float64(runtime.NumCPU())-quiet) || waited > 10*time.Minute {
+			return waited.Seconds()
+		}
+	}
+}
 
 // upTree returns a lab of 2^levels−1 nodes that have all answered, and the seconds that took.
 func upTree(b *testing.B, levels int) (lab string, seconds float64) {
@@ -39,14 +55,14 @@ func BenchmarkSpeedStart(b *testing.B) {
 	measure(b, "127", func(b *testing.B) figures {
 		lab, up := upTree(b, 7)
 		down := timed(func() { ccnemu(b, "down", lab) })
-		settle(127)
+		settle()
 		var theirUp, theirDown float64
 		// In a namespace of its own, nothing that Mininet does reaches the host's network.
 		out := finish(b, exec.Command("unshare", "--net", "../../scripts/mininet-tree", "127"))
 		if _, err := fmt.Sscan(out.stdout, &theirUp, &theirDown); err != nil {
 			b.Fatal(out)
 		}
-		settle(127)
+		settle()
 		return figures{"s-up": up, "s-down": down, "mininet-s-up": theirUp, "mininet-s-down": theirDown, "times-faster-up": theirUp / up, "times-faster-down": theirDown / down}
 	})
 }
@@ -56,46 +72,88 @@ func megabytes(pid int, file, key string) float64 {
 	return kilobytes(fmt.Sprintf("/proc/%d/%s", pid, file), key) * 1024 / 1e6
 }
 
-func BenchmarkSpeedThousandNodes(b *testing.B) {
-	measure(b, "1023", func(b *testing.B) figures {
-		lab, small := upTree(b, 7)
-		ccnemu(b, "down", lab)
-		settle(127)
-		lab, large := upTree(b, 10)
-		nodes := statusOf(b, lab).Nodes
+// largeTree is a binary tree of ten thousand nodes.
+func largeTree(b *testing.B) []string {
+	b.Helper()
+	var links strings.Builder
+	var names []string
+	for id := range 10_000 {
+		names = append(names, fmt.Sprint("n", id))
+		if id > 0 {
+			fmt.Fprintf(&links, "  - {ends: [n%d, n%d]}\n", (id-1)/2, id)
+		}
+	}
+	return written(b, fmt.Sprintf("defaults: {link: {rate: 10Mbit}, node: {cache: {size: 200}}}\nnodes: [%s]\nlinks:\n%s", strings.Join(names, ", "), &links))
+}
+
+func BenchmarkSpeedLargeLab(b *testing.B) {
+	const few, many = 127, 10_000
+	measure(b, "10000", func(b *testing.B) figures {
+		var small []float64
+		for range 5 {
+			lab, up := upTree(b, 7)
+			small = append(small, up+timed(func() { ccnemu(b, "down", lab) }))
+			settle()
+		}
+		var lab string
+		file, free := largeTree(b), kilobytes("/proc/meminfo", "MemAvailable")
+		up := timed(func() { lab = idleLab(b, file) })
+		workers := workersOf(b, lab)
 		total := func(value func(pid int) float64) (sum float64) {
-			for _, n := range nodes {
-				sum += value(n.PID)
+			for _, pid := range workers {
+				sum += value(pid)
 			}
 			return sum
 		}
-		memory := total(func(pid int) float64 { return megabytes(pid, "smaps_rollup", "Pss") }) / float64(len(nodes))
+		memory, all := total(func(pid int) float64 { return megabytes(pid, "smaps_rollup", "Pss") }), free-kilobytes("/proc/meminfo", "MemAvailable")
 		before := total(cpuSeconds)
 		time.Sleep(2 * time.Second)
 		idle := total(cpuSeconds) - before
-		f := experiment(b, "run", append(scenario("tree", "topology.levels=10"), "--lab", lab))
-		between(b, "downloads", float64(f.Totals.Count), 512, 2000)
 		down := timed(func() { ccnemu(b, "down", lab) })
-		settle(1023)
-		return figures{"s-up": large, "s-down": down, "times-per-node": large / 1023 / (small / 127), "MB/node": memory, "idle-CPU-s": idle, "failed": float64(f.Totals.Failed), "verdict": passed(f)}
+		return figures{
+			"s-up": up, "s-down": down, "s-kernel-after": settle(), "times-per-node": (up + down) / many / (median(small) / few),
+			"kB/node": 1000 * memory / many, "kB/node-with-kernel": all * 1.024 / many, "idle-CPU-s": idle,
+		}
 	})
 }
 
-// manyDownloads returns the controller's peak memory while a run lasts, and the seconds from its end to the command's.
+// usageOf runs a program that must succeed, and returns its CPU-seconds and its peak megabytes.
+func usageOf(b *testing.B, program string, args ...string) (seconds, memory float64) {
+	b.Helper()
+	cmd := exec.Command(program, append(args, "--out", filepath.Join(b.TempDir(), "results"))...)
+	if out := finish(b, cmd); out.status != done {
+		b.Fatal(out)
+	}
+	return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(), peakMegabytes(cmd)
+}
+
+func peakMegabytes(cmd *exec.Cmd) float64 {
+	usage, _ := cmd.ProcessState.SysUsage().(*syscall.Rusage)
+	return float64(usage.Maxrss) * 1024 / 1e6
+}
+
+// BenchmarkSpeedMillionRequests has the first release for its baseline.
+func BenchmarkSpeedMillionRequests(b *testing.B) {
+	first := buildRelease(b, "32884cf")
+	measure(b, "sim", func(b *testing.B) figures {
+		seconds, memory := usageOf(b, "ccnemu", append([]string{"sim"}, scenario("million")...)...)
+		_, more := usageOf(b, "ccnemu", append([]string{"sim"}, scenario("million", "run.duration=3000s")...)...)
+		theirSeconds, theirMemory := usageOf(b, first, append([]string{"sim"}, scenario("million")...)...)
+		return figures{"CPU-s": seconds, "MB": memory, "MB-for-3e6": more, "first-CPU-s": theirSeconds, "first-MB": theirMemory, "times-faster": theirSeconds / seconds}
+	})
+}
+
+// manyDownloads returns the controller's peak memory, and the seconds from its end to the command's.
 func manyDownloads(b *testing.B, count int) (memory, analysis float64) {
 	b.Helper()
 	const perSecond = 25_000
 	path, length := filepath.Join(b.TempDir(), "results"), time.Duration(count/perSecond)*time.Second
 	cmd := exec.Command("ccnemu", slices.Concat([]string{"run", "--out", path}, scenario("saturated", "defaults.link.delay=5ms", "catalogs.0.chunks=1",
 		fmt.Sprintf("consumers=[{at: user, prefix: /v, arrivals: {poisson: %d}}]", perSecond), fmt.Sprintf("run={duration: %vs}", length.Seconds())))...)
-	if err := cmd.Start(); err != nil {
-		b.Fatal(err)
+	if out := finish(b, cmd); out.status != done {
+		b.Fatal(out)
 	}
-	time.Sleep(length)
-	memory = megabytes(cmd.Process.Pid, "status", "VmHWM")
-	if err := cmd.Wait(); err != nil {
-		b.Fatal(err)
-	}
+	memory = peakMegabytes(cmd)
 	ended := time.Now()
 	f := openFolder(b, path)
 	near(b, "downloads", float64(f.Totals.Count), float64(count), 0.02)
@@ -118,13 +176,8 @@ func BenchmarkSpeedManyDownloads(b *testing.B) {
 func BenchmarkSpeedLargeCatalog(b *testing.B) {
 	measure(b, "1e8", func(b *testing.B) figures {
 		peak := func(items string) float64 {
-			cmd := exec.Command("ccnemu", slices.Concat([]string{"sim", "--out", filepath.Join(b.TempDir(), "results")},
-				scenario("tree", "catalogs.0.items="+items, "consumers.0.arrivals.poisson=1", "run.duration=100s"))...)
-			if out := finish(b, cmd); out.status != done {
-				b.Fatal(out)
-			}
-			usage, _ := cmd.ProcessState.SysUsage().(*syscall.Rusage)
-			return float64(usage.Maxrss) * 1024 / 1e6
+			_, memory := usageOf(b, "ccnemu", append([]string{"sim"}, scenario("tree", "catalogs.0.items="+items, "consumers.0.arrivals.poisson=1", "run.duration=100s")...)...)
+			return memory
 		}
 		return figures{"MB-more": peak("1e8") - peak("1000")}
 	})

@@ -23,20 +23,39 @@ import (
 
 // The benchmarks named Speed make the figures of docs/performance.md.
 
+const (
+	ethernetHeader = 14
+	firstInterface = 1000
+	protocol       = 0x0108 // CCNx's EtherType in network order; any other would go through the tap
+)
+
+func threadCPU() time.Duration {
+	var used unix.Timespec
+	_ = unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &used) // cannot fail
+	return time.Duration(used.Nano())
+}
+
+// withoutWorkers ends a lab's workers, which would read a benchmark's frames too, and returns the lab's last status.
+func withoutWorkers(b *testing.B, lab string) labStatus {
+	b.Helper()
+	status := statusOf(b, lab)
+	for _, pid := range workersOf(b, lab) {
+		if err := unix.Kill(pid, unix.SIGKILL); err != nil {
+			b.Fatal(err)
+		}
+	}
+	return status
+}
+
 // bareExchanges is the floor for a forwarder: it sends Interest-sized and
 // Data-sized frames over a lab's link and receives them, 32 to a call, and does
 // nothing else. It returns the pairs for each CPU-second.
 func bareExchanges(b *testing.B, interest, data int) float64 {
 	b.Helper()
-	const batch, rounds, ethernetHeader, firstInterface = 32, 20_000, 14, 1000
-	const protocol = 0x0108 // CCNx's EtherType in network order; any other would go through the tap
+	const batch, rounds = 32, 20_000
 	lab := idleLab(b, scenario("pair", "links.0.rate=20Gbit"))
 	var sockets [2]int
-	for i, n := range statusOf(b, lab).Nodes {
-		// The node would read these frames too.
-		if err := unix.Kill(n.PID, unix.SIGKILL); err != nil {
-			b.Fatal(err)
-		}
+	for i, n := range withoutWorkers(b, lab).Nodes {
 		inside(b, n, func() (err error) {
 			sockets[i], err = unix.Socket(unix.AF_PACKET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, protocol)
 			return errors.Join(err, unix.Bind(sockets[i], &unix.SockaddrLinklayer{Protocol: protocol, Ifindex: firstInterface + i}))
@@ -56,8 +75,7 @@ func bareExchanges(b *testing.B, interest, data int) float64 {
 	}
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	var before, after unix.Timespec
-	_ = unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &before)
+	before := threadCPU()
 	for range rounds {
 		sent, _, errno := unix.RawSyscall6(unix.SYS_SENDMMSG, uintptr(sockets[0]), uintptr(unsafe.Pointer(&out)), batch, 0, 0, 0)
 		if sent != batch {
@@ -69,8 +87,7 @@ func bareExchanges(b *testing.B, interest, data int) float64 {
 			}
 		}
 	}
-	_ = unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &after)
-	return rounds * batch / 2 / time.Duration(after.Nano()-before.Nano()).Seconds()
+	return rounds * batch / 2 / (threadCPU() - before).Seconds()
 }
 
 func BenchmarkSpeedForwarding(b *testing.B) {
@@ -114,6 +131,24 @@ func BenchmarkSpeedFaithfulPace(b *testing.B) {
 			return figures{"frames/s": best}
 		})
 	}
+}
+
+// BenchmarkSpeedTCP gives iperf3's rate after its slow start. TCP's headers leave 956 Mbit/s of the link.
+func BenchmarkSpeedTCP(b *testing.B) {
+	measure(b, "1Gbit-10ms", func(b *testing.B) figures {
+		needKernel(b, "iperf3")
+		f := experiment(b, "run", written(b, `
+nodes: {a: {}, b: {command: iperf3 --server}}
+links: [{ends: [a, b], rate: 1Gbit, delay: 10ms, queue: {limit: 5000}}]
+events: [{at: 0.1s, node: a, command: iperf3 -c b -O 2 -t 3 --json}]`))
+		type sum struct {
+			Rate float64 `json:"bits_per_second"`
+		}
+		type end struct {
+			Received sum `json:"sum_received"`
+		}
+		return figures{"Mbit/s": decode[struct{ End end }](b, f.file("logs/a.1.log")).End.Received.Rate / 1e6, "verdict": passed(f)}
+	})
 }
 
 func BenchmarkSpeedSimulator(b *testing.B) {

@@ -8,11 +8,13 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"slices"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/ccnemu/ccnemu/internal/progress"
+	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
 	"github.com/ccnemu/ccnemu/topo"
@@ -50,6 +52,12 @@ func (l *Lab) ask(id topo.NodeID, f func(*daemon.Client) error) error {
 
 func (l *Lab) nodeError(id topo.NodeID, err error) error {
 	err = fmt.Errorf("node %q: %w", l.Scenario().Nodes[id].Name, err)
+	if errors.Is(err, daemon.ErrGone) {
+		i := slices.IndexFunc(l.record.Workers, func(ids []topo.NodeID) bool { return ids[0] == l.first[id] })
+		if others := len(l.record.Workers[i]) - 1; others > 0 {
+			err = fmt.Errorf("%w, and served %s too", err, text.Count(others, "other node"))
+		}
+	}
 	if log, _ := os.ReadFile(l.folder.file(logFile)); len(log) > 0 && errors.Is(err, daemon.ErrGone) {
 		const shown = 2000
 		return fmt.Errorf("%w; the nodes' log says:\n%s", err, log[:min(len(log), shown)])

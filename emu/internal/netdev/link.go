@@ -41,7 +41,8 @@ func raiseLoopback() error {
 	if _, err := request.Execute(unix.NETLINK_ROUTE, 0); err != nil {
 		return fmt.Errorf("bring lo up: %w", err)
 	}
-	return nil
+	// A train of TCP segments from a tap does not say how many it holds, and would pass that limit.
+	return switchOff("lo", unix.ETHTOOL_STSO)
 }
 
 // Loopback is the index of lo.
@@ -98,13 +99,18 @@ func Up(i Index) error {
 // DisableOffloads makes an interface's packets real frames: each with its
 // checksum, and none larger than the MTU.
 func DisableOffloads(name string) error {
+	// Segmentation by the device depends on its checksums, and goes with them.
+	return switchOff(name, unix.ETHTOOL_STXCSUM, unix.ETHTOOL_SGSO)
+}
+
+// switchOff switches an interface's features off, by ethtool's commands that set them.
+func switchOff(name string, commands ...uint32) error {
 	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
 	if err != nil {
 		return fmt.Errorf("disable offloads: %w", err)
 	}
 	defer unix.Close(fd)
-	// Segmentation by the device depends on its checksums, and goes with them.
-	for _, command := range []uint32{unix.ETHTOOL_STXCSUM, unix.ETHTOOL_SGSO} {
+	for _, command := range commands {
 		request := struct {
 			name  [unix.IFNAMSIZ]byte
 			value *[2]uint32

@@ -36,6 +36,15 @@ func TestEachMeasureCanFailTheVerdictAlone(t *testing.T) {
 		{"unbalanced_links", "b -> a", func(o *emu.Outcome, _ *results.Download) { o.Host.Books[1].Sent++ }},
 		{"socket_drops", `"b"`, func(o *emu.Outcome, _ *results.Download) { o.Host.Nodes[1].Drops = 1 }},
 		{"behind_share", `"b"`, func(o *emu.Outcome, _ *results.Download) { o.Host.Nodes[1].Behind = time.Second }},
+		// Lateness that has been absorbed is not what made a download slow.
+		{"", "", func(o *emu.Outcome, d *results.Download) {
+			repeat(&o.Host.Nodes[1].Frames, 500*time.Microsecond)
+			o.Host.Nodes[1].Absorbed, d.Time = o.Host.Nodes[1].Frames.Sum, 1.2
+		}},
+		{"behind_share", `worker of node "b" and 1 other, of whose time that node took 80%`, func(o *emu.Outcome, _ *results.Download) {
+			o.Host.Workers = [][]topo.NodeID{{0, 1}}
+			o.Host.Nodes[0].WorkerBehind, o.Host.Nodes[0].CPU, o.Host.Nodes[1].CPU = time.Second, time.Second, 4*time.Second
+		}},
 		{"timer_lateness_s", `"b"`, func(o *emu.Outcome, _ *results.Download) { repeat(&o.Host.Nodes[1].Timers, 2*time.Millisecond) }},
 		{"node_cpu_share", `"b"`, func(o *emu.Outcome, _ *results.Download) { o.Host.Nodes[1].CPU = 9500 * time.Millisecond }},
 		{"link_stalled_share", "b -> a", func(o *emu.Outcome, _ *results.Download) { o.Ports[1].Stalled = 2 * time.Second }},

@@ -1,0 +1,177 @@
+//go:build linux
+
+package daemon
+
+import (
+	"testing"
+	"time"
+
+	"github.com/ccnemu/ccnemu/nodes"
+	"github.com/ccnemu/ccnemu/nodes/internal/face"
+)
+
+const (
+	us     = Instant(time.Microsecond)
+	ms     = Instant(time.Millisecond)
+	chunks = 3
+)
+
+// recordedLinks keeps what a node sends, as frames that are due when they left.
+type recordedLinks struct{ sent []face.Frame }
+
+func (l *recordedLinks) Reserve(to nodes.Face, size int, departure Instant) []byte {
+	l.sent = append(l.sent, face.Frame{Bytes: make([]byte, size), Face: to, Due: departure})
+	return l.sent[len(l.sent)-1].Bytes
+}
+
+func (*recordedLinks) Flush()               {}
+func (*recordedLinks) Read(*face.Line) bool { return false }
+func (*recordedLinks) Tallies() []Tally     { return nil }
+func (*recordedLinks) Drops() uint64        { return 0 }
+
+func newTestWorker(t *testing.T) *worker {
+	t.Helper()
+	w, err := newWorker(true)
+	must(t, err)
+	w.buffers = face.NewBuffers(1500)
+	return w
+}
+
+// configOf describes a node with one face, which serves a catalog or asks through that face.
+func configOf(id nodes.ID, serves bool) nodes.Config {
+	return nodes.Config{
+		Forwarding: nodes.Forwarding{ID: id, Faces: 1, Strategy: "best", Chunking: nodes.Chunking{Segment: 5, End: 7}},
+		Catalogs:   []nodes.CatalogConfig{{Prefix: "/v", Items: 1, Classes: 1, Chunks: chunks, ChunkSize: 100, Format: nodes.Format{Chunking: nodes.Chunking{Segment: 5, End: 7}}}},
+		Controls:   []nodes.Control{{Kind: "fixed", Window: chunks, Timeout: time.Minute, Lifetime: time.Minute, GiveUp: time.Hour}},
+		Sample:     time.Hour,
+		Setting:    nodes.Setting{Routes: []nodes.Route{{Serves: serves, Hops: []nodes.Hop{{Weight: 1}}}}},
+	}
+}
+
+// rigged is a driver whose run began at the wall time zero.
+type rigged struct {
+	*driver
+	links *recordedLinks
+}
+
+func rig(t *testing.T, w *worker, config nodes.Config) rigged {
+	t.Helper()
+	links := &recordedLinks{}
+	d := w.addDriver(config.Forwarding.ID, links)
+	must(t, w.configure(d, &configuration{Node: config, Speed: 1}))
+	d.setEpoch(0)
+	return rigged{d, links}
+}
+
+func (r rigged) hold(frame face.Frame, due Instant) {
+	buffer := r.worker.buffers.Take()
+	r.line.Hold(face.Frame{Bytes: buffer[:copy(buffer, frame.Bytes)], Due: due})
+}
+
+// interests returns the Interests of a download that was due at 1 ms, and began 100 µs late.
+func interests(t *testing.T, w *worker) []face.Frame {
+	t.Helper()
+	user := rig(t, w, configOf(0, false))
+	w.schedule(user.driver, []nodes.Job{{Flow: 1, Item: 1, Start: time.Millisecond}})
+	user.turn(ms + 100*us)
+	if len(user.links.sent) != chunks || user.links.sent[0].Due > ms+1 {
+		t.Fatalf("sent %+v", user.links.sent)
+	}
+	return user.links.sent
+}
+
+func TestAnAnswerLeavesAsOfWhenItsFrameWasDue(t *testing.T) {
+	const due = 10 * ms
+	for name, c := range map[string]struct{ late, lost, behind Instant }{
+		"early":            {late: -early},
+		"a wake-up late":   {late: 80 * us},
+		"beyond absorbing": {late: mostAbsorbed + 300*us, lost: 300 * us},
+		"after a stall":    {late: mostAbsorbed + 5*ms, lost: 5 * ms, behind: 4 * ms},
+	} {
+		w := newTestWorker(t)
+		repo := rig(t, w, configOf(1, true))
+		repo.hold(interests(t, w)[0], due)
+		repo.turn(due - early - 1)
+		if len(repo.links.sent) > 0 {
+			t.Fatalf("%s: the frame was handled too early", name)
+		}
+		repo.turn(due + c.late)
+		h := repo.report().Health
+		if got := repo.links.sent[0].Due; got != due+c.lost {
+			t.Errorf("%s: the Data left %d ns after its Interest was due, want %d", name, got-due, c.lost)
+		}
+		if Instant(h.Frames.Sum) != max(0, c.late) || Instant(h.Frames.Sum-h.Absorbed) != c.lost || Instant(h.Behind) != c.behind {
+			t.Errorf("%s: late by %s, of which %s is absorbed, and behind for %s", name, h.Frames.Sum, h.Absorbed, h.Behind)
+		}
+	}
+}
+
+func TestAFrameOutOfOrderKeepsItsTimeButTheNodesClockGoesOn(t *testing.T) {
+	w := newTestWorker(t)
+	asked, repo := interests(t, w), rig(t, w, configOf(1, true))
+	repo.hold(asked[0], 10*ms)
+	repo.turn(10 * ms)
+	repo.hold(asked[1], 10*ms-50*us)
+	repo.turn(10*ms + 20*us)
+	if got := repo.links.sent[1].Due; got != 10*ms-50*us || repo.clock != 10*ms {
+		t.Errorf("it left at %d, and the clock is at %d", got, repo.clock)
+	}
+}
+
+func TestAWorkerIsBehindWheneverAnyOfItsNodesIs(t *testing.T) {
+	w := newTestWorker(t)
+	interest := interests(t, w)[0]
+	var h nodes.Health
+	for id := range nodes.ID(5) {
+		repo, due := rig(t, w, configOf(1+id, true)), Instant(1+id)*10*ms
+		repo.hold(interest, due)
+		repo.turn(due + mostAbsorbed + 3*ms)
+		h = repo.report().Health
+	}
+	if h.Behind != 2*time.Millisecond || h.WorkerBehind != 5*h.Behind {
+		t.Errorf("a node was behind for %s, and the worker for %s", h.Behind, h.WorkerBehind)
+	}
+}
+
+func TestANodeWithEndlessWorkLetsTheOthersHaveTheirTurn(t *testing.T) {
+	w := newTestWorker(t)
+	config := configOf(2, true)
+	config.Catalogs[0].Chunks = 1 << 30
+	interest, busy, repo := interests(t, w)[0], rig(t, w, config), rig(t, w, configOf(1, true))
+	w.schedule(busy.driver, []nodes.Job{{Flow: 1, Item: 1}})
+	repo.hold(interest, face.Now())
+	w.charge(repo.driver)
+	for range 10 {
+		w.now = face.Now()
+		w.runDueNodes()
+	}
+	if stats := busy.node.Stats(false); len(repo.links.sent) != 1 || stats.Active != 1 || stats.Produced == 0 {
+		t.Errorf("the other node sent %d frames, and the busy one has %+v", len(repo.links.sent), stats)
+	}
+}
+
+func TestSpinningTakesATenthOfTheTimeAtMost(t *testing.T) {
+	const length = 1000 * ms
+	spun := func(s spinner, from nodes.Face, gap Instant) (total Instant) {
+		line := face.NewLine(face.NewBuffers(100))
+		for now := gap; now < length; now += gap {
+			line.Hold(face.Frame{Face: from, Due: now + gap})
+			if wake := s.wakeFor(now, line); wake != face.Never {
+				s.start(wake, line.Next())
+				total += s.until - wake
+			}
+			line.Pop()
+		}
+		return total
+	}
+	on := spinner{allowed: true}
+	if got := spun(on, face.ViaTap, 10*ms); got != 99*spinLead {
+		t.Errorf("99 frames far apart had %d ns", got)
+	}
+	if got := spun(on, face.ViaTap, 200*us); got < length/11 || got > length/9 {
+		t.Errorf("frames close together had %d ns", got)
+	}
+	if got := spun(on, 0, 10*ms) + spun(spinner{}, face.ViaTap, 10*ms); got != 0 {
+		t.Errorf("a node's own frames, or a worker without a core, had %d ns", got)
+	}
+}
