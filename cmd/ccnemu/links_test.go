@@ -208,3 +208,19 @@ func TestASpeedThatAQueueCannotFollowIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestAStandingLabsOwnQueuesFollowAnotherSpeed(t *testing.T) {
+	needKernel(t, "tc")
+	for queue, shown := range map[string]string{"{kind: codel, target: 8ms}": "target 4ms interval 50ms", "{kind: sfq, limit: 99}": "limit 99p"} {
+		if !hasQdisc(t, queue) {
+			continue
+		}
+		args := scenario("pair", "links.0.rate=1Mbit", "links.0.queue="+queue, "catalogs.0.chunks=50")
+		lab := idleLab(t, args)
+		f := experiment(t, "run", append(args, "--lab", lab, "--set", "run.speed=2"))
+		contains(t, ccnemu(t, "exec", "--lab", lab, "b", "--", "tc", "qdisc", "show", "dev", "eth0"), shown)
+		if len(f.rows("books", "balanced=true")) != 2 || f.Totals.Count != 1 {
+			t.Errorf("%s: %+v\n%s", queue, f.Totals, f.file("books.csv"))
+		}
+	}
+}

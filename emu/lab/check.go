@@ -45,7 +45,7 @@ func checkSpeed(s *topo.Scenario) error {
 
 // checkMemory refuses a network whose namespaces, links and workers alone would not fit.
 func checkMemory(s *topo.Scenario, workers int, available memory.Bytes) error {
-	const perNode, perLink, perWorker memory.Bytes = 200e3, 100e3, 2e6
+	const perNode, perLink, perWorker memory.Bytes = 300e3, 350e3, 2e6
 	need := perNode*memory.Bytes(len(s.Nodes)) + perLink*memory.Bytes(len(s.Links)) + perWorker*memory.Bytes(workers)
 	if need <= available {
 		return nil

@@ -11,7 +11,6 @@ import (
 	"github.com/ccnemu/ccnemu/emu/internal/keeper"
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
-	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -45,18 +44,12 @@ func (l *Lab) rebuild(ctx context.Context, s *topo.Scenario) error {
 	if err := l.restartJournal(s); err != nil {
 		return err
 	}
-	for p := range s.NumPorts() {
-		if err := progress.Report(ctx, "resetting the links", float64(p)/float64(s.NumPorts())); err != nil {
-			return err
-		}
-		if err := errors.Join(l.setPort(p), l.reshape(p)); err != nil {
-			return err
-		}
-		if kind := s.Direction(p).Queue.Kind; rescaled && kind != topo.FIFO && kind != topo.Fair {
-			if err := l.inside(s.From(p), func() error { return netdev.Requeue(index(p), shaping(s, s.Direction(p))) }); err != nil {
-				return err
-			}
-		}
+	// The journal now says that the links are as declared, so an interrupt must wait until they are.
+	err := l.eachNode(context.WithoutCancel(ctx), "resetting the links", func(id topo.NodeID) error {
+		return l.inside(id, func() error { return l.resetPorts(id, rescaled) })
+	})
+	if err != nil {
+		return err
 	}
 	if err := l.updateIPRoutes(ctx); err != nil {
 		return err
@@ -65,6 +58,24 @@ func (l *Lab) rebuild(ctx context.Context, s *topo.Scenario) error {
 		return err
 	}
 	return l.startPrograms(ctx)
+}
+
+// resetPorts gives the ports of a node, in whose namespace it is called, their declared settings.
+// rescaled says that the speed or the frames have changed, on which the parameters of the kernel's own queues depend.
+func (l *Lab) resetPorts(id topo.NodeID, rescaled bool) error {
+	s := l.Scenario()
+	for _, p := range s.Ports(id) {
+		limiter := shaping(s, s.Direction(p))
+		if err := errors.Join(l.setPort(p), netdev.Reshape(index(p), limiter)); err != nil {
+			return err
+		}
+		if kind := limiter.Queue.Kind; rescaled && kind != topo.FIFO && kind != topo.Fair {
+			if err := netdev.Requeue(index(p), limiter); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // Fits reports how a scenario needs another network than the lab's. Rates,
