@@ -15,7 +15,7 @@ import (
 )
 
 // Main runs the ccnemu command line with whatever has been registered, and exits.
-// A lab's nodes are copies of the calling program, so each of them also does what comes before Main.
+// A lab's workers are copies of the calling program, so each of them also does what comes before Main.
 func Main() {
 	Setup()
 	os.Exit(cli.Execute())
@@ -25,7 +25,7 @@ var isSetUp atomic.Bool
 
 // Setup prepares a program for runs on the kernel. Call it at the start of main or
 // TestMain, after registering extensions. In the copies of the program that
-// serve as a lab's nodes, it does not return.
+// serve a lab's nodes, it does not return.
 func Setup() {
 	serveIfHelper()
 	isSetUp.Store(true)
@@ -64,8 +64,9 @@ func Run(ctx context.Context, file string, o Options) (*Results, error) {
 	case "", Sim:
 		run = experiments.Simulate
 	case Kernel:
-		if run = experiments.Emulate; !isSetUp.Load() {
-			return nil, errors.New("a run on the kernel starts this program again for each node; call ccnemu.Setup at the start of main")
+		run = experiments.Emulate
+		if !isSetUp.Load() {
+			return nil, errors.New("a run on the kernel starts this program again for its nodes; call ccnemu.Setup at the start of main")
 		}
 	default:
 		return nil, fmt.Errorf("there is no engine %q; use ccnemu.Sim or ccnemu.Kernel", o.Engine)

@@ -45,7 +45,8 @@ func TestImportsRunOneWay(t *testing.T) {
 		for _, spec := range file.Imports {
 			if rest, ours := strings.CutPrefix(spec.Path.Value, module); ours {
 				from, to := layer(filepath.Dir(path)), layer("./"+strings.TrimSuffix(rest, `"`))
-				if seen++; from != to && !slices.Contains(may[from], to) && !slices.Contains(helpers, to) {
+				seen++
+				if from != to && !slices.Contains(may[from], to) && !slices.Contains(helpers, to) {
 					t.Errorf("%s imports %s", path, to)
 				}
 			}

@@ -88,7 +88,8 @@ func (r *Report) printDownloads(w io.Writer) {
 		table.Add(d.Node, d.Name, string(d.Control), seconds(d.Start), seconds(d.Time), seconds(d.ModelTime), gap(d.Time/d.ModelTime),
 			text.Rate(float64(results.Ratio(8*d.WireBytes, d.Time))), string(d.Status))
 	}
-	if table.Print(w, "Delivery time"); r.Totals.ModelTime.Known() {
+	table.Print(w, "Delivery time")
+	if r.Totals.ModelTime.Known() {
 		text.Paragraph(w, "  max-min: ", replayLegend+".")
 	}
 }
@@ -131,7 +132,8 @@ func (r *Report) printCaches(w io.Writer) {
 	for _, n := range caches[:min(len(caches), shownCaches)] {
 		table.Add(n.Name, strconv.FormatUint(n.Total(), 10), percent(results.Ratio(n.Hits, n.Total())), percent(1-n.ModelMiss))
 	}
-	if table.Print(w, "Busiest caches"); len(caches) > 0 && r.Totals.PathStretch.Known() {
+	table.Print(w, "Busiest caches")
+	if len(caches) > 0 && r.Totals.PathStretch.Known() {
 		text.Paragraph(w, "  ", fmt.Sprintf("Caches answered %s of the chunks, which came %s of the way from their repository.", percent(r.Totals.HitRatio), percent(r.Totals.PathStretch)))
 	}
 }

@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,15 +31,19 @@ func (e *Experiment) chooseSpeed(ctx context.Context, engine emu.Engine) (note s
 	demand := e.previewDemand(ctx)
 	search := speedSearch{least: least, most: min(most, max(1, demand.length.Seconds()/shortestRun.Seconds())), safe: fidelity.Capacity(min(runtime.NumCPU(), len(s.Nodes))) / 2, demand: demand}
 	speed := search.first()
+	refused := false
 	for more := true; more; {
 		passed, err := e.try(ctx, engine, speed)
 		if errors.Is(err, topo.ErrInput) {
-			s.SetSpeed(1)
-			return "run.speed: auto is 1 here, because a queue can follow no other speed.", nil
+			refused = true
 		} else if err != nil {
 			return "", err
 		}
 		speed, more = search.next(speed, passed)
+	}
+	if refused { // only a speed that has been tried is sure to be taken
+		s.SetSpeed(cmp.Or(search.passed, 1))
+		return fmt.Sprintf("run.speed: auto chose %g, as a queue cannot follow every speed.", s.Run.Speed), nil
 	}
 	s.SetSpeed(speed)
 	return fmt.Sprintf("run.speed: auto chose %g on this host, after %s.", speed, text.Count(search.trials, "trial")), nil

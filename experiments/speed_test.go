@@ -17,9 +17,15 @@ import (
 // limitedHost is an engine that falls behind above some speed.
 type limitedHost struct{ limit float64 }
 
+// refusing is the limit of a host whose queues follow no speed but 1.
+const refusing = -1
+
 func (limitedHost) Name() string { return "kernel" }
 
 func (h limitedHost) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.Observer) (*emu.Outcome, error) {
+	if h.limit == refusing && s.Run.Speed != 1 {
+		return nil, s.LinkError(0, "it cannot follow")
+	}
 	outcome, err := sim.Engine{}.Run(ctx, s, w, o)
 	if err != nil {
 		return nil, err
@@ -66,6 +72,7 @@ func TestAutoSpeedStaysJustBelowWhatTheHostKeepsAndIsRecorded(t *testing.T) {
 		}
 	}
 	near(t, "the speed that leaves two seconds", runOnHost(t, 1e9).Speed, 500, 0)
+	near(t, "the speed of queues that follow no other", runOnHost(t, refusing).Speed, 1, 0)
 }
 
 func TestAutoSpeedAllowsForABurstThatNoTrialSees(t *testing.T) {

@@ -21,7 +21,7 @@
 // They must take the time from their arguments and chance from the given source,
 // or the simulator will not repeat a run. Every time is scenario time since the
 // start of the run. On the kernel each node is a process of its own, so nodes
-// cannot share variables.
+// cannot share variables, unless the flag --workers gives a number.
 //
 // A Register function panics if the name is taken or the struct does not follow these rules.
 package extend

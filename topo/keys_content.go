@@ -153,7 +153,8 @@ func (b *binding) catalogRef() codec[CatalogID] {
 			}
 			var known []string
 			for i, c := range b.s.Catalogs {
-				if known = append(known, c.Prefix); c.Prefix == p {
+				known = append(known, c.Prefix)
+				if c.Prefix == p {
 					return CatalogID(i), nil
 				}
 			}

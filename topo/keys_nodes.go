@@ -187,7 +187,8 @@ func (b *binding) writeNodes() *doc.Node {
 func (s *Scenario) FindNode(name string) (NodeID, error) {
 	names := make([]string, len(s.Nodes))
 	for i, n := range s.Nodes {
-		if names[i] = n.Name; n.Name == name {
+		names[i] = n.Name
+		if n.Name == name {
 			return NodeID(i), nil
 		}
 	}

@@ -110,6 +110,7 @@ func (l *Lab) eachNode(ctx context.Context, phase string, f func(topo.NodeID) er
 // inParallel calls f for the numbers below count, on all cores. It stops at the first error, or when ctx ends.
 func inParallel(ctx context.Context, phase string, count int, f func(int) error) error {
 	const mostUseful = 8 // netlink requests take one lock in the kernel
+	defer progress.End(ctx)
 	g, ctx := errgroup.WithContext(ctx)
 	var taken atomic.Int64
 	for range min(2*runtime.GOMAXPROCS(0), mostUseful) {

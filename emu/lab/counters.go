@@ -20,34 +20,52 @@ type reading struct {
 	queues []netdev.QueueStats
 }
 
-// read takes a reading. Asking a namespace for its qdiscs is slow, so given the
-// last reading it asks only where more frames were offered than have come through.
-func (l *Lab) read(s *topo.Scenario, last *reading) (*reading, error) {
+func (l *Lab) readCounters() (*reading, error) {
 	counters, err := l.links.Counters()
 	if err != nil {
 		return nil, err
 	}
-	r := &reading{ebpf: counters[:s.NumPorts()], queues: make([]netdev.QueueStats, s.NumPorts())}
-	if last != nil {
-		copy(r.queues, last.queues)
-	}
-	explained := func(p topo.PortID) bool {
-		return last != nil && uint32(r.missing(p)) == r.queues[p].Dropped
-	}
-	for id := range s.Nodes {
-		ports := s.Ports(topo.NodeID(id))
-		var stats map[netdev.Index]netdev.QueueStats
-		if slices.ContainsFunc(ports, func(p topo.PortID) bool { return !explained(p) }) {
-			if err := l.inside(topo.NodeID(id), func() (err error) { stats, err = netdev.Queues(); return err }); err != nil {
-				return nil, err
-			}
-		}
+	ports := 2 * l.record.Links
+	return &reading{ebpf: counters[:ports], queues: make([]netdev.QueueStats, ports)}, nil
+}
+
+// readQueues adds the qdiscs of a node's ports to a reading.
+func (l *Lab) readQueues(r *reading, id topo.NodeID, ports []topo.PortID) error {
+	return l.inside(id, func() error {
+		stats, err := netdev.Queues()
 		for _, p := range ports {
-			if q, asked := stats[index(p)]; asked {
-				r.queues[p] = q
-			} else {
-				r.queues[p].Length = 0
-			}
+			r.queues[p] = stats[index(p)]
+		}
+		return err
+	})
+}
+
+// readAll takes a reading, and asks every namespace for its qdiscs.
+func (l *Lab) readAll(ctx context.Context) (*reading, error) {
+	r, err := l.readCounters()
+	if err != nil {
+		return nil, err
+	}
+	return r, l.eachNode(ctx, "reading the queues", func(id topo.NodeID) error { return l.readQueues(r, id, l.Scenario().Ports(id)) })
+}
+
+// read takes a reading after another. Asking a namespace for its qdiscs is slow,
+// so it asks only where more frames were offered than have come through.
+func (l *Lab) read(s *topo.Scenario, last *reading) (*reading, error) {
+	r, err := l.readCounters()
+	if err != nil {
+		return nil, err
+	}
+	for p, q := range last.queues {
+		r.queues[p] = netdev.QueueStats{Dequeued: q.Dequeued, Dropped: q.Dropped}
+	}
+	unexplained := func(p topo.PortID) bool { return uint32(r.missing(p)) != r.queues[p].Dropped }
+	for id := range topo.NodeID(len(s.Nodes)) {
+		if !slices.ContainsFunc(s.Ports(id), unexplained) {
+			continue
+		}
+		if err := l.readQueues(r, id, s.Ports(id)); err != nil {
+			return nil, err
 		}
 	}
 	return r, nil
@@ -128,7 +146,8 @@ func (l *Lab) audit(ctx context.Context) (*audit, error) {
 			lastChange = time.Now()
 		}
 		const quietEnough = 250 * time.Millisecond
-		if last = a; time.Since(lastChange) > quietEnough+l.longestHop() {
+		last = a
+		if time.Since(lastChange) > quietEnough+l.longestHop() {
 			return a, nil
 		}
 		time.Sleep(pause)
@@ -142,7 +161,8 @@ func sameCCN(a, b bpf.Counters) bool {
 func (l *Lab) auditOnce(ctx context.Context) (a *audit, busy bool, err error) {
 	s := l.Scenario()
 	a = &audit{reports: make([]*daemon.Report, len(s.Nodes)), moving: make([]uint64, s.NumPorts())}
-	if a.reading, err = l.read(s, nil); err != nil {
+	a.reading, err = l.readAll(ctx)
+	if err != nil {
 		return nil, false, err
 	}
 	err = l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) (err error) {

@@ -12,7 +12,6 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -29,9 +28,6 @@ func (l *Lab) ExecContext(ctx context.Context, id topo.NodeID, argv []string) er
 		return fmt.Errorf("cannot run %q: %w", argv[0], errors.Unwrap(err))
 	}
 	if err := l.needIPRoutes(ctx); err != nil {
-		return err
-	}
-	if err := progress.Report(ctx, progress.Over, 1); err != nil {
 		return err
 	}
 	view, environment := l.view(id), l.environment(id)

@@ -167,7 +167,7 @@ func (r *run) play(ctx context.Context) (end time.Duration, err error) {
 	g, ctx := errgroup.WithContext(ctx)
 	g.Go(func() error { return r.feed(ctx) })
 	g.Go(func() error { return r.sample(ctx) })
-	g.Go(func() error { return r.takeSteps(ctx) })
+	g.Go(func() error { return r.takeSteps(progress.Muted(ctx)) })
 	g.Go(func() (err error) {
 		if r.s.Run.Warmup == 0 {
 			r.warm = r.start

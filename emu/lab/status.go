@@ -5,6 +5,7 @@ package lab
 import (
 	"context"
 	"net/netip"
+	"sync/atomic"
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
@@ -26,7 +27,7 @@ type Status struct {
 type NodeStatus struct {
 	Namespace string
 	Address   netip.Addr
-	PID       int // zero if the process does not answer
+	PID       int // zero if its worker does not answer
 	Stats     nodes.Stats
 	Program   emu.ProgramState // of its command, if it has one
 	Log       string           // the path of that command's output
@@ -56,7 +57,7 @@ func (l *Lab) Status(ctx context.Context) (*Status, error) {
 	}
 	s, addresses := l.Scenario(), l.addresses()
 	st := &Status{Scenario: s, Taken: time.Now(), Nodes: make([]NodeStatus, len(s.Nodes))}
-	r, err := l.read(s, nil)
+	r, err := l.readAll(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -79,12 +80,18 @@ func (l *Lab) Status(ctx context.Context) (*Status, error) {
 	}
 	// A node that does not answer is a finding, not a failure.
 	const patience = 2 * time.Second
+	silent := make([]atomic.Bool, len(s.Nodes)) // by the first node of a worker
 	_ = l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error {
+		if silent[l.first[id]].Load() {
+			return nil
+		}
 		ctx, cancel := context.WithTimeout(ctx, patience)
 		defer cancel()
 		report, err := c.Report(ctx, false)
 		if err == nil {
 			st.Nodes[id].PID, st.Nodes[id].Stats = report.PID, report.Stats
+		} else {
+			silent[l.first[id]].Store(true)
 		}
 		return err
 	})

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ccnemu/ccnemu/emu/lab"
+	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/internal/sudo"
 	"github.com/ccnemu/ccnemu/internal/text"
 )
@@ -24,7 +25,7 @@ func downCommand() *cobra.Command {
 	}
 	all := c.Flags().Bool("all", false, "remove all your labs")
 	anyUser := c.Flags().Bool("any-user", false, "remove other users' labs too")
-	c.RunE = func(_ *cobra.Command, args []string) error {
+	c.RunE = func(c *cobra.Command, args []string) error {
 		if *all && len(args) > 0 {
 			return usagef("give either a lab's name or --all")
 		}
@@ -39,14 +40,21 @@ func downCommand() *cobra.Command {
 			fmt.Fprintln(os.Stderr, "There is no lab of yours to remove.")
 		} else if !*all {
 			info, err := lab.Find(optional(args))
-			if own = []lab.Info{info}; err != nil {
+			if err != nil {
 				return err
-			} else if foreign(info) && sudo.Caller() != 0 {
+			}
+			own = []lab.Info{info}
+			if foreign(info) && sudo.Caller() != 0 {
 				return fmt.Errorf("lab %s is %s's; to remove it all the same, add --any-user", info.Name, sudo.Name(info.Owner))
 			}
 		}
 		for _, info := range own {
-			if downErr := lab.Down(info); downErr != nil {
+			// A removal that is cut short can be repeated.
+			downErr := progress.Do(c.Context(), "removing lab "+info.Name, func() error { return lab.Down(info) })
+			if c.Context().Err() != nil && downErr != nil {
+				return fmt.Errorf("%w; the same command removes the rest", downErr)
+			}
+			if downErr != nil {
 				err = errors.Join(err, downErr)
 			} else {
 				fmt.Fprintf(os.Stderr, "Lab %s is removed.\n", info.Name)

@@ -48,8 +48,10 @@ func printJSON[T any](v T) error {
 	return encoder.Encode(v)
 }
 
+type printable interface{ Print(io.Writer) }
+
 // show prints something as text, or as JSON.
-func show(v interface{ Print(io.Writer) }, asJSON bool) error {
+func show(v printable, asJSON bool) error {
 	if asJSON {
 		return printJSON(v)
 	}
@@ -60,7 +62,6 @@ func show(v interface{ Print(io.Writer) }, asJSON bool) error {
 // load reads a scenario, and tells what was assumed on the way.
 func load(ctx context.Context, path string, overrides []string) (*topo.Scenario, error) {
 	s, err := progress.Await(ctx, "reading the scenario", func() (*topo.Scenario, error) { return experiments.Load(path, overrides...) })
-	bar.clear()
 	if err == nil {
 		tell(s.Notes)
 	}

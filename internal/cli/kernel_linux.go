@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ccnemu/ccnemu/emu/lab"
+	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -73,12 +74,16 @@ func (f *kernelFlags) buildLab(ctx context.Context, s *topo.Scenario, o lab.Opti
 	o.Scheduling, o.Workers = f.scheduling, lab.Workers(f.workers)
 	start := time.Now()
 	l, err := lab.Up(ctx, s, o)
-	bar.clear()
 	if err == nil {
 		fmt.Fprintf(os.Stderr, "Lab %s is up after %s: %s, %s, %s.\n", l, text.Seconds(time.Since(start).Seconds()),
 			text.Count(len(s.Nodes), "node"), text.Count(len(s.Links), "link"), text.Count(l.Workers(), "worker"))
 	}
 	return l, err
+}
+
+// removeLab shows that a large lab takes a while to remove. An interrupt does not stop it.
+func removeLab(ctx context.Context, l *lab.Lab) error {
+	return progress.Do(context.WithoutCancel(ctx), "removing the lab", l.Remove)
 }
 
 func labFlag(c *cobra.Command) *string {

@@ -1,12 +1,14 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ccnemu/ccnemu/experiments"
+	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -29,7 +31,8 @@ func modelCommand() *cobra.Command {
 		}
 		var classes []topo.Class
 		for _, k := range *wanted {
-			if classes = append(classes, topo.Class(k)); k == 0 {
+			classes = append(classes, topo.Class(k))
+			if k == 0 {
 				return usagef("classes count from 1; use --class 1 for the most popular")
 			}
 		}
@@ -41,13 +44,21 @@ func modelCommand() *cobra.Command {
 		case *centrality:
 			return printCentralities(s, *asJSON)
 		case *name == "all":
-			return show(experiments.SurveyModels(s), *asJSON)
+			return solveAndShow(c.Context(), *asJSON, func() printable { return experiments.SurveyModels(s) })
 		case *fluid > 0:
 			return experiments.Predict(s).WriteFluid(os.Stdout, *fluid)
 		}
-		return show(experiments.Predict(s, classes...), *asJSON)
+		return solveAndShow(c.Context(), *asJSON, func() printable { return experiments.Predict(s, classes...) })
 	}
 	return c
+}
+
+func solveAndShow(ctx context.Context, asJSON bool, solve func() printable) error {
+	solved, err := progress.Await(ctx, "solving the models", func() (printable, error) { return solve(), nil })
+	if err != nil {
+		return err
+	}
+	return show(solved, asJSON)
 }
 
 func printCentralities(s *topo.Scenario, asJSON bool) error {

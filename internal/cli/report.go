@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ccnemu/ccnemu/experiments"
+	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/internal/userdir"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -29,11 +30,12 @@ output, and the cache, queue and split statistics in a log file.`,
 	ccnpl := c.Flags().Bool("ccnpl", false, "write CCNPL-Sim's forms")
 	logPath := c.Flags().StringP("output", "o", "", "with --ccnpl, the new `FILE` for the log (default: outputfile in DIR)")
 	classes := c.Flags().Uint64("classes", 0, "with --ccnpl, log the caches' statistics up to this `CLASS` (default: all)")
-	c.RunE = func(_ *cobra.Command, args []string) error {
+	c.RunE = func(c *cobra.Command, args []string) error {
 		runs := make([]*experiments.Saved, len(args))
 		for i, path := range args {
 			var err error
-			if runs[i], err = experiments.Open(path); err != nil {
+			runs[i], err = experiments.Open(path)
+			if err != nil {
 				return err
 			}
 		}
@@ -49,10 +51,11 @@ output, and the cache, queue and split statistics in a log file.`,
 		case *out == "":
 			*out = experiments.NewFolder("report")
 		}
-		if err := experiments.WriteReport(*out, runs...); err != nil {
+		err := progress.Do(c.Context(), "drawing the page", func() error { return experiments.WriteReport(*out, runs...) })
+		if err != nil {
 			return err
 		}
-		_, err := fmt.Printf("Page:     %s\nFigures:  %s\n", filepath.Join(*out, "report.html"), filepath.Join(*out, "figures"))
+		_, err = fmt.Printf("Page:     %s\nFigures:  %s\n", filepath.Join(*out, "report.html"), filepath.Join(*out, "figures"))
 		return err
 	}
 	return c

@@ -133,14 +133,16 @@ func (f *experimentFlags) reproduce(ctx context.Context, name string, chosen []e
 	out := cmp.Or(*f.out, experiments.NewFolder(name))
 	var comparisons []*experiments.Comparison
 	for i, r := range chosen {
-		if o.Out = out; name == "all" {
+		o.Out = out
+		if name == "all" {
 			o.Out = filepath.Join(out, r.Name)
 		}
 		comparison, err := r.Run(ctx, o)
 		if err != nil {
 			return err
 		}
-		if comparisons = append(comparisons, comparison); !*f.json {
+		comparisons = append(comparisons, comparison)
+		if !*f.json {
 			fmt.Print(strings.Repeat("\n", min(i, 1)))
 			comparison.Print(os.Stdout)
 		}

@@ -45,7 +45,7 @@ caches and from the links as the file declares them, and leaves the lab standing
 			if err != nil {
 				return err
 			}
-			return errors.Join(run(l), l.Remove())
+			return errors.Join(run(l), removeLab(c.Context(), l))
 		}
 		return inLab(*standing, func(l *lab.Lab) error {
 			if err := l.Fits(s); err != nil {

@@ -99,7 +99,7 @@ func (f *sweepFlags) run(ctx context.Context) (*sweep.Table, error) {
 
 func (f *sweepFlags) runPending(ctx context.Context, w *sweep.Sweep) error {
 	defer bar.clear()
-	ctx = progress.To(ctx, func(string, float64) {}) // the bar is the whole sweep's
+	ctx = progress.Muted(ctx) // the bar is the whole sweep's
 	left := len(w.Pending())
 	fmt.Fprintf(os.Stderr, "Sweep in %s: %s, %d of them done.\n", f.out, text.Count(w.Len(), "run"), w.Len()-left)
 	tell := func(done int) {

@@ -53,7 +53,7 @@ func upCommand() *cobra.Command {
 		if e != nil {
 			err = flags.run(c.Context(), e, l)
 			if err != nil && !errors.Is(err, experiments.ErrUnmet) {
-				return errors.Join(err, l.Remove())
+				return errors.Join(err, removeLab(c.Context(), l))
 			}
 		} else if *flags.json {
 			return printStatus(c.Context(), l, true)

@@ -15,7 +15,7 @@ func TestAwaitGivesAResultOrLeavesAtAnInterrupt(t *testing.T) {
 	ctx, interrupt := context.WithCancelCause(t.Context())
 	var shown string
 	ctx = To(ctx, func(phase string, _ float64) {
-		shown = phase
+		shown += phase
 		interrupt(interrupted)
 	})
 	if _, err := Await(ctx, "waiting", func() (int, error) { return <-never, nil }); !errors.Is(err, interrupted) || shown != "waiting" {

@@ -3,6 +3,7 @@
 package daemon
 
 import (
+	"runtime"
 	"testing"
 	"time"
 
@@ -173,5 +174,23 @@ func TestSpinningTakesATenthOfTheTimeAtMost(t *testing.T) {
 	}
 	if got := spun(on, 0, 10*ms) + spun(spinner{}, face.ViaTap, 10*ms); got != 0 {
 		t.Errorf("a node's own frames, or a worker without a core, had %d ns", got)
+	}
+}
+
+var garbage []byte
+
+func TestACollectionIsSeenWhileItRuns(t *testing.T) {
+	var c collector
+	runtime.GC()
+	c.running()
+	runtime.GC()
+	if c.running() {
+		t.Error("a collection that has ended seems to run")
+	}
+	for i := 0; !c.running(); i++ {
+		garbage = make([]byte, 1024)
+		if i > 1e6 {
+			t.Fatal("a gigabyte of garbage was collected unseen")
+		}
 	}
 }

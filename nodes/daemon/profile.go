@@ -26,10 +26,12 @@ type profiler struct {
 	samples map[nodes.ID][]*profile.Sample
 }
 
+func (p *profiler) running() bool { return p.output != nil }
+
 // include starts the profile if need be, and gives a node its label.
 func (p *profiler) include(d *driver) error {
 	d.labels = pprof.WithLabels(context.Background(), pprof.Labels(nodeLabel, strconv.Itoa(int(d.id))))
-	if p.output != nil {
+	if p.running() {
 		return nil
 	}
 	*p = profiler{output: new(bytes.Buffer), first: d.id}
@@ -38,14 +40,14 @@ func (p *profiler) include(d *driver) error {
 
 // attribute gives the samples from now on to a node.
 func (p *profiler) attribute(d *driver) {
-	if p.output != nil && d.labels != nil {
+	if p.running() && d.labels != nil {
 		pprof.SetGoroutineLabels(d.labels)
 	}
 }
 
 // stop ends the profile, if one is being taken.
 func (p *profiler) stop() {
-	if p.output == nil {
+	if !p.running() {
 		return
 	}
 	pprof.StopCPUProfile()

@@ -19,7 +19,7 @@ import (
 	"github.com/ccnemu/ccnemu/nodes"
 )
 
-// patience is how long a worker may take to answer before it counts as hung.
+// patience is how long a worker may give no reply at all before it counts as hung.
 const patience = 10 * time.Second
 
 // ErrGone is the error of calls to a node whose process has ended.
@@ -32,6 +32,8 @@ type session struct {
 	path string
 	conn *net.UnixConn
 	hung atomic.Bool // so that nobody waits for it twice
+
+	replies atomic.Uint64 // so far
 
 	gone    chan struct{}
 	readErr error // why, once gone is closed
@@ -64,6 +66,7 @@ func (s *session) read() {
 		if m.Reply != nil && len(s.waiting) > 0 {
 			s.waiting[0] <- *m.Reply
 			s.waiting = s.waiting[1:]
+			s.replies.Add(1)
 		}
 		s.mu.Unlock()
 		if m.Reply == nil && news != nil {
@@ -122,15 +125,21 @@ func (s *session) call(ctx context.Context, r request) (reply, error) {
 	if err := s.write(r, answer); err != nil {
 		return reply{}, err
 	}
-	select {
-	case a := <-answer:
-		return a, a.failure()
-	case <-s.gone:
-		return reply{}, s.readErr
-	case <-time.After(patience):
-		s.hung.Store(true)
-		return reply{}, errHung
-	case <-ctx.Done():
-		return reply{}, context.Cause(ctx)
+	// Other nodes' requests may be ahead of this one.
+	for {
+		before := s.replies.Load()
+		select {
+		case a := <-answer:
+			return a, a.failure()
+		case <-s.gone:
+			return reply{}, s.readErr
+		case <-ctx.Done():
+			return reply{}, context.Cause(ctx)
+		case <-time.After(patience):
+		}
+		if s.replies.Load() == before {
+			s.hung.Store(true)
+			return reply{}, errHung
+		}
 	}
 }

@@ -39,9 +39,10 @@ type worker struct {
 	// confine drops the privileges that wiring needs. It is nil once it has.
 	confine func() error
 
-	spinner  spinner
-	account  account
-	profiler profiler
+	spinner   spinner
+	account   account
+	profiler  profiler
+	collector collector
 }
 
 func newWorker(spin bool) (*worker, error) {
@@ -93,9 +94,13 @@ func (w *worker) run() error {
 
 // yield lets the runtime's own goroutines run, for which the loop gives them no other chance. They collect a
 // profile's samples, and finish a garbage collection, during which every write of a pointer is slow.
+// It passes through another thread, which a busy host may keep waiting, so it is done only for those.
 func (w *worker) yield() {
-	if w.sinceYield >= yieldEvery {
-		w.sinceYield = 0
+	if w.sinceYield < yieldEvery {
+		return
+	}
+	w.sinceYield = 0
+	if w.profiler.running() || w.collector.running() {
 		runtime.Gosched()
 	}
 }

@@ -30,8 +30,8 @@ func Hook(i Index) error {
 // HookIngress is Hook for the frames that arrive alone.
 func HookIngress(i Index) error { return addHooks(i, "ingress") }
 
-func addHooks(i Index, kind string, more ...*nl.RtAttr) error {
-	attributes := append(more, nl.NewRtAttr(ingressBlockAttribute, nl.Uint32Attr(ingressBlock)))
+func addHooks(i Index, kind string, attributes ...*nl.RtAttr) error {
+	attributes = append(attributes, nl.NewRtAttr(ingressBlockAttribute, nl.Uint32Attr(ingressBlock)))
 	err := tcRequest(unix.RTM_NEWQDISC, unix.NLM_F_CREATE|unix.NLM_F_EXCL, i, netlink.HANDLE_CLSACT, netlink.MakeHandle(0xFFFF, 0), kind, attributes...)
 	if err != nil {
 		return fmt.Errorf("add the qdisc %s to interface %d: %w", kind, i, err)

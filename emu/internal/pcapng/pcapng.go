@@ -1,7 +1,6 @@
 // Package pcapng writes Ethernet captures in the pcapng format.
 //
-// gopacket has a writer too, but its package builds protocol tables at start-up,
-// which every node's process would pay for in time and memory.
+// gopacket has a writer too, but it brings the decoders of a hundred protocols for the three blocks that are needed here.
 package pcapng
 
 import (

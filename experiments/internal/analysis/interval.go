@@ -81,7 +81,8 @@ func margin(batches []batchSum, overall float64) float64 {
 	var count, squares float64
 	for _, b := range batches {
 		count += b.count
-		squares += b.count * math.Pow(b.sum/b.count-overall, 2)
+		deviation := b.sum/b.count - overall
+		squares += b.count * (deviation * deviation)
 	}
 	return student95(len(batches)-1) * math.Sqrt(squares/float64(len(batches)-1)/count)
 }

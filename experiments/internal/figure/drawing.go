@@ -1,6 +1,4 @@
 // Package figure draws charts and networks as SVG, PDF and PNG.
-//
-// gonum/plot would do this too, but every node's process would load its fonts.
 package figure
 
 import (

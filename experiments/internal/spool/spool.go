@@ -9,6 +9,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -152,7 +153,7 @@ func (r *Reader) readFirst() error {
 		return err
 	}
 	key, err := binary.ReadUvarint(b.buffer)
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		r.batches.Remove(0)
 		return nil
 	}

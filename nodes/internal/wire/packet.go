@@ -221,7 +221,8 @@ func (p *Packet) restrict(t tlvType, value []byte) bool {
 func findTLV(b []byte, want tlvType) []byte {
 	for {
 		t, value, rest, ok := nextTLV(b)
-		if b = rest; !ok || t == want {
+		b = rest
+		if !ok || t == want {
 			return value
 		}
 	}
