@@ -26,7 +26,8 @@ const (
 type links interface {
 	Reserve(to nodes.Face, size int, departure Instant) []byte
 	Flush()
-	Read(*face.Line) (more bool)
+	FD() int32
+	Read(*face.Line) int
 	Tallies() []Tally
 	Drops() uint64
 }
@@ -51,6 +52,9 @@ type driver struct {
 	clock    Instant // the latest of those: frames can come out of order, but the node's time never goes back
 	timer    Instant // the node's deadline
 	position int     // in worker.due
+
+	polled     bool // its socket is read in every round, and not watched by epoll
+	emptyReads int  // in a row, while it is polled
 
 	runner      *connection // began the run, and gets its news
 	health      nodes.Health

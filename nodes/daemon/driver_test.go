@@ -7,6 +7,8 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/internal/face"
 )
@@ -25,10 +27,11 @@ func (l *recordedLinks) Reserve(to nodes.Face, size int, departure Instant) []by
 	return l.sent[len(l.sent)-1].Bytes
 }
 
-func (*recordedLinks) Flush()               {}
-func (*recordedLinks) Read(*face.Line) bool { return false }
-func (*recordedLinks) Tallies() []Tally     { return nil }
-func (*recordedLinks) Drops() uint64        { return 0 }
+func (*recordedLinks) Flush()              {}
+func (*recordedLinks) FD() int32           { return -1 }
+func (*recordedLinks) Read(*face.Line) int { return 0 }
+func (*recordedLinks) Tallies() []Tally    { return nil }
+func (*recordedLinks) Drops() uint64       { return 0 }
 
 func newTestWorker(t *testing.T) *worker {
 	t.Helper()
@@ -192,5 +195,41 @@ func TestACollectionIsSeenWhileItRuns(t *testing.T) {
 		if i > 1e6 {
 			t.Fatal("a gigabyte of garbage was collected unseen")
 		}
+	}
+}
+
+// floodedLinks has full batches to read for a while, and a descriptor that is always ready.
+type floodedLinks struct {
+	recordedLinks
+	fd, batches int
+}
+
+func (l *floodedLinks) FD() int32 { return int32(l.fd) }
+
+func (l *floodedLinks) Read(*face.Line) int {
+	l.batches = max(0, l.batches-1)
+	return min(1, l.batches) * face.Batch
+}
+
+func TestABusySocketIsPolledAndIsWatchedAgainBeforeTheWorkerSleeps(t *testing.T) {
+	fd, err := unix.Eventfd(1, unix.EFD_CLOEXEC)
+	must(t, err)
+	defer unix.Close(fd)
+	w := newTestWorker(t)
+	d := w.addDriver(0, &floodedLinks{fd: fd, batches: batchesPerRound + 1})
+	must(t, w.poller.Add(d.socket.FD()))
+	round := func() (awake, watched bool) {
+		w.readFrames(d)
+		awake = w.deadline() <= w.now
+		must(t, w.watchQuietSockets(!awake))
+		events, err := w.poller.Wait(0)
+		must(t, err)
+		return awake, len(events) > 0
+	}
+	if awake, watched := round(); !awake || watched {
+		t.Errorf("in a flood, the worker is awake: %v, and the socket is watched: %v", awake, watched)
+	}
+	if awake, watched := round(); awake || !watched {
+		t.Errorf("after it, the worker is awake: %v, and the socket is watched: %v", awake, watched)
 	}
 }

@@ -19,14 +19,13 @@ const (
 	pollEvery = Instant(100 * time.Microsecond)
 	// yieldEvery counts the time spent on nodes, so a worker that is seldom woken seldom pays for it.
 	yieldEvery = 10 * time.Millisecond
-	// batchesPerPoll bounds what is read from one socket before the others get their turn.
-	batchesPerPoll = 4
 )
 
 // worker owns everything in its process.
 type worker struct {
 	poller  *face.Poller
 	watched map[int32]func(events uint32) // what to do when a descriptor is ready
+	polled  []*driver                     // whose sockets are not watched
 	exiting bool
 
 	buffers    *face.Buffers // nil until a node is wired
@@ -77,13 +76,20 @@ func (w *worker) listen(fd int) error {
 // run is the loop. It returns when the worker has been told to exit.
 func (w *worker) run() error {
 	for !w.exiting {
-		events, err := w.poller.Wait(w.deadline())
+		deadline := w.deadline()
+		if err := w.watchQuietSockets(deadline > w.now); err != nil {
+			return err
+		}
+		events, err := w.poller.Wait(deadline)
 		if err != nil {
 			return fmt.Errorf("poll: %w", err)
 		}
 		w.now = face.Now()
 		for _, e := range events {
 			w.watched[e.Fd](e.Events)
+		}
+		for _, d := range w.polled {
+			w.readFrames(d)
 		}
 		w.runDueNodes()
 		w.serve()
@@ -106,7 +112,7 @@ func (w *worker) yield() {
 }
 
 func (w *worker) deadline() Instant {
-	if w.now < w.spinner.until {
+	if w.now < w.spinner.until || w.pollFoundFrames() {
 		return 0
 	}
 	deadline := w.due.FirstKey(face.Never)
@@ -127,32 +133,6 @@ func (w *worker) runDueNodes() {
 		d.turn(w.now)
 		w.charge(d)
 	}
-}
-
-func (w *worker) readFrames(d *driver) {
-	w.profiler.attribute(d)
-	// Under load, a poll between batches would only say that there is more.
-	for range batchesPerPoll {
-		more := d.socket.Read(d.line)
-		if !more {
-			break
-		}
-		w.charge(d)
-		d.turn(w.now)
-	}
-	w.charge(d)
-}
-
-func (w *worker) readTap(d *driver) {
-	w.profiler.attribute(d)
-	d.tap.Read(d.line)
-	w.charge(d)
-}
-
-func (w *worker) readDatagrams(d *driver) {
-	w.profiler.attribute(d)
-	d.receiveDatagrams(w.now)
-	w.charge(d)
 }
 
 // charge ends a piece of work on a node. It books the time since the last to that node, and plans its next turn.

@@ -13,7 +13,8 @@ import (
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
-const batch = 32
+// Batch is the most packets of one system call.
+const Batch = 64
 
 func networkOrder(v uint16) uint16 { return binary.NativeEndian.Uint16([]byte{byte(v >> 8), byte(v)}) }
 
@@ -49,9 +50,9 @@ type mmsghdr struct {
 
 // messages is the argument of sendmmsg or recvmmsg. It points into itself, and must not be copied after init.
 type messages[A address] struct {
-	headers   [batch]mmsghdr
-	vectors   [batch]unix.Iovec
-	addresses [batch]A
+	headers   [Batch]mmsghdr
+	vectors   [Batch]unix.Iovec
+	addresses [Batch]A
 }
 
 func (m *messages[A]) init() {
@@ -70,7 +71,7 @@ func (m *messages[A]) point(i int, buffer []byte) {
 
 // receive returns how many messages it has filled.
 func (m *messages[A]) receive(fd int) int {
-	n, _, errno := unix.RawSyscall6(unix.SYS_RECVMMSG, uintptr(fd), uintptr(unsafe.Pointer(&m.headers[0])), batch, 0, 0, 0)
+	n, _, errno := unix.RawSyscall6(unix.SYS_RECVMMSG, uintptr(fd), uintptr(unsafe.Pointer(&m.headers[0])), Batch, 0, 0, 0)
 	if errno != 0 {
 		return 0
 	}
@@ -82,7 +83,7 @@ type outbox[A address] struct {
 	messages[A]
 	mtu    int
 	buffer []byte
-	faces  [batch]wire.Face
+	faces  [Batch]wire.Face
 	queued int
 }
 
@@ -92,13 +93,13 @@ func (o *outbox[A]) init(mtu int) {
 }
 
 func (o *outbox[A]) fits(size int) bool {
-	return o.queued < batch && len(o.buffer)+size <= cap(o.buffer)
+	return o.queued < Batch && len(o.buffer)+size <= cap(o.buffer)
 }
 
 // add needs an outbox that is empty, or that the packet fits.
 func (o *outbox[A]) add(face wire.Face, to A, size int) []byte {
 	if o.buffer == nil { // an idle worker never pays for it
-		o.buffer = make([]byte, 0, max(batch*o.mtu, math.MaxUint16+wire.DataHeader))
+		o.buffer = make([]byte, 0, max(Batch*o.mtu, math.MaxUint16+wire.DataHeader))
 	}
 	start := len(o.buffer)
 	o.buffer = o.buffer[:start+size]

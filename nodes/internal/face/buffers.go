@@ -19,11 +19,11 @@ type Buffers struct {
 	slab  []byte
 
 	in       messages[unix.RawSockaddrLinklayer]
-	inFrames [batch][]byte
-	stamps   [batch]stampMessage
+	inFrames [Batch][]byte
+	stamps   [Batch]stampMessage
 
 	out        outbox[unix.RawSockaddrLinklayer]
-	departures [batch]departureMessage
+	departures [Batch]departureMessage
 
 	train      train
 	tapHeader  virtioHeader
@@ -47,7 +47,7 @@ func NewBuffers(mtu int) *Buffers {
 	b := &Buffers{mtu: mtu, size: wire.EthernetHeader + mtu + trailerSize}
 	b.in.init()
 	b.out.init(mtu)
-	for i := range batch {
+	for i := range Batch {
 		b.armReceive(i)
 		departure := &b.departures[i]
 		departure.header = unix.Cmsghdr{Level: unix.SOL_SOCKET, Type: unix.SCM_TXTIME}
@@ -78,7 +78,7 @@ func (b *Buffers) Take() []byte {
 		return buffer
 	}
 	if len(b.slab) == 0 {
-		b.slab = make([]byte, batch*b.size)
+		b.slab = make([]byte, Batch*b.size)
 	}
 	buffer := b.slab[:b.size:b.size]
 	b.slab = b.slab[b.size:]

@@ -24,10 +24,14 @@ type Frame struct {
 }
 
 // Line is the delay line of all a node's links: it holds frames until they are due.
+//
+// Most frames come in the order in which they are due, and wait in a plain queue. Only those that overtake need the heap.
 type Line struct {
-	frames    heap.Heap[Instant, Frame]
-	buffers   *Buffers
-	overflows uint64
+	inOrder    []Frame // from first on
+	first      int
+	overtaking heap.Heap[Instant, Frame]
+	buffers    *Buffers
+	overflows  uint64
 }
 
 const (
@@ -43,20 +47,36 @@ func NewLine(buffers *Buffers) *Line { return &Line{buffers: buffers} }
 func (l *Line) Release(f Frame) { l.buffers.release(f.Bytes) }
 
 // Len returns the number of frames held.
-func (l *Line) Len() int { return l.frames.Len() }
+func (l *Line) Len() int { return len(l.inOrder) - l.first + l.overtaking.Len() }
 
 // Overflows returns how many frames the line had no room for.
 func (l *Line) Overflows() uint64 { return l.overflows }
 
 // Next returns when the first frame is due.
-func (l *Line) Next() Instant { return l.frames.FirstKey(Never) }
+func (l *Line) Next() Instant {
+	if l.first == len(l.inOrder) {
+		return Never
+	}
+	return min(l.inOrder[l.first].Due, l.overtaking.FirstKey(Never))
+}
+
+// overtakerIsNext needs a frame in the line. The queue's last is due after all in the heap, so the queue empties last.
+func (l *Line) overtakerIsNext() bool { return l.overtaking.FirstKey(Never) < l.inOrder[l.first].Due }
 
 // NextIsViaTap reports whether there is a first frame, and it is not the node's own.
-func (l *Line) NextIsViaTap() bool { return l.frames.Len() > 0 && l.frames.First().Face == ViaTap }
+func (l *Line) NextIsViaTap() bool {
+	switch {
+	case l.Len() == 0:
+		return false
+	case l.overtakerIsNext():
+		return l.overtaking.First().Face == ViaTap
+	}
+	return l.inOrder[l.first].Face == ViaTap
+}
 
 // Hold adds a frame.
 func (l *Line) Hold(f Frame) {
-	if l.frames.Len()*l.buffers.size >= maxHeldBytes {
+	if l.Len()*l.buffers.size >= maxHeldBytes {
 		l.overflows++
 		l.Release(f)
 		return
@@ -66,8 +86,22 @@ func (l *Line) Hold(f Frame) {
 			f.Due = now
 		}
 	}
-	l.frames.Push(f.Due, f)
+	if last := len(l.inOrder) - 1; last >= l.first && f.Due < l.inOrder[last].Due {
+		l.overtaking.Push(f.Due, f)
+		return
+	}
+	// Once half of the queue has been popped, the rest moves to its start.
+	if l.first > 0 && 2*l.first >= len(l.inOrder) {
+		l.inOrder, l.first = l.inOrder[:copy(l.inOrder, l.inOrder[l.first:])], 0
+	}
+	l.inOrder = append(l.inOrder, f)
 }
 
 // Pop removes the frame that is due first.
-func (l *Line) Pop() Frame { return l.frames.Remove(0) }
+func (l *Line) Pop() Frame {
+	if l.overtakerIsNext() {
+		return l.overtaking.Remove(0)
+	}
+	l.first++
+	return l.inOrder[l.first-1]
+}

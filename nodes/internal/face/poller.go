@@ -34,6 +34,9 @@ func (p *Poller) Add(fd int32) error {
 	return unix.EpollCtl(p.fd, unix.EPOLL_CTL_ADD, int(fd), &unix.EpollEvent{Events: unix.EPOLLIN, Fd: fd})
 }
 
+// Remove stops watching a descriptor.
+func (p *Poller) Remove(fd int32) error { return unix.EpollCtl(p.fd, unix.EPOLL_CTL_DEL, int(fd), nil) }
+
 // Change sets the epoll events for which a descriptor is watched.
 func (p *Poller) Change(fd int32, events uint32) error {
 	return unix.EpollCtl(p.fd, unix.EPOLL_CTL_MOD, int(fd), &unix.EpollEvent{Events: events, Fd: fd})

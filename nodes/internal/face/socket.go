@@ -80,9 +80,9 @@ func (s *Socket) Flush() {
 }
 
 // Read moves one batch of frames into the line. The ingress eBPF program has
-// stamped each with the time at which its link delivers it. It reports whether
-// the batch was full, so that more are likely to be waiting.
-func (s *Socket) Read(line *Line) (full bool) {
+// stamped each with the time at which its link delivers it. It returns their
+// number. If that is Batch, more are likely to be waiting.
+func (s *Socket) Read(line *Line) int {
 	b := s.buffers
 	n := b.in.receive(s.fd)
 	for i := range n {
@@ -95,7 +95,7 @@ func (s *Socket) Read(line *Line) (full bool) {
 		}
 		b.armReceive(i)
 	}
-	return n == batch
+	return n
 }
 
 // Tallies returns the counts by face since the socket was opened. The socket keeps writing to them.

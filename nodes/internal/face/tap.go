@@ -66,7 +66,7 @@ func (t *Tap) call(trap uintptr, vectors []unix.Iovec) (int, unix.Errno) {
 
 // Read moves up to a batch of frames into the line.
 func (t *Tap) Read(line *Line) {
-	for range batch {
+	for range Batch {
 		b := t.buffers.Take()
 		n, errno := t.call(unix.SYS_READV, append(t.vectors(virtioHeader{}), vectorOf(b)))
 		if errno != 0 || n <= trailerSize {

@@ -37,7 +37,7 @@ const (
 
 const (
 	flagPush, flagAck = 0x08, 0x10
-	longestTrain      = batch
+	longestTrain      = Batch
 	trailerTimeSize   = 8 // the interface follows it
 )
 

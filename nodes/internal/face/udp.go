@@ -51,7 +51,7 @@ func OpenUDP(port uint16, links, mtu int, peers []Peer) (*UDP, error) {
 	}
 	err = unix.Bind(fd, &unix.SockaddrInet4{Port: int(port)})
 	if err == nil {
-		u.buffers, err = unix.Mmap(-1, 0, batch*datagramRoom, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS)
+		u.buffers, err = unix.Mmap(-1, 0, Batch*datagramRoom, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS)
 	}
 	if err != nil {
 		unix.Close(fd)
@@ -64,7 +64,7 @@ func OpenUDP(port uint16, links, mtu int, peers []Peer) (*UDP, error) {
 	}
 	u.in.init()
 	u.out.init(mtu)
-	for i := range batch {
+	for i := range Batch {
 		u.in.point(i, u.buffers[i*datagramRoom:][:datagramRoom])
 	}
 	return u, nil
