@@ -29,7 +29,9 @@ func (e *Experiment) chooseSpeed(ctx context.Context, engine emu.Engine) (note s
 		return "", nil
 	}
 	demand := e.previewDemand(ctx)
-	search := speedSearch{least: least, most: min(most, max(1, demand.length.Seconds()/shortestRun.Seconds())), safe: fidelity.Capacity(min(runtime.NumCPU(), len(s.Nodes))) / 2, demand: demand}
+	most = min(most, max(1, demand.length.Seconds()/shortestRun.Seconds()))
+	cores := min(runtime.NumCPU(), len(s.Nodes))
+	search := speedSearch{least: least, most: most, safe: fidelity.Capacity(cores) / 2, demand: demand}
 	speed := search.first()
 	refused := false
 	for more := true; more; {

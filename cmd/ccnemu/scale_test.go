@@ -11,7 +11,6 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 )
@@ -117,28 +116,33 @@ func BenchmarkSpeedLargeLab(b *testing.B) {
 	})
 }
 
-// usageOf runs a program that must succeed, and returns its CPU-seconds and its peak megabytes.
-func usageOf(b *testing.B, program string, args ...string) (seconds, memory float64) {
+// usageOf runs an experiment that must succeed, and returns its CPU-seconds and its peak megabytes.
+// The peak that wait4 reports would include this process's own, so it is looked up while the program runs.
+func usageOf(b *testing.B, out, program string, args []string) (seconds, memory float64) {
 	b.Helper()
-	cmd := exec.Command(program, append(args, "--out", filepath.Join(b.TempDir(), "results"))...)
-	if out := finish(b, cmd); out.status != done {
-		b.Fatal(out)
+	var stderr strings.Builder
+	cmd := exec.Command(program, append(args, "--out", out, "--force")...)
+	cmd.Stderr = &stderr
+	if err := cmd.Start(); err != nil {
+		b.Fatal(err)
 	}
-	return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(), peakMegabytes(cmd)
-}
-
-func peakMegabytes(cmd *exec.Cmd) float64 {
-	usage, _ := cmd.ProcessState.SysUsage().(*syscall.Rusage)
-	return float64(usage.Maxrss) * 1024 / 1e6
+	for peak := 1.0; peak > 0; time.Sleep(10 * time.Millisecond) {
+		peak = megabytes(cmd.Process.Pid, "status", "VmHWM")
+		memory = max(memory, peak)
+	}
+	if err := cmd.Wait(); err != nil {
+		b.Fatal(err, &stderr)
+	}
+	return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(), memory
 }
 
 // BenchmarkSpeedMillionRequests has the first release for its baseline.
 func BenchmarkSpeedMillionRequests(b *testing.B) {
 	first := buildRelease(b, "32884cf")
 	measure(b, "sim", func(b *testing.B) figures {
-		seconds, memory := usageOf(b, "ccnemu", append([]string{"sim"}, scenario("million")...)...)
-		_, more := usageOf(b, "ccnemu", append([]string{"sim"}, scenario("million", "run.duration=3000s")...)...)
-		theirSeconds, theirMemory := usageOf(b, first, append([]string{"sim"}, scenario("million")...)...)
+		seconds, memory := usageOf(b, b.TempDir(), "ccnemu", append([]string{"sim"}, scenario("million")...))
+		_, more := usageOf(b, b.TempDir(), "ccnemu", append([]string{"sim"}, scenario("million", "run.duration=3000s")...))
+		theirSeconds, theirMemory := usageOf(b, b.TempDir(), first, append([]string{"sim"}, scenario("million")...))
 		return figures{"CPU-s": seconds, "MB": memory, "MB-for-3e6": more, "first-CPU-s": theirSeconds, "first-MB": theirMemory, "times-faster": theirSeconds / seconds}
 	})
 }
@@ -148,12 +152,8 @@ func manyDownloads(b *testing.B, count int) (memory, analysis float64) {
 	b.Helper()
 	const perSecond = 25_000
 	path, length := filepath.Join(b.TempDir(), "results"), time.Duration(count/perSecond)*time.Second
-	cmd := exec.Command("ccnemu", slices.Concat([]string{"run", "--out", path}, scenario("saturated", "defaults.link.delay=5ms", "catalogs.0.chunks=1",
-		fmt.Sprintf("consumers=[{at: user, prefix: /v, arrivals: {poisson: %d}}]", perSecond), fmt.Sprintf("run={duration: %vs}", length.Seconds())))...)
-	if out := finish(b, cmd); out.status != done {
-		b.Fatal(out)
-	}
-	memory = peakMegabytes(cmd)
+	_, memory = usageOf(b, path, "ccnemu", slices.Concat([]string{"run"}, scenario("saturated", "defaults.link.delay=5ms", "catalogs.0.chunks=1",
+		fmt.Sprintf("consumers=[{at: user, prefix: /v, arrivals: {poisson: %d}}]", perSecond), fmt.Sprintf("run={duration: %vs}", length.Seconds()))))
 	ended := time.Now()
 	f := openFolder(b, path)
 	near(b, "downloads", float64(f.Totals.Count), float64(count), 0.02)
@@ -176,7 +176,7 @@ func BenchmarkSpeedManyDownloads(b *testing.B) {
 func BenchmarkSpeedLargeCatalog(b *testing.B) {
 	measure(b, "1e8", func(b *testing.B) figures {
 		peak := func(items string) float64 {
-			_, memory := usageOf(b, "ccnemu", append([]string{"sim"}, scenario("tree", "catalogs.0.items="+items, "consumers.0.arrivals.poisson=1", "run.duration=100s")...)...)
+			_, memory := usageOf(b, b.TempDir(), "ccnemu", append([]string{"sim"}, scenario("tree", "catalogs.0.items="+items, "consumers.0.arrivals.poisson=1", "run.duration=100s")...))
 			return memory
 		}
 		return figures{"MB-more": peak("1e8") - peak("1000")}

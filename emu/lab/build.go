@@ -135,14 +135,15 @@ func (l *Lab) build(ctx context.Context, o Options) error {
 }
 
 func (l *Lab) buildLinks(ctx context.Context, addresses *plan.Addressing) error {
-	// Each step needs the one before it done at both ends of a link. A qdisc that is
-	// added to a link with a carrier works at once; otherwise the kernel activates it later.
+	// A qdisc that is added to a link with a carrier works at once; otherwise the kernel activates it later.
+	// Hooks and queues have passes of their own, so that the filter blocks, which the kernel searches for each, lie close in memory.
 	for _, step := range []struct {
 		phase string
 		take  func(topo.NodeID) error
 	}{
 		{"making the links", l.addVeths},
-		{"bringing the links up", func(id topo.NodeID) error { return l.raiseInterfaces(ctx, id, addresses) }},
+		{"giving out addresses", func(id topo.NodeID) error { return l.addAddresses(ctx, id, addresses) }},
+		{"attaching eBPF", l.addHooks},
 		{"adding the queues", l.addQueues},
 	} {
 		err := l.eachNode(ctx, step.phase, func(id topo.NodeID) error { return l.inside(id, func() error { return step.take(id) }) })

@@ -100,10 +100,11 @@ func (l *Lab) askEachInPhase(ctx context.Context, phase string, f func(topo.Node
 // eachNode is inParallel for every node, and names the node in an error.
 func (l *Lab) eachNode(ctx context.Context, phase string, f func(topo.NodeID) error) error {
 	return inParallel(ctx, phase, len(l.Scenario().Nodes), func(i int) error {
-		if err := f(topo.NodeID(i)); err != nil {
+		err := f(topo.NodeID(i))
+		if err != nil && !errors.Is(err, context.Cause(ctx)) {
 			return l.nodeError(topo.NodeID(i), err)
 		}
-		return nil
+		return err
 	})
 }
 

@@ -43,27 +43,38 @@ func (l *Lab) wiring(id topo.NodeID, addresses *plan.Addressing) daemon.Wiring {
 	return w
 }
 
-// addVeths makes the links that the node is the first end of.
+// addVeths makes the links that the node is the first end of, and brings both their ends up. The kernel keeps
+// a list of the interfaces that are new and down, and goes through all of it whenever one comes up.
 func (l *Lab) addVeths(id topo.NodeID) error {
-	s := l.Scenario()
-	for _, p := range s.Ports(id) {
+	for _, p := range l.Scenario().Ports(id) {
 		if p > p.Reverse() {
 			continue
 		}
-		far, err := l.record.Namespaces[s.To(p)].Open()
-		if err != nil {
-			return err
-		}
-		err = netdev.AddVeth(l.end(p), l.end(p.Reverse()), far, l.record.MTU)
-		far.Close()
-		if err != nil {
+		if err := l.addVeth(p); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (l *Lab) raiseInterfaces(ctx context.Context, id topo.NodeID, addresses *plan.Addressing) error {
+func (l *Lab) addVeth(p topo.PortID) error {
+	far := l.record.Namespaces[l.Scenario().To(p)]
+	handle, err := far.Open()
+	if err != nil {
+		return err
+	}
+	defer handle.Close()
+	if err := netdev.AddVeth(l.end(p), l.end(p.Reverse()), handle, l.record.MTU); err != nil {
+		return err
+	}
+	if err := netdev.Up(index(p)); err != nil {
+		return err
+	}
+	return far.Do(func() error { return netdev.Up(index(p.Reverse())) })
+}
+
+// addAddresses gives a node and its interfaces their addresses, and the node its tap.
+func (l *Lab) addAddresses(ctx context.Context, id topo.NodeID, addresses *plan.Addressing) error {
 	ports := l.Scenario().Ports(id)
 	if err := netdev.AddAddress(netdev.Loopback, addresses.Node(id)); err != nil || len(ports) == 0 {
 		return err
@@ -71,18 +82,26 @@ func (l *Lab) raiseInterfaces(ctx context.Context, id topo.NodeID, addresses *pl
 	for _, p := range ports {
 		err := errors.Join(
 			netdev.DisableOffloads(l.interfaceName(p)),
-			netdev.Hook(index(p)),
-			netdev.Up(index(p)),
 			netdev.AddPeering(index(p), addresses.Port(p), addresses.Port(p.Reverse()), hardwareAddress(p.Reverse())))
 		if err != nil {
 			return err
 		}
 	}
-	if err := errors.Join(netdev.HookIngress(netdev.Loopback), netdev.Attach(l.links.Ingress(), l.links.Egress())); err != nil {
-		return err
-	}
-	// The kernel finds the namespace's filter block soonest while that is among its newest.
 	return l.addTap(ctx, id)
+}
+
+// addHooks gives a node's interfaces their eBPF programs.
+func (l *Lab) addHooks(id topo.NodeID) error {
+	ports := l.Scenario().Ports(id)
+	if len(ports) == 0 {
+		return nil
+	}
+	for _, p := range ports {
+		if err := netdev.Hook(index(p)); err != nil {
+			return err
+		}
+	}
+	return errors.Join(netdev.HookIngress(netdev.Loopback), netdev.HookIngress(bpf.TapIndex), netdev.Attach(l.links.Ingress(), l.links.Egress()))
 }
 
 func (l *Lab) addQueues(id topo.NodeID) error {
@@ -172,7 +191,7 @@ func (l *Lab) addTap(ctx context.Context, id topo.NodeID) error {
 		return fmt.Errorf("%w; `ccnemu doctor` tells what this host lacks", err)
 	}
 	defer device.Close()
-	if err := errors.Join(netdev.RaiseTap(bpf.TapIndex, l.record.MTU+bpf.TrailerSize), netdev.HookIngress(bpf.TapIndex)); err != nil {
+	if err := netdev.RaiseTap(bpf.TapIndex, l.record.MTU+bpf.TrailerSize); err != nil {
 		return err
 	}
 	c, err := l.client(id)

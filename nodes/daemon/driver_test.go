@@ -154,6 +154,17 @@ func TestANodeWithEndlessWorkLetsTheOthersHaveTheirTurn(t *testing.T) {
 	}
 }
 
+func TestAWorkerSleepsOnceABusyNodeHasBeenReplaced(t *testing.T) {
+	w := newTestWorker(t)
+	user := rig(t, w, configOf(0, false))
+	w.schedule(user.driver, []nodes.Job{{Flow: 1, Item: 1}})
+	must(t, w.configure(user.driver, &configuration{Node: configOf(0, false), Speed: 1}))
+	w.runDueNodes()
+	if got := w.deadline(); got != face.Never {
+		t.Errorf("it would wake at %d", got)
+	}
+}
+
 func TestSpinningTakesATenthOfTheTimeAtMost(t *testing.T) {
 	const length = 1000 * ms
 	spun := func(s spinner, from nodes.Face, gap Instant) (total Instant) {
@@ -161,7 +172,7 @@ func TestSpinningTakesATenthOfTheTimeAtMost(t *testing.T) {
 		for now := gap; now < length; now += gap {
 			line.Hold(face.Frame{Face: from, Due: now + gap})
 			if wake := s.wakeFor(now, line); wake != face.Never {
-				s.start(wake, line.Next())
+				s.start(wake, line)
 				total += s.until - wake
 			}
 			line.Pop()

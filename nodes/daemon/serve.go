@@ -158,6 +158,7 @@ func (w *worker) configure(d *driver, c *configuration) error {
 	}
 	d.node, d.speed, d.timer = node, c.Speed, face.Never
 	d.setEpoch(face.Now())
+	w.charge(d)
 	return nil
 }
 

@@ -36,9 +36,10 @@ func (s *spinner) wakeFor(now Instant, line *face.Line) Instant {
 	return wake
 }
 
-// start spins until a time for which wakeFor has woken the worker.
-func (s *spinner) start(now, until Instant) {
-	if from := max(now, s.until); until > from {
+// start spins until a line's first frame, if that is what the worker has been woken for.
+func (s *spinner) start(now Instant, line *face.Line) {
+	from, until := max(now, s.until), line.Next()
+	if until > from && until <= now+spinLead {
 		s.until, s.paidAt = until, max(s.paidAt, now)+spinShare*(until-from)
 	}
 }

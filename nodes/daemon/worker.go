@@ -128,7 +128,7 @@ func (w *worker) runDueNodes() {
 		d := w.due.First()
 		w.profiler.attribute(d)
 		if d.deadline() > w.now {
-			w.spinner.start(w.now, d.line.Next())
+			w.spinner.start(w.now, d.line)
 		}
 		d.turn(w.now)
 		w.charge(d)
