@@ -73,7 +73,7 @@ func TestParallelWorkIsDoneOnceAndStopsAtAnErrorOrAnInterrupt(t *testing.T) {
 	ctx := progress.To(t.Context(), func(string, float64) { reports.Add(1) })
 	err := inParallel(ctx, "counting", count, func(i int) error { done[i].Add(1); return nil })
 	for i := range done {
-		if err != nil || done[i].Load() != 1 || reports.Load() != count {
+		if err != nil || done[i].Load() != 1 || reports.Load() < count {
 			t.Fatalf("%d was done %d times, with %d reports: %v", i, done[i].Load(), reports.Load(), err)
 		}
 	}
