@@ -10,8 +10,6 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/ccnemu/ccnemu/nodes/daemon"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -45,7 +43,7 @@ func (l *Lab) Remove() error {
 // remove keeps the record until the end, so that an interrupted removal can be repeated.
 // It does nothing if someone has removed the lab already, and perhaps reused its name.
 func (f folder) remove(id string) error {
-	held, err := lockFile(f.file(removalFile), unix.LOCK_EX)
+	held, err := f.lockFile(removalFile)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	} else if err != nil {

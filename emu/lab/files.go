@@ -46,7 +46,7 @@ func (l *Lab) Put(ctx context.Context, id topo.NodeID, f topo.File, content []by
 	}
 	c := plan.Copy{File: f, Node: id, Size: topo.Bytes(len(content)), SHA256: fmt.Sprintf("%x", sha256.Sum256(content))}
 	// Uploads take turns, so that no other can take the name meanwhile. The journal stays free for other commands.
-	turn, err := lockFile(l.folder.file(uploadFile), unix.LOCK_EX)
+	turn, err := l.folder.lockFile(uploadFile)
 	if err != nil {
 		return err
 	}

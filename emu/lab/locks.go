@@ -37,10 +37,26 @@ func lock(path string, how int) (*os.File, error) {
 	return flock(f, how)
 }
 
-// lockFile is lock for a file that it makes, and that its holder may remove.
-func lockFile(path string, how int) (*os.File, error) {
+func openOrCreate(path string) (*os.File, error) {
+	return os.OpenFile(path, os.O_RDONLY|os.O_CREATE, 0o600)
+}
+
+// lockFile waits for the lock of one of the folder's files. The caller must not hold the state lock,
+// which keeps the file from being made while the folder is being emptied.
+func (f folder) lockFile(name string) (*os.File, error) {
+	return lockRemovable(f.file(name), unix.LOCK_EX, func(path string) (file *os.File, err error) {
+		err = withStateLock(func() (err error) {
+			file, err = openOrCreate(path)
+			return err
+		})
+		return file, err
+	})
+}
+
+// lockRemovable is lock for a file that open may make, and that its holder may remove.
+func lockRemovable(path string, how int, open func(string) (*os.File, error)) (*os.File, error) {
 	for {
-		f, err := os.OpenFile(path, os.O_RDONLY|os.O_CREATE, 0o600)
+		f, err := open(path)
 		if err == nil {
 			f, err = flock(f, how)
 		}
@@ -103,7 +119,7 @@ func (f folder) claim(r *record) (held *os.File, err error) {
 func tryTurn() (release func(), err error) {
 	path := filepath.Join(stateDir, ".turn")
 	err = withStateLock(func() error {
-		held, err := lockFile(path, unix.LOCK_EX|unix.LOCK_NB)
+		held, err := lockRemovable(path, unix.LOCK_EX|unix.LOCK_NB, openOrCreate)
 		release = func() {
 			_ = os.Remove(path)
 			held.Close()
