@@ -101,7 +101,13 @@ func (l *Lab) addHooks(id topo.NodeID) error {
 			return err
 		}
 	}
-	return errors.Join(netdev.HookIngress(netdev.Loopback), netdev.HookIngress(bpf.TapIndex), netdev.Attach(l.links.Ingress(), l.links.Egress()))
+	if err := netdev.HookIngress(bpf.TapIndex); err != nil {
+		return err
+	}
+	if err := netdev.HookLoopback(); err != nil {
+		return err
+	}
+	return netdev.Attach(l.links.Ingress(), l.links.Egress())
 }
 
 func (l *Lab) addQueues(id topo.NodeID) error {

@@ -19,6 +19,8 @@ const (
 	egressBlock  = 2
 )
 
+const hookHandle = 0xFFFF0000
+
 // The attributes TCA_INGRESS_BLOCK and TCA_EGRESS_BLOCK.
 const ingressBlockAttribute, egressBlockAttribute = 13, 14
 
@@ -30,9 +32,23 @@ func Hook(i Index) error {
 // HookIngress is Hook for the frames that arrive alone.
 func HookIngress(i Index) error { return addHooks(i, "ingress") }
 
+// HookLoopback is HookIngress for lo. It comes after the namespace's last Hook.
+//
+// When any interface lets go of a shared block, the kernel takes that block off its list, which only
+// serves cards that offload filters. So lo first takes the egress block, and lets it go again.
+func HookLoopback() error {
+	if err := Hook(Loopback); err != nil {
+		return err
+	}
+	if err := tcRequest(unix.RTM_DELQDISC, 0, Loopback, netlink.HANDLE_CLSACT, hookHandle, "clsact"); err != nil {
+		return fmt.Errorf("remove the qdisc clsact from lo: %w", err)
+	}
+	return HookIngress(Loopback)
+}
+
 func addHooks(i Index, kind string, attributes ...*nl.RtAttr) error {
 	attributes = append(attributes, nl.NewRtAttr(ingressBlockAttribute, nl.Uint32Attr(ingressBlock)))
-	err := tcRequest(unix.RTM_NEWQDISC, unix.NLM_F_CREATE|unix.NLM_F_EXCL, i, netlink.HANDLE_CLSACT, netlink.MakeHandle(0xFFFF, 0), kind, attributes...)
+	err := tcRequest(unix.RTM_NEWQDISC, unix.NLM_F_CREATE|unix.NLM_F_EXCL, i, netlink.HANDLE_CLSACT, hookHandle, kind, attributes...)
 	if err != nil {
 		return fmt.Errorf("add the qdisc %s to interface %d: %w", kind, i, err)
 	}
