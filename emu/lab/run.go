@@ -19,6 +19,7 @@ import (
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
 	"github.com/ccnemu/ccnemu/internal/progress"
+	"github.com/ccnemu/ccnemu/internal/stock"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
 	"github.com/ccnemu/ccnemu/topo"
@@ -133,9 +134,9 @@ func (r *run) measureUntil(end time.Duration) error {
 func (l *Lab) prepareNodes(ctx context.Context, w emu.Workload) error {
 	var done atomic.Int64
 	err := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error {
-		for part, fraction := range plan.StockParts(w.Stock(id)) {
+		for part, fraction := range stock.Parts(w.Stock(id)) {
 			whole := float64(done.Load()) + fraction
-			if err := progress.Report(ctx, plan.Stocking, whole/float64(len(l.first))); err != nil {
+			if err := progress.Report(ctx, stock.Phase, whole/float64(len(l.first))); err != nil {
 				return err
 			}
 			if err := c.Stock(ctx, part); err != nil {

@@ -41,11 +41,15 @@ const spareFiles = 200
 
 // nodesPerWorker is the most for which a worker may open a packet socket, a tap and, in a lab with external nodes, a UDP socket.
 func (h host) nodesPerWorker(s *topo.Scenario) int {
-	files := uint64(2)
+	perNode := uint64(2)
 	if hasExternal(s) {
-		files++
+		perNode++
 	}
-	return int(min(max(h.files, spareFiles+files)-spareFiles, files*uint64(len(s.Nodes))) / files)
+	if h.files < spareFiles+perNode {
+		return 1
+	}
+	most := (h.files - spareFiles) / perNode
+	return int(min(most, uint64(len(s.Nodes))))
 }
 
 func hasExternal(s *topo.Scenario) bool {

@@ -11,6 +11,7 @@ import (
 	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
 	"github.com/ccnemu/ccnemu/internal/progress"
+	"github.com/ccnemu/ccnemu/internal/stock"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -76,8 +77,8 @@ func (Engine) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 		if err != nil {
 			return nil, fmt.Errorf("node %s: %w", s.Nodes[id].Name, err)
 		}
-		for part, fraction := range plan.StockParts(w.Stock(n.id)) {
-			if err := progress.Report(ctx, plan.Stocking, (float64(id)+fraction)/float64(len(s.Nodes))); err != nil {
+		for part, fraction := range stock.Parts(w.Stock(n.id)) {
+			if err := progress.Report(ctx, stock.Phase, (float64(id)+fraction)/float64(len(s.Nodes))); err != nil {
 				return nil, err
 			}
 			n.Stock(part)

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/ccnemu/ccnemu/internal/stock"
 	"github.com/ccnemu/ccnemu/nodes"
 )
 
@@ -100,21 +101,10 @@ func (c *Client) Configure(ctx context.Context, node nodes.Config, speed float64
 }
 
 // Stock fills the node's store, a little at a time so that the node is never long in answering.
-func (c *Client) Stock(ctx context.Context, stock []nodes.Stock) error {
-	const chunksAtOnce = 4096
-	var part []nodes.Stock
-	room := nodes.Chunk(chunksAtOnce)
-	for i, s := range stock {
-		for until := s.Until; s.From < until; s.From = s.Until {
-			s.Until = min(until, s.From+room)
-			part, room = append(part, s), room-(s.Until-s.From)
-			if room > 0 && (i < len(stock)-1 || s.Until < until) {
-				continue
-			}
-			if err := c.do(ctx, request{Stock: part}); err != nil {
-				return err
-			}
-			part, room = part[:0], chunksAtOnce
+func (c *Client) Stock(ctx context.Context, contents []nodes.Stock) error {
+	for part := range stock.Parts(contents) {
+		if err := c.do(ctx, request{Stock: part}); err != nil {
+			return err
 		}
 	}
 	return nil

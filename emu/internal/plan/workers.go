@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -18,7 +20,7 @@ func (n *Network) Partition(blocks []int, workers, most int) [][]topo.NodeID {
 		order[block] = topo.NodeID(id)
 	}
 	weights := n.weights()
-	left := total(weights)
+	left := floats.Sum(weights)
 	var parts [][]topo.NodeID
 	for later := workers - 1; later >= 0; later-- {
 		fewest, largest := max(1, len(order)-later*most), min(most, len(order)-later)
@@ -33,13 +35,6 @@ func (n *Network) Partition(blocks []int, workers, most int) [][]topo.NodeID {
 	return parts
 }
 
-func total(values []float64) (sum float64) {
-	for _, v := range values {
-		sum += v
-	}
-	return sum
-}
-
 // weights returns each node's expected frames a second. Every node gets a little more, which spreads the idle ones.
 func (n *Network) weights() []float64 {
 	const spread = 0.05
@@ -50,7 +45,7 @@ func (n *Network) weights() []float64 {
 		weights[s.From(port)] += chunks
 		weights[s.To(port)] += chunks
 	}
-	base := max(1, spread*total(weights)/float64(len(weights)))
+	base := max(1, spread*floats.Sum(weights)/float64(len(weights)))
 	for id := range weights {
 		weights[id] += base
 	}
@@ -81,11 +76,13 @@ func (n *Network) chunkRates() []float64 {
 			}
 		}
 	}
-	for p := range s.NumPorts() {
-		if s.RunsPrograms(s.From(p)) {
-			rates[p] = capacity(p)
+	for id := range topo.NodeID(len(s.Nodes)) {
+		fillsLinks := s.RunsPrograms(id)
+		for _, p := range s.Ports(id) {
+			if fillsLinks || rates[p] > capacity(p) {
+				rates[p] = capacity(p)
+			}
 		}
-		rates[p] = min(rates[p], capacity(p))
 	}
 	return rates
 }

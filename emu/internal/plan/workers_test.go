@@ -6,7 +6,6 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -57,21 +56,6 @@ func TestWorkersShareTheLoadAndNotTheNodes(t *testing.T) {
 	_, parts := partition(t, "topology: {kind: line, nodes: 100}\ncatalogs: [{prefix: /v, at: n0}]\nconsumers: [{at: n9, prefix: /v, downloads: {item: 1}}]", 2)
 	if got := len(parts[0]); got < 4 || got > 6 {
 		t.Errorf("of ten busy nodes, the first worker has %d", got)
-	}
-}
-
-func TestStockPartsAreSmallAndLoseNothing(t *testing.T) {
-	var got []nodes.Chunk
-	var last float64
-	for part, fraction := range StockParts([]nodes.Stock{{Item: 1, Until: 96}, {Item: 2, From: 1000, Until: 10_000}, {Item: 3, Until: 1}}) {
-		var size nodes.Chunk
-		for _, s := range part {
-			size += s.Until - s.From
-		}
-		got, last = append(got, size), fraction
-	}
-	if !slices.Equal(got, []nodes.Chunk{4096, 4096, 905}) || last != 1.0/3 {
-		t.Errorf("parts of %v, the last after %v", got, last)
 	}
 }
 

@@ -1,4 +1,5 @@
-package plan
+// Package stock cuts the first contents of a warm cache into parts, so that filling it can be watched and interrupted.
+package stock
 
 import (
 	"iter"
@@ -6,11 +7,11 @@ import (
 	"github.com/ccnemu/ccnemu/nodes"
 )
 
-// Stocking is the phase in which the warm caches are filled.
-const Stocking = "filling the warm caches"
+// Phase names the filling of the warm caches in a progress report.
+const Phase = "filling the warm caches"
 
-// StockParts yields a store's first contents in parts that take some milliseconds, each with the fraction that came before it.
-func StockParts(stock []nodes.Stock) iter.Seq2[[]nodes.Stock, float64] {
+// Parts yields a store's first contents in parts that take some milliseconds, each with the fraction that came before it.
+func Parts(stock []nodes.Stock) iter.Seq2[[]nodes.Stock, float64] {
 	const chunksAtOnce = 4096
 	return func(yield func([]nodes.Stock, float64) bool) {
 		var part []nodes.Stock
