@@ -16,12 +16,12 @@ func TestImportsRunOneWay(t *testing.T) {
 	helpers := []string{"internal/graph", "internal/heap", "internal/memory", "internal/progress", "internal/sudo", "internal/text", "internal/tuning", "internal/userdir"}
 	may := map[string][]string{
 		"extend":         {"internal/registry"},
-		"internal/cubic": {"extend"},
+		"algorithms":     {"extend"},
 		"topo":           {"internal/registry"},
 		"internal/stock": {"nodes"},
 		"nodes":          {"extend", "internal/registry", "internal/stock"},
-		"emu":            {"topo", "nodes", "bpf", "internal/registry", "internal/stock"},
-		"experiments":    {"topo", "nodes", "emu", "internal/cubic"},
+		"emu":            {"extend", "topo", "nodes", "bpf", "internal/registry", "internal/stock"},
+		"experiments":    {"internal/registry", "topo", "nodes", "emu", "algorithms"},
 		"internal/cli":   {"topo", "nodes", "emu", "experiments"},
 		".":              {"topo", "emu", "experiments", "internal/cli"},
 		"cmd":            {"."},

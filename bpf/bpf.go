@@ -80,7 +80,7 @@ type Usage struct {
 }
 
 // Handle names a lab's loaded objects. They live for as long as an interface uses them.
-type Handle struct{ Settings, Counters, Window ebpf.MapID }
+type Handle struct{ Settings, Counters, Window, Heads ebpf.MapID }
 
 // Links is one lab's programs and maps.
 type Links struct{ objects linkObjects }
@@ -129,12 +129,14 @@ func (l *Links) Handle() (Handle, error) {
 	settings, err1 := l.objects.CcnSettings.Info()
 	counters, err2 := l.objects.CcnCounters.Info()
 	window, err3 := l.objects.CcnWindow.Info()
-	if err := errors.Join(err1, err2, err3); err != nil {
+	heads, err4 := l.objects.CcnHeads.Info()
+	if err := errors.Join(err1, err2, err3, err4); err != nil {
 		return h, fmt.Errorf("identify eBPF maps: %w", err)
 	}
 	h.Settings, _ = settings.ID()
 	h.Counters, _ = counters.ID()
 	h.Window, _ = window.ID()
+	h.Heads, _ = heads.ID()
 	return h, nil
 }
 
@@ -143,7 +145,7 @@ func (l *Links) Close() {
 	o := &l.objects
 	// Closing a nil object is allowed, and closing a descriptor has no failure worth a report.
 	_ = errors.Join(o.OnEgress.Close(), o.OnIngress.Close(), o.OnTap.Close(),
-		o.CcnSettings.Close(), o.CcnCounters.Close(), o.CcnFlows.Close(), o.CcnWindow.Close())
+		o.CcnSettings.Close(), o.CcnCounters.Close(), o.CcnFlows.Close(), o.CcnWindow.Close(), o.CcnHeads.Close())
 }
 
 // Egress returns the descriptor of the program for the egress hook of a link's end.

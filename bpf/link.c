@@ -88,6 +88,12 @@ struct counters {
 	__u64 last_rate; // at which that was sent
 };
 
+// The last frame to leave a port's queue. Workers map this into their memory, so it has no lock.
+struct queue_head {
+	__u64 waited_ns;
+	__u64 sent_at; // when its transmission ends
+};
+
 struct trailer {
 	__u64 due; // on the way back with a train of TCP segments, their number
 	__u32 ifindex;
@@ -105,6 +111,14 @@ PORT_MAP(ccn_settings, struct settings);
 PORT_MAP(ccn_counters, struct counters);
 PORT_MAP(ccn_flows, struct flow_table);
 PORT_MAP(ccn_window, struct window); // one for all ports
+
+struct {
+	__uint(type, BPF_MAP_TYPE_ARRAY);
+	__uint(map_flags, BPF_F_MMAPABLE);
+	__uint(max_entries, 1);
+	__type(key, __u32);
+	__type(value, struct queue_head);
+} ccn_heads SEC(".maps");
 
 static __always_inline void count(struct tally *t, enum kind kind, __u32 native, __u32 length)
 {
@@ -276,8 +290,9 @@ static __always_inline int from_link(struct __sk_buff *skb)
 	struct settings *s = bpf_map_lookup_elem(&ccn_settings, &port);
 	struct counters *c = bpf_map_lookup_elem(&ccn_counters, &port);
 	struct window *window = bpf_map_lookup_elem(&ccn_window, &only);
+	struct queue_head *head = bpf_map_lookup_elem(&ccn_heads, &port);
 
-	if (!s || !c || !window)
+	if (!s || !c || !window || !head)
 		return TC_ACT_OK;
 	if ((skb->mark & ~DELAYED_FRAMES) == DELAYED) {
 		__u32 frames = skb->mark & DELAYED_FRAMES;
@@ -319,6 +334,8 @@ static __always_inline int from_link(struct __sk_buff *skb)
 	c->busy_ns += transmission;
 	c->waited_ns += start - offered_at;
 	measure(&c->measured, window, offered_at, start, start + transmission, lost ? 0 : length);
+	head->waited_ns = start - offered_at;
+	head->sent_at = start + transmission;
 	c->diverted += diverted;
 	if (lost)
 		c->lost++;

@@ -70,6 +70,12 @@ type linkFlowTable struct {
 	Idlest uint64
 }
 
+type linkQueueHead struct {
+	_        structs.HostLayout
+	WaitedNs uint64
+	SentAt   uint64
+}
+
 type linkSettings struct {
 	_            structs.HostLayout
 	BytesPerSec  uint64
@@ -96,6 +102,7 @@ type linkWindow struct {
 const (
 	linkMapCcnCounters = "ccn_counters"
 	linkMapCcnFlows    = "ccn_flows"
+	linkMapCcnHeads    = "ccn_heads"
 	linkMapCcnSettings = "ccn_settings"
 	linkMapCcnWindow   = "ccn_window"
 	linkProgOnEgress   = "on_egress"
@@ -156,6 +163,7 @@ type linkProgramSpecs struct {
 type linkMapSpecs struct {
 	CcnCounters *ebpf.MapSpec `ebpf:"ccn_counters"`
 	CcnFlows    *ebpf.MapSpec `ebpf:"ccn_flows"`
+	CcnHeads    *ebpf.MapSpec `ebpf:"ccn_heads"`
 	CcnSettings *ebpf.MapSpec `ebpf:"ccn_settings"`
 	CcnWindow   *ebpf.MapSpec `ebpf:"ccn_window"`
 }
@@ -188,6 +196,7 @@ func (o *linkObjects) Close() error {
 type linkMaps struct {
 	CcnCounters *ebpf.Map `ebpf:"ccn_counters"`
 	CcnFlows    *ebpf.Map `ebpf:"ccn_flows"`
+	CcnHeads    *ebpf.Map `ebpf:"ccn_heads"`
 	CcnSettings *ebpf.Map `ebpf:"ccn_settings"`
 	CcnWindow   *ebpf.Map `ebpf:"ccn_window"`
 }
@@ -196,6 +205,7 @@ func (m *linkMaps) Close() error {
 	return _LinkClose(
 		m.CcnCounters,
 		m.CcnFlows,
+		m.CcnHeads,
 		m.CcnSettings,
 		m.CcnWindow,
 	)

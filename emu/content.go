@@ -19,7 +19,7 @@ func Path(s *topo.Scenario, consumer topo.NodeID, part *nodes.Part, table [][]to
 	for range part.Trace.Hops {
 		if face, ok := faces(len(s.Ports(at))); ok {
 			path = append(path, s.Ports(at)[face])
-		} else if len(table[at]) == 1 || len(table[at]) > 1 && s.Nodes[at].Strategy == topo.Best {
+		} else if len(table[at]) == 1 || len(table[at]) > 1 && onlyBest(&s.Nodes[at]) {
 			path = append(path, table[at][0].Port)
 		} else {
 			return nil, false
@@ -28,3 +28,5 @@ func Path(s *topo.Scenario, consumer topo.NodeID, part *nodes.Part, table [][]to
 	}
 	return path, at == topo.NodeID(part.Trace.Server)
 }
+
+func onlyBest(n *topo.Node) bool { return n.Strategy == topo.Best && len(n.Strategies()) == 0 }

@@ -42,6 +42,8 @@ type Job struct {
 	Consumer int // into Scenario.Consumers
 	Item     topo.Item
 	Start    time.Duration
+	// Version is for an app's download: the chunks of the item's version, or zero for the item itself.
+	Version nodes.Chunk
 }
 
 // Download is a job that has ended.
@@ -52,7 +54,7 @@ type Download struct {
 
 // Observer follows a run. An engine calls one method at a time.
 type Observer interface {
-	// Scheduled tells of a job, some time before it starts.
+	// Scheduled tells of a job, some time before it starts. It tells of an app's download soon after.
 	Scheduled(Job)
 	Finished(topo.NodeID, nodes.Result)
 	NodeSampled(topo.NodeID, nodes.Sample)

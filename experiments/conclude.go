@@ -56,6 +56,7 @@ func (e *Experiment) conclude(ctx context.Context, summary *Summary, recorder *r
 	}
 	writeErr := e.write(tables)
 	summary.Duration, summary.Totals = results.Seconds(outcome.End), tables.Totals
+	summary.Own = recorder.own.With(tables.Apps, tables.Counters)
 	summary.Notes = append(summary.Notes, tables.Notes...)
 	summary.Fidelity = results.Fidelity{OK: true, Reasons: []string{}}
 	if h := outcome.Host; h != nil {
@@ -168,6 +169,12 @@ func (e *Experiment) write(t *analysis.Tables) error {
 	}
 	if len(t.Commands) > 0 {
 		err = cmp.Or(err, results.Commands.Write(f, t.Commands))
+	}
+	if len(t.Counters) > 0 {
+		err = cmp.Or(err, results.Counters.Write(f, t.Counters))
+	}
+	if len(t.Apps) > 0 {
+		err = cmp.Or(err, results.Apps.Write(f, t.Apps))
 	}
 	var logs []string
 	for _, c := range t.Commands {

@@ -3,8 +3,8 @@ package experiments
 import (
 	"context"
 
+	_ "github.com/ccnemu/ccnemu/algorithms" // which every scenario may name
 	"github.com/ccnemu/ccnemu/emu/sim"
-	_ "github.com/ccnemu/ccnemu/internal/cubic" // a control that every scenario may name
 	"github.com/ccnemu/ccnemu/topo"
 )
 

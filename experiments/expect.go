@@ -54,7 +54,8 @@ func checkNames(e *topo.Expectation, schema map[string][]string) (err error) {
 		return e.UnknownName("results have no table", e.Table, slices.Sorted(maps.Keys(schema)))
 	}
 	for _, f := range append([]topo.Filter{{Column: e.Column}}, e.Where...) {
-		if !slices.Contains(columns, f.Column) {
+		isOwn := e.Table == results.SummaryTable && strings.HasPrefix(f.Column, results.OwnPath) // only the run tells which there are
+		if !isOwn && !slices.Contains(columns, f.Column) {
 			err = errors.Join(err, e.UnknownName(e.Table+" has no column", f.Column, columns))
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
+	"github.com/ccnemu/ccnemu/internal/registry"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -127,6 +128,14 @@ func Predict(s *topo.Scenario, classes ...topo.Class) *Forecast {
 	f.addMultipath(s, p)
 	if len(s.Events) > 0 {
 		f.Notes = append(f.Notes, "The models describe the network before any event.")
+	}
+	if slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Every > 0 || c.App != nil }) {
+		f.Notes = append(f.Notes, "No model knows periodic arrivals or apps, so the predictions leave their downloads out.")
+	}
+	for _, e := range s.UsedExtensions() {
+		if e.Role == registry.Control {
+			f.Notes = append(f.Notes, fmt.Sprintf("No model knows control %s. The predictions are those of fair sharing.", e.Name))
+		}
 	}
 	if len(s.Consumers) == 0 {
 		f.Notes = append(f.Notes, "The scenario has no consumers, so there is nothing to predict.")

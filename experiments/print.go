@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strconv"
 
@@ -41,10 +42,14 @@ func (r *Report) Print(w io.Writer) {
 	} else if n > 0 {
 		r.printDownloads(w)
 	}
+	if r.Totals.MeanAge.Known() {
+		text.Paragraph(w, "  age:      ", fmt.Sprintf("the Data was %s old on average when it came.", seconds(r.Totals.MeanAge)))
+	}
 	r.printLinks(w)
 	r.printCaches(w)
 	r.printSplits(w)
 	r.printCommands(w)
+	r.printOwn(w)
 	fmt.Fprintln(w)
 	if words := r.Totals.Gap(); words != "" {
 		text.Paragraph(w, "Result:   ", words)
@@ -159,6 +164,14 @@ func (r *Report) printCommands(w io.Writer) {
 		table.Add(c.Name, text.Excerpt(c.Command), start, ran, string(c.State), c.Log())
 	}
 	table.Print(w, "Commands")
+}
+
+func (r *Report) printOwn(w io.Writer) {
+	table := text.NewTable("<figure", r.measured())
+	for _, name := range slices.Sorted(maps.Keys(r.Own)) {
+		table.Add(name, results.WordOwn(name, r.Own[name]))
+	}
+	table.Print(w, "The algorithms' own figures, over all nodes")
 }
 
 func (r *Report) printVerdict(w io.Writer) {

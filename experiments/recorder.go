@@ -30,6 +30,7 @@ type recorder struct {
 	splits     map[splitKey]uint64
 	listed     float64 // bytes of all listed downloads
 	bytesSoFar float64
+	own        results.OwnTally
 }
 
 type openJob struct {
@@ -129,6 +130,18 @@ func (r *recorder) NodeSampled(id topo.NodeID, sample nodes.Sample) {
 		r.histories[id].Add(s.Run, sample.At, store)
 		r.add(at, results.MissRatio, results.Ratio(store.Misses, store.Total()))
 		r.add(at, results.Stored, Number(store.Stored))
+	}
+	if sample.Pending != nil {
+		r.add(at, results.PITEntries, Number(*sample.Pending))
+	}
+	for _, f := range sample.Series {
+		if f.Unknown {
+			continue
+		}
+		r.add(at, results.Metric(f.Name), Number(f.Value))
+		if sample.At > s.Run.Warmup {
+			r.own.Add(f.Name+".mean", Number(f.Value))
+		}
 	}
 	totals := map[int]uint64{}
 	for _, split := range sample.Splits {

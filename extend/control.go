@@ -42,6 +42,7 @@ type Download struct {
 	Start  time.Duration
 	Frame  Bytes // of a Data, as links count it
 	Random *rand.Rand
+	Node   Node
 }
 
 // Data is the arrival of a chunk.
@@ -53,6 +54,10 @@ type Data struct {
 	// Route is the same for chunks that came from one node by one path.
 	Route       Route
 	Outstanding int // Interests still unanswered
+	// Delivered counts the chunks that have come since its Interest last left, with this one. Over RoundTrip, it gives the delivery rate.
+	Delivered int
+	Marked    bool   // some router on its way was congested
+	Header    Header // as it arrived
 }
 
 // Route labels the way that a chunk came. It can be a map's key.

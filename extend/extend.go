@@ -1,13 +1,14 @@
-// Package extend adds a congestion control, a forwarding strategy or a cache
-// policy to ccnemu. Register it, and then call ccnemu.Main or ccnemu.Setup. A
-// scenario can then name it, on the kernel and in the simulator.
+// Package extend adds a congestion control, a forwarding strategy, a cache's policy or
+// placement, or an application to ccnemu. Register it, and then call ccnemu.Main or
+// ccnemu.Setup. A scenario can then name it, on the kernel and in the simulator.
+// The folder algorithms has published ones to copy from.
 //
 // # Parameters
 //
 // Each Register function takes a struct of defaults. Its exported fields become
 // the keys that a scenario may set, so MinRTT is min_rtt. A field is a float64,
 // an int or int64 from zero up, a bool, a string, a time.Duration, a Rate or a
-// Bytes. These tags are checked before anything is built:
+// Bytes, or a slice of one of those. These tags are checked before anything is built:
 //
 //	key:"tau"            another name for the key
 //	min:"0" max:"1"      bounds; for a time, as in min:"1ms"
@@ -24,6 +25,7 @@
 // cannot share variables, unless the flag --workers gives a number.
 //
 // A Register function panics if the name is taken or the struct does not follow these rules.
+// The name of one of ccnemu's own algorithms counts as free: yours then takes its place.
 package extend
 
 import "fmt"

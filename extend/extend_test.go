@@ -159,10 +159,10 @@ func TestStrategyHearsOnceOfEachChoice(t *testing.T) {
 func TestMistakesInARegistrationPanic(t *testing.T) {
 	for cure, register := range map[string]func(){
 		"already":         func() { control("icp", struct{}{}) },
-		`"cubic" already`: func() { control("cubic", struct{}{}) },
+		`"typed" already`: func() { control("typed", struct{}{}) },
 		"small letters":   func() { control("My Control", struct{}{}) },
 		"be a struct":     func() { control("x", 5) },
-		"cannot give":     func() { control("x", struct{ List []int }{}) },
+		"cannot give":     func() { control("x", struct{ Table [][]int }{}) },
 		"is taken":        func() { control("x", struct{ Timeout time.Duration }{}) },
 		"its default": func() {
 			control("x", struct {

@@ -1,7 +1,6 @@
 package extend
 
 import (
-	"math/rand/v2"
 	"time"
 
 	"github.com/ccnemu/ccnemu/internal/registry"
@@ -27,17 +26,12 @@ type Policy interface {
 // Slot is a place in a cache. Slots count from 0 and are reused, so they can index a slice.
 type Slot int
 
-// Cache describes what a Policy is made for. One of its sizes is zero.
-type Cache struct {
-	Chunks int64
-	Bytes  Bytes
-	Random *rand.Rand
-}
-
 // Chunk is a Data that passes a cache.
 type Chunk struct {
 	Now   time.Duration
 	Name  Name
 	Frame Bytes // what it counts for in a cache that is sized in bytes
 	Hops  int   // links that it has crossed since the node that answered
+	// Header is nil for a Policy, which is asked after the Data has gone on.
+	Header Header
 }

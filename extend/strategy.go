@@ -13,7 +13,7 @@ func RegisterStrategy[P any](name string, defaults P, create func(P, Prefix) Str
 }
 
 // Strategy forwards the Interests for one prefix at one node. It needs `routes: multipath`,
-// or listed routes, to have a choice.
+// or listed routes, to have a choice. It picks one hop for each Interest; a Forwarder can do more.
 type Strategy interface {
 	// Choose returns an index into hops, or -1 to return the Interest as unrouted. There is at least
 	// one hop, the best comes first, and none leads back. The slice is valid during the call.
@@ -27,17 +27,19 @@ type Prefix struct {
 	Name   string
 	Faces  int // of the node
 	Random *rand.Rand
+	Node   Node
 }
 
-// Face is the position of a link among those of its node, from 0, in the scenario's order.
-type Face int
-
-// Interest is one that the node's store and PIT could not answer.
+// Interest is one that the node's store could not answer.
 type Interest struct {
 	Now      time.Duration
 	Name     Name
 	Download uint32 // the same for all the Interests of one download; zero for another program's
 	Repeated bool   // the node has forwarded it before, and has had no answer
+	From     Face
+	Header   Header
+	// Waypoints counts those that it has passed. See Steerer.
+	Waypoints int
 }
 
 // NextHop is a face that the routes offer.
@@ -45,6 +47,8 @@ type NextHop struct {
 	Face    Face
 	Weight  float64 // of its route
 	Pending int     // Interests for the prefix that left by it and are unanswered
+	// Record is filled in for a Forwarder.
+	Record OutRecord
 }
 
 // Outcome is the end of the wait for a forwarded Interest.

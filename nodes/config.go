@@ -10,10 +10,12 @@ import (
 	"math"
 	"time"
 
+	"github.com/ccnemu/ccnemu/extend"
 	"github.com/ccnemu/ccnemu/internal/tuning"
 	"github.com/ccnemu/ccnemu/nodes/internal/cache"
 	"github.com/ccnemu/ccnemu/nodes/internal/consumer"
 	"github.com/ccnemu/ccnemu/nodes/internal/forwarder"
+	"github.com/ccnemu/ccnemu/nodes/internal/host"
 	"github.com/ccnemu/ccnemu/nodes/internal/producer"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
@@ -54,6 +56,18 @@ type (
 	Forwarding = forwarder.Config
 	// ShaperConfig sets up Interest shaping.
 	ShaperConfig = forwarder.ShaperConfig
+	// MarkingConfig sets up congestion marks.
+	MarkingConfig = forwarder.MarkingConfig
+	// PrefixStrategy is the strategy for the names under a prefix.
+	PrefixStrategy = forwarder.PrefixStrategy
+	// Topology describes the network to extensions.
+	Topology = host.Topology
+	// TopologyNode is a node of a Topology.
+	TopologyNode = host.TopologyNode
+	// TopologyLink is a link of a Topology.
+	TopologyLink = host.TopologyLink
+	// Figure is a number that an extension has named.
+	Figure = host.Figure
 	// Route says where the Interests for one catalog go.
 	Route = forwarder.Route
 	// Hop is a next hop of a Route.
@@ -89,6 +103,7 @@ type Config struct {
 	Forwarding Forwarding
 	Catalogs   []CatalogConfig
 	Controls   []Control
+	Apps       []AppConfig   `json:",omitempty"`
 	Sample     time.Duration // interval of the samples
 	Setting    Setting
 	// Until, if not zero, is when a run ends at the latest, however late the node is told.
@@ -106,6 +121,9 @@ type Setting struct {
 	Stopped   bool
 	// Networks describes, by control, what its downloads meet. Without it, each control keeps its own description.
 	Networks []tuning.Network `json:",omitempty"`
+	// With a Topology: the node's links by face, and in order the links of the network that routes avoid.
+	Links   []extend.Link `json:",omitempty"`
+	Avoided []int         `json:",omitempty"`
 }
 
 // Job is a download to start.
@@ -115,6 +133,8 @@ type Job struct {
 	Catalog int // into Config.Catalogs
 	Control int // into Config.Controls
 	Item    Item
+	// Version is for an app's download: the chunks of the item's version, or zero for the item itself.
+	Version Chunk `json:",omitempty"`
 }
 
 // Stock is some chunks of an item that a store starts with.
@@ -132,6 +152,12 @@ type Sample struct {
 	Splits    []Split          `json:",omitempty"`
 	Store     *StoreSample     `json:",omitempty"`
 	Shaped    []int            `json:",omitempty"` // by face: Interests in its shaper
+	Pending   *int             `json:",omitempty"` // entries of a bounded PIT
+	Series    []Figure         `json:",omitempty"` // of extensions
+
+	// These come in samples of their own, at once: the download that an app has started, and how many of Config.Apps have had their time.
+	Started   *Job `json:",omitempty"`
+	AppsEnded int  `json:",omitempty"`
 }
 
 // StoreSample describes a store since its last sample. An idle store is not sampled.
@@ -155,9 +181,12 @@ type Stats struct {
 	Stopped bool
 	Classes []ClassRequests `json:",omitempty"`
 	Splits  []Split         `json:",omitempty"`
+	Counts  []Figure        `json:",omitempty"` // of extensions
+	Apps    []AppRecord     `json:",omitempty"`
 }
 
 // Driver takes what a node puts out. Its methods must not call the node.
+// With a method QueueDelay(Face) time.Duration, it also shows the links' queues to extensions and to marking.
 type Driver interface {
 	forwarder.Links
 	Finished(Result)

@@ -28,6 +28,7 @@ func (n *Node) Fetch(now time.Duration, t Transfer, sink Sink) error {
 		return err
 	}
 	t.Control.Speed = n.speed
+	consumer.Attach(&t.Control, n.forwarder.Host())
 	if d := n.start(now, &t.Control, producer.NewFile(t.File, nil), t.Flow); d != nil {
 		d.sink = sink
 	}

@@ -35,17 +35,21 @@ type Node struct {
 	downloads map[Flow]*download
 	due       heap.Heap[time.Duration, *download] // by deadline
 	interest  []byte                              // scratch
+	apps      []*appSlot
 
 	nextSample time.Duration
 	sampled    []*download
 	requests   Requests // as of the last sample
+	pending    int      // the same
 }
 
 type download struct {
 	*consumer.Download
-	deadline time.Duration
-	position int  // in Node.due
-	sink     Sink // of a Transfer
+	deadline  time.Duration
+	position  int      // in Node.due
+	sink      Sink     // of a Transfer
+	session   *session // of the app that has started it, or nil
+	startedAt time.Duration
 
 	sampled                bool
 	frameBytes, roundTrips int64 // at the last sample
@@ -67,7 +71,14 @@ func New(c Config, driver Driver) (*Node, error) {
 		}
 	}
 	var err error
-	if n.forwarder, err = forwarder.New(c.Forwarding, n.catalogs, driver, n.deliver); err != nil {
+	n.forwarder, err = forwarder.New(c.Forwarding, n.catalogs, driver, n.deliver)
+	if err != nil {
+		return nil, err
+	}
+	for i := range n.config.Controls {
+		consumer.Attach(&n.config.Controls[i], n.forwarder.Host())
+	}
+	if err := n.bindApps(); err != nil {
 		return nil, err
 	}
 	n.Set(0, c.Setting)
@@ -89,6 +100,10 @@ func (n *Node) SetClock(epoch time.Time, speed float64) {
 func (n *Node) Begin() {
 	n.nextSample, n.until = n.config.Sample, cmp.Or(n.config.Until, Never)
 	n.useRunDates()
+	n.forwarder.Host().Awake = true
+	for _, a := range n.apps {
+		a.begin()
+	}
 }
 
 func (n *Node) useRunDates() {
@@ -103,8 +118,13 @@ func (n *Node) End(now time.Duration) {
 	if now >= n.nextSample {
 		n.sample(now)
 	}
+	n.forwarder.Host().Now = now
 	n.startJobs(now)
+	for _, a := range n.apps {
+		a.end(now)
+	}
 	n.endDownloads(now, consumer.Unfinished)
+	n.forwarder.Host().Awake = false
 	n.jobs, n.nextSample, n.until = nil, Never, Never
 }
 
@@ -120,9 +140,19 @@ func (n *Node) Set(now time.Duration, s Setting) {
 	n.endIfOver(now)
 	n.forwarder.SetRoutes(s.Routes, s.Files...)
 	n.forwarder.SetDownlinks(s.Downlinks)
+	n.forwarder.Host().Now = now
+	n.forwarder.Host().SetLinks(s.Links, s.Avoided)
 	if s.Stopped && !n.stopped {
+		for _, a := range n.apps {
+			a.stop(now)
+		}
 		n.endDownloads(now, consumer.NodeStopped)
 		n.forwarder.Forget()
+	}
+	if n.stopped && !s.Stopped {
+		for _, a := range n.apps {
+			a.resume(now)
+		}
 	}
 	n.stopped = s.Stopped
 	for i, network := range s.Networks {
@@ -175,7 +205,7 @@ func (n *Node) wake(now time.Duration, d *download) {
 func (n *Node) Deadline() time.Duration {
 	deadline := n.forwarder.Deadline()
 	// Were every node to wake at every tick, a large network would stall itself.
-	if len(n.sampled) > 0 || n.forwarder.HasSeries() {
+	if len(n.sampled) > 0 || n.pending > 0 || n.forwarder.HasSeries() {
 		deadline = min(deadline, n.nextSample)
 	}
 	if len(n.jobs) > 0 {
@@ -190,6 +220,7 @@ func (n *Node) Advance(now time.Duration) {
 	if now >= n.nextSample {
 		n.sample(now)
 	}
+	n.forwarder.Host().Now = now
 	n.startJobs(now)
 	for budget := interestsPerTurn; n.due.FirstKey(Never) <= now && budget > 0; budget-- {
 		d := n.due.First()
@@ -212,9 +243,14 @@ func (n *Node) startJobs(now time.Duration) {
 	for ; len(n.jobs) > 0 && n.jobs[0].Start <= now; n.jobs = n.jobs[1:] {
 		job := n.jobs[0]
 		d := n.start(now, &n.config.Controls[job.Control], n.catalogs[job.Catalog].Want(job.Item), job.Flow)
-		if d != nil && len(n.sampled) < sampledDownloads {
-			d.sampled, n.sampled = true, append(n.sampled, d)
-		}
+		n.watch(d)
+	}
+}
+
+// watch has a download sampled, unless it is nil or too many are.
+func (n *Node) watch(d *download) {
+	if d != nil && len(n.sampled) < sampledDownloads {
+		d.sampled, n.sampled = true, append(n.sampled, d)
 	}
 }
 
@@ -224,7 +260,10 @@ func (n *Node) start(now time.Duration, c *Control, content consumer.Content, fl
 		n.driver.Finished(Result{Flow: flow, Status: consumer.NodeStopped, End: now})
 		return nil
 	}
-	d := &download{Download: consumer.Start(now, c, content, flow, n.config.Forwarding.Seed), deadline: now}
+	d := &download{Download: consumer.Start(now, c, content, flow, n.config.Forwarding.Seed), deadline: now, startedAt: now}
+	if view := d.View(); view != nil {
+		view.Fired = func(now time.Duration) { n.wake(now, d) } // the timer may have opened the window
+	}
 	n.downloads[flow] = d
 	n.due.Push(now, d)
 	return d
@@ -237,6 +276,9 @@ func (n *Node) finish(d *download) {
 		n.sampled = slices.DeleteFunc(n.sampled, func(o *download) bool { return o == d })
 	}
 	n.driver.Finished(*d.Result())
+	if d.session != nil {
+		d.session.done(d)
+	}
 }
 
 func (n *Node) endDownloads(now time.Duration, status Status) {
@@ -245,33 +287,4 @@ func (n *Node) endDownloads(now time.Duration, status Status) {
 		d.End(now, status)
 		n.finish(d)
 	}
-}
-
-func (n *Node) sample(now time.Duration) {
-	s := Sample{At: now.Truncate(n.config.Sample), Splits: n.forwarder.Splits(), Shaped: n.forwarder.ShaperQueues()}
-	n.nextSample = s.At + n.config.Sample
-	for _, d := range n.sampled {
-		r := d.Result()
-		ds := DownloadSample{Flow: r.Flow, Window: d.Window(), FrameBytes: d.FrameBytes() - d.frameBytes}
-		if count := r.RoundTrips - d.roundTrips; count > 0 {
-			ds.RoundTrip = (r.RoundTripSum - d.roundTripSum) / time.Duration(count)
-		}
-		d.frameBytes, d.roundTrips, d.roundTripSum = d.FrameBytes(), r.RoundTrips, r.RoundTripSum
-		s.Downloads = append(s.Downloads, ds)
-	}
-	if c, size := n.forwarder.Counters(), n.config.Forwarding.Cache; c.Seen != n.requests && size.Chunks+size.Bytes > 0 {
-		s.Store, n.requests = &StoreSample{Requests: c.Seen.Since(n.requests), Stored: c.Stored}, c.Seen
-	}
-	if len(s.Downloads)+len(s.Splits)+len(s.Shaped) > 0 || s.Store != nil {
-		n.driver.Sampled(s)
-	}
-}
-
-// Stats returns the node's counters, and with detail those by class and by next hop.
-func (n *Node) Stats(detail bool) Stats {
-	s := Stats{Counters: n.forwarder.Counters(), Active: len(n.downloads), Stopped: n.stopped}
-	if detail {
-		s.Classes, s.Splits = n.forwarder.Classes(), n.forwarder.Splits()
-	}
-	return s
 }

@@ -3,6 +3,9 @@ package nodes
 import (
 	"testing"
 	"time"
+
+	_ "github.com/ccnemu/ccnemu/algorithms"
+	"github.com/ccnemu/ccnemu/extend"
 )
 
 // hop is a node of a line. Face 0 leads downstream, and face 1 upstream.
@@ -21,7 +24,7 @@ func (h *hop) Finished(r Result) { h.results = append(h.results, r) }
 func (h *hop) Sampled(Sample)    {}
 
 // newLine returns a consumer, a shaping cache and a repository, and a function that moves one chunk along them.
-func newLine(tb testing.TB, control Control, chunks int64) (line [3]*hop, exchange func()) {
+func newLine(tb testing.TB, control Control, chunks int64, changes ...func(*Forwarding)) (line [3]*hop, exchange func()) {
 	control.Window, control.History, control.MinTimeout, control.GiveUp = 1, 30, time.Second, time.Minute
 	for i := range line {
 		config := Config{
@@ -33,7 +36,10 @@ func newLine(tb testing.TB, control Control, chunks int64) (line [3]*hop, exchan
 		if i == 1 {
 			config.Forwarding.Cache, config.Forwarding.Shaper = CacheConfig{Chunks: 100, Policy: "lru"}, &ShaperConfig{Window: time.Second, Limit: 9}
 		}
-		line[i] = &hop{out: [2][]byte{make([]byte, 0, 1000), make([]byte, 0, 1000)}}
+		for _, change := range changes {
+			change(&config.Forwarding)
+		}
+		line[i] = &hop{out: [2][]byte{make([]byte, 0, 1100), make([]byte, 0, 1100)}}
 		var err error
 		if line[i].Node, err = New(config, line[i]); err != nil {
 			tb.Fatal(err)
@@ -64,6 +70,31 @@ func TestNoAllocationPerPacket(t *testing.T) {
 		})
 		if got := line[1].Stats(false); allocations > 0 || got.Misses != 2*count || got.Stored != 100 {
 			t.Errorf("%s: %v allocations; the cache has %+v", kind, allocations, got)
+		}
+	}
+}
+
+func TestNoAllocationPerPacketInAnyAlgorithm(t *testing.T) {
+	// Face 1 of each node leads upstream, as in newLine.
+	links := []TopologyLink{{Ends: [2]extend.NodeID{0, 2}, Cost: 9}, {Ends: [2]extend.NodeID{0, 1}, Cost: 1}, {Ends: [2]extend.NodeID{1, 2}, Cost: 1}}
+	for _, c := range []struct{ strategy, policy, placement string }{
+		{"pcon", "slru", "probcache"}, {"asf", "slru", "betweenness"}, {"multicast", "s3fifo", "hash"},
+	} {
+		topology := &Topology{Nodes: []TopologyNode{{}, {Placement: c.placement}, {}}, Links: links}
+		line, exchange := newLine(t, Control{Kind: "fixed"}, 1e6, func(f *Forwarding) {
+			f.Topology, f.Strategy, f.Cache.Policy, f.Cache.Placement = topology, c.strategy, c.policy, c.placement
+			f.PITSize, f.Marking = 100_000, &MarkingConfig{}
+		})
+		const count = 5000
+		allocations := testing.AllocsPerRun(1, func() {
+			for range count {
+				exchange()
+			}
+		})
+		// The Go map of S3-FIFO's ghosts is rebuilt now and then.
+		allowed := map[string]float64{"s3fifo": 5}[c.policy]
+		if got := line[1].Stats(false); allocations > allowed || got.Misses != 2*count || got.Stored == 0 {
+			t.Errorf("%v: %v allocations; the cache has %+v", c, allocations, got)
 		}
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/ccnemu/ccnemu/internal/registry"
 )
 
 // Item is an item's popularity rank in its catalog, from 1.
@@ -108,6 +110,9 @@ func (s *Scenario) MaxFrame() Bytes {
 	if len(s.Catalogs) > 0 && s.hasExternal {
 		frame += udpHeaders + cacheTime
 	}
+	if len(s.Catalogs) > 0 && s.cooperates {
+		frame += registry.HeaderRoom
+	}
 	return max(frame, ethernetFrame, s.MTU+ethernetHeader)
 }
 
@@ -115,12 +120,24 @@ func (s *Scenario) MaxFrame() Bytes {
 type Consumer struct {
 	At        []NodeID
 	Catalog   CatalogID
-	Poisson   float64 // downloads a second at each node; may be zero
+	Poisson   float64       // downloads a second at each node; may be zero
+	Every     time.Duration // from one download to the next at each node, instead; may be zero
+	App       *App          // may be nil
 	Downloads []Download
 	Trace     []Request // in order of start
 	Control   Control
 
 	tracePath string
+}
+
+// lastsTheRun reports whether the consumer goes on starting downloads until the run's duration.
+func (c *Consumer) lastsTheRun() bool { return c.Poisson > 0 || c.Every > 0 || c.App != nil }
+
+// App is an application that runs at each of a consumer's nodes.
+type App struct {
+	Kind   string
+	Params Params
+	Start  time.Duration
 }
 
 // Download is a listed download.

@@ -2,6 +2,7 @@ package topo
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"time"
 )
@@ -13,8 +14,28 @@ type Event struct {
 	For     time.Duration // after which the command is stopped; zero for never
 
 	subject []NodeID // one node, or the two ends of a link
+	move    *move    // instead of a subject
 	state   power
 	change  [2]change // from the first end named; towards it
+}
+
+// move gives a catalog other repositories.
+type move struct {
+	catalog CatalogID
+	to      []NodeID
+}
+
+// Moves reports whether some event gives a catalog other repositories.
+func (s *Scenario) Moves(c CatalogID) bool {
+	return slices.ContainsFunc(s.Events, func(e Event) bool { return e.move != nil && e.move.catalog == c })
+}
+
+// Repositories returns the nodes that serve a catalog in a state.
+func (s *Scenario) Repositories(st *State, c CatalogID) []NodeID {
+	if moved, ok := st.Moved[c]; ok {
+		return moved
+	}
+	return s.Catalogs[c].At
 }
 
 // Node returns where the event's command runs.
@@ -54,6 +75,12 @@ type State struct {
 	Dir      []Direction // by port
 	LinkDown []bool
 	NodeDown []bool
+	Moved    map[CatalogID][]NodeID // the repositories of the catalogs that have moved
+}
+
+// Clone returns a copy that later events leave alone.
+func (st *State) Clone() *State {
+	return &State{Dir: slices.Clone(st.Dir), LinkDown: slices.Clone(st.LinkDown), NodeDown: slices.Clone(st.NodeDown), Moved: maps.Clone(st.Moved)}
 }
 
 // InitialState returns the network before any event.
@@ -79,19 +106,29 @@ type Effect struct {
 	Ports []PortID
 	Nodes []NodeID // stopped or started
 	// Topology is whether something went down or came up, which routing may follow.
-	Topology bool
+	Topology     bool
+	Repositories []NodeID // that a catalog has left or come to
 }
 
 // Apply changes st by an event.
 func (s *Scenario) Apply(st *State, e Event) Effect {
 	var effect Effect
+	if m := e.move; m != nil {
+		effect.Repositories = slices.Concat(s.Repositories(st, m.catalog), m.to)
+		if st.Moved == nil {
+			st.Moved = map[CatalogID][]NodeID{}
+		}
+		st.Moved[m.catalog] = m.to
+		return effect
+	}
 	set := func(isDown *bool) {
 		if e.state != unchanged && *isDown != (e.state == down) {
 			*isDown, effect.Topology = e.state == down, true
 		}
 	}
 	if len(e.subject) == 1 {
-		if set(&st.NodeDown[e.subject[0]]); effect.Topology {
+		set(&st.NodeDown[e.subject[0]])
+		if effect.Topology {
 			effect.Nodes = e.subject
 			for _, p := range s.ports[e.subject[0]] {
 				effect.Ports = append(effect.Ports, p, p.Reverse())

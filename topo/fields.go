@@ -247,3 +247,26 @@ func record[T any](what string, start func() T, fields func(*T) []field, finish 
 }
 
 func zero[T any]() (v T) { return v }
+
+// switchField takes true, false, or the settings of something that may be off. It never changes those in place, since nodes share their defaults'.
+func switchField[T any](key, what string, settings **T, defaults T, fields func(*T) []field) field {
+	return field{
+		key: key, shape: func() *doc.Node { return anyShape(boolean().shape, fieldsShape(fields(new(T))))() },
+		read: func(n *doc.Node) error {
+			own := defaults
+			if *settings != nil {
+				own = **settings
+			}
+			*settings = &own
+			if n.Kind != doc.Scalar {
+				return readFields(n, what, fields(&own))
+			}
+			on, err := boolean().read(n)
+			if !on {
+				*settings = nil
+			}
+			return err
+		},
+		write: func() *doc.Node { return writeFields(fields(*settings)) },
+	}.when(*settings != nil)
+}

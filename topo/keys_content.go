@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 	"unicode"
 
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
@@ -178,20 +179,26 @@ func (b *binding) consumerCodec() codec[Consumer] {
 		return []field{
 			b.nodeSet().field("at", &c.At),
 			b.catalogRef().field("prefix", &c.Catalog).require("/video"),
-			section("arrivals", "arrivals", number(1e-9, 1e7).field("poisson", &c.Poisson).require("1")).when(c.Poisson > 0).
-				then(func(n *doc.Node) { b.s.noteSize(ArrivalRates, c.Poisson, n.Pos) }),
+			section("arrivals", "arrivals",
+				number(1e-9, 1e7).field("poisson", &c.Poisson).when(c.Poisson > 0),
+				durationWithin(time.Microsecond, maxDuration).field("every", &c.Every).when(c.Every > 0),
+			).when(c.Poisson > 0 || c.Every > 0).then(func(n *doc.Node) { b.s.noteSize(ArrivalRates, c.Poisson, n.Pos) }),
+			b.appCodec().optional("app", &c.App),
 			listOf(download).field("downloads", &c.Downloads).when(len(c.Downloads) > 0),
 			b.path().field("trace", &c.tracePath).when(c.tracePath != ""),
 			b.controlCodec().field("control", &c.Control),
 		}
 	}, func(c *Consumer, n *doc.Node) error {
-		switch own := c.Poisson > 0 || len(c.Downloads) > 0; {
+		own := c.lastsTheRun() || len(c.Downloads) > 0
+		switch {
+		case n.Get("arrivals") != nil && (c.Poisson > 0) == (c.Every > 0):
+			return doc.Errorf(n.Place("arrivals"), `arrivals needs "poisson" or "every"; give one, as in poisson: 1 or every: 1s`)
 		case len(c.At) == 0 && (own || c.tracePath == ""):
 			return doc.Errorf(n.Pos, `a consumer needs "at"; add it, as in at: [user]`)
 		case c.tracePath != "":
 			return b.readTrace(c)
 		case !own:
-			return doc.Errorf(n.Pos, "this consumer asks for nothing; add arrivals: {poisson: 1}, downloads: [{item: 1}] or trace: FILE.csv")
+			return doc.Errorf(n.Pos, "this consumer asks for nothing; add arrivals: {poisson: 1}, downloads: [{item: 1}], app: video or trace: FILE.csv")
 		}
 		return nil
 	})

@@ -3,6 +3,7 @@ package topo
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -24,15 +25,21 @@ func changeFields(c *change) []field {
 func (b *binding) eventCodec() codec[Event] {
 	return record("an event", zero[Event], func(e *Event) []field {
 		node := b.nodeSet().check(func(ids []NodeID) bool { return len(ids) == 1 }, "name one node an event")
+		moves := e.move != nil
+		if !moves {
+			e.move = &move{} // to read into; finishEvent drops it unless it is used
+		}
 		return []field{
 			duration().field("at", &e.At).require("20s"),
 			b.ends().field("link", &e.subject).when(len(e.subject) == 2),
 			node.field("node", &e.subject).when(len(e.subject) == 1),
+			b.catalogRef().field("catalog", &e.move.catalog).when(moves),
 			section("set", "an event's set", slices.Concat(
 				changeFields(&e.change[0]),
 				[]field{
 					section("reverse", "an event's reverse", changeFields(&e.change[1])...).when(e.change[1] != e.change[0]),
 					choice(up, down).field("state", &e.state).when(e.state != unchanged),
+					b.nodeSet().field("at", &e.move.to).when(moves),
 				})...).when(!e.Command.Given()),
 			b.placing(command().field("command", &e.Command)).when(e.Command.Given()),
 			durationWithin(time.Millisecond, maxDuration).field("for", &e.For).when(e.For > 0),
@@ -42,9 +49,15 @@ func (b *binding) eventCodec() codec[Event] {
 
 func finishEvent(e *Event, n *doc.Node) error {
 	changes := e.change != [2]change{}
+	if n.Get("catalog") != nil {
+		return finishMove(e, n)
+	}
+	e.move = nil
 	switch {
+	case n.Get("set").Get("at") != nil:
+		return doc.Errorf(n.Place("set"), "only a catalog can move; write catalog: /video in place of link or node")
 	case (n.Get("link") == nil) == (n.Get("node") == nil):
-		return doc.Errorf(n.Pos, "an event is about one link or one node; give either link: [a, b] or node: a")
+		return doc.Errorf(n.Pos, "an event is about one link or one node, or moves a catalog; give either link: [a, b], node: a or catalog: /video")
 	case e.Command.Given() == (n.Get("set") != nil):
 		return doc.Errorf(n.Pos, "an event changes something or runs something; give either set: {rate: 5Mbit} or command: \"ping -c 3 repo\"")
 	case e.Command.Given() && len(e.subject) == 2:
@@ -69,9 +82,30 @@ func finishEvent(e *Event, n *doc.Node) error {
 	return nil
 }
 
+func finishMove(e *Event, n *doc.Node) error {
+	if e.move.to == nil || e.subject != nil || e.Command.Given() || e.For > 0 || e.state != unchanged || e.change != [2]change{} {
+		return doc.Errorf(n.Pos, "a catalog can only move to other nodes; write {at: 20s, catalog: /video, set: {at: edge}}")
+	}
+	return nil
+}
+
+// checkMove reports what keeps routes or nodes from following a catalog.
+func (s *Scenario) checkMove(repositories []NodeID) error {
+	if s.ListsRoutes() {
+		return errors.New("listed routes cannot follow a catalog that moves; use routes: shortest or multipath")
+	}
+	if i := slices.IndexFunc(repositories, func(id NodeID) bool { return s.Nodes[id].External != 0 }); i >= 0 {
+		return fmt.Errorf("%q is external, so what it serves is up to its program; move the catalog between other nodes", s.Nodes[repositories[i]].Name)
+	}
+	return nil
+}
+
 // checkEvent applies e to st and reports what is wrong with it.
 func (s *Scenario) checkEvent(st *State, e Event) error {
 	effect := s.Apply(st, e)
+	if e.move != nil {
+		return s.checkMove(effect.Repositories)
+	}
 	if len(e.subject) == 2 && len(effect.Ports) == 0 {
 		return errors.New(s.noLink(e.subject[0], e.subject[1]))
 	}
@@ -104,8 +138,7 @@ func (s *Scenario) ParseEvent(st *State, subject, settings []string) (Event, err
 		e, err = newBinding(s).eventCodec().read(root)
 	}
 	if err == nil {
-		trial := State{Dir: slices.Clone(st.Dir), LinkDown: slices.Clone(st.LinkDown), NodeDown: slices.Clone(st.NodeDown)}
-		if err := s.checkEvent(&trial, e); err != nil {
+		if err := s.checkEvent(st.Clone(), e); err != nil {
 			return Event{}, inputError{err.Error()}
 		}
 		return e, nil
@@ -121,6 +154,12 @@ func (s *Scenario) Describe(e Event) string {
 	var names, settings []string
 	for _, n := range e.subject {
 		names = append(names, s.Nodes[n].Name)
+	}
+	if e.move != nil {
+		for _, n := range e.move.to {
+			names = append(names, s.Nodes[n].Name)
+		}
+		return s.Catalogs[e.move.catalog].Prefix + " moves to " + strings.Join(names, ", ")
 	}
 	var walk func(path string, n *doc.Node)
 	walk = func(path string, n *doc.Node) {

@@ -3,29 +3,22 @@ package topo
 import (
 	"fmt"
 	"math"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/ccnemu/ccnemu/internal/registry"
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 )
 
-// Params holds the parameters of a registered control, strategy or cache policy.
+// Params holds the parameters of a registered extension.
 type Params = registry.Values
 
-func paramField[T registry.Value](c codec[T], key string, values *Params) field {
-	return field{
-		key: key, shape: c.shape,
-		read: func(n *doc.Node) error {
-			v, err := c.read(n)
-			if err == nil {
-				*values = registry.With(*values, key, v)
-			}
-			return err
-		},
-		write: func() *doc.Node { return c.write(registry.Get[T](*values, key)) },
+func paramField[T registry.Value](c codec[T], p registry.Param, values *Params) field {
+	if p.List {
+		list := registry.GetList[T](*values, p.Key)
+		return listOf(c).field(p.Key, &list).then(func(*doc.Node) { *values = registry.WithList(*values, p.Key, list) })
 	}
+	value := registry.Get[T](*values, p.Key)
+	return c.field(p.Key, &value).then(func(*doc.Node) { *values = registry.With(*values, p.Key, value) })
 }
 
 // paramFields returns the keys of an extension, or none if the name is not one's.
@@ -38,20 +31,21 @@ func paramFields(role registry.Role, name string, values *Params) (fields []fiel
 		var f field
 		switch p.Type {
 		case registry.Number:
-			f = paramField(number(-math.MaxFloat64, math.MaxFloat64).check(func(v float64) bool { return v >= p.Min && v <= p.Max }, boundsCure(p)), p.Key, values)
+			f = paramField(number(-math.MaxFloat64, math.MaxFloat64).check(func(v float64) bool { return v >= p.Min && v <= p.Max }, boundsCure(p)), p, values)
 		case registry.Whole:
-			f = paramField(whole(int64(p.Min), int64(p.Max)), p.Key, values)
+			f = paramField(whole(int64(p.Min), int64(p.Max)), p, values)
 		case registry.Duration:
-			f = paramField(durationWithin(time.Duration(p.Min), min(time.Duration(p.Max), maxDuration)), p.Key, values)
+			f = paramField(durationWithin(time.Duration(p.Min), min(time.Duration(p.Max), maxDuration)), p, values)
 		case registry.Rate:
-			f = paramField(within(orWords(rate(), word[Rate]{"0", 0}), Rate(p.Min), min(Rate(p.Max), maxRate), Rate.String), p.Key, values)
+			f = paramField(within(orWords(rate(), word[Rate]{"0", 0}), Rate(p.Min), min(Rate(p.Max), maxRate), Rate.String), p, values)
 		case registry.Size:
-			f = paramField(within(size(), Bytes(p.Min), Bytes(p.Max), Bytes.String), p.Key, values)
+			f = paramField(within(size(), Bytes(p.Min), Bytes(p.Max), Bytes.String), p, values)
 		case registry.Boolean:
-			f = paramField(boolean(), p.Key, values)
+			f = paramField(boolean(), p, values)
 		case registry.Text:
-			if f = paramField(text(), p.Key, values); p.Words != nil {
-				f = paramField(choice(p.Words...), p.Key, values)
+			f = paramField(text(), p, values)
+			if p.Words != nil {
+				f = paramField(choice(p.Words...), p, values)
 			}
 		}
 		fields = append(fields, f)
@@ -154,20 +148,42 @@ func kindField[T ~string](b *binding, key string, role registry.Role, name *T, v
 	}
 }
 
-// Extensions words the strategies and cache policies in use that are not built in, and that no model knows.
-func (s *Scenario) Extensions() string {
-	var used []string
-	for _, n := range s.Nodes {
-		if !registry.IsBuiltIn(registry.Strategy, string(n.Strategy)) {
-			used = append(used, "strategy "+string(n.Strategy))
-		}
-		if n.HasCache() && !n.Cache.Policy.BuiltIn() {
-			used = append(used, "cache policy "+string(n.Cache.Policy))
-		}
+// appCodec reads the kind first, because the other keys depend on it. A bare word is a kind with its defaults.
+func (b *binding) appCodec() codec[App] {
+	all := kinds[string](registry.App)
+	fields := func(a *App) []field {
+		common := []field{choice(all...).field("kind", &a.Kind), duration().field("start", &a.Start)}
+		return append(common, paramFields(registry.App, a.Kind, &a.Params)...)
 	}
-	slices.Sort(used)
-	return strings.Join(slices.Compact(used), " and ")
+	shape := anyShape(choice(all...).shape, objectShape(func() (tables [][]field) {
+		for _, kind := range all {
+			tables = append(tables, fields(&App{Kind: kind}))
+		}
+		return tables
+	}))
+	if len(all) == 0 { // as in a program that uses this package alone; a schema has no empty choice
+		shape = text().shape
+	}
+	return codec[App]{
+		shape: shape,
+		read: func(n *doc.Node) (a App, err error) {
+			n = withKind(n)
+			given := n.Get("kind")
+			if given == nil {
+				return a, doc.Errorf(n.Pos, `an app needs "kind"; add it, as in kind: video`)
+			} else if b.lacks(registry.App, given) {
+				return App{Kind: given.Text}, nil
+			}
+			a.Kind, err = choice(all...).read(given)
+			if err != nil {
+				return a, placed(given.Pos, "kind", err)
+			}
+			a.Params = defaultParams(registry.App, a.Kind)
+			if err := readFields(n, fmt.Sprintf("the %s app", a.Kind), fields(&a)); err != nil {
+				return a, err
+			}
+			return a, checkParams(registry.App, a.Kind, a.Params, n.Pos)
+		},
+		write: func(a App) *doc.Node { return writeFields(fields(&a)) },
+	}
 }
-
-// BuiltIn reports whether a policy is one of the constants, and not a registered one.
-func (p Policy) BuiltIn() bool { return registry.IsBuiltIn(registry.Policy, string(p)) }

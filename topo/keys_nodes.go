@@ -1,6 +1,7 @@
 package topo
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -22,10 +23,17 @@ func (b *binding) cacheFields(c *Cache) []field {
 		kindField(b, "policy", registry.Policy, &c.Policy, &c.Params, LRU, RandomEviction, FirstIn, LFU, TTL),
 		durationWithin(time.Microsecond, maxDuration).field("ttl", &c.TTL).when(c.Policy == TTL),
 		boolean().field("renew", &c.Renew).when(c.Policy == TTL),
-		choice(Everywhere, Down, Probabilistic).field("placement", &c.Placement),
+		b.placementField(c),
 		number(1e-9, 1).field("probability", &c.Probability).when(c.Placement == Probabilistic),
 		boolean().field("warm", &c.Warm),
 	}
+}
+
+// placementField also takes the usual short names.
+func (b *binding) placementField(c *Cache) field {
+	aliases := map[Placement]Placement{"lce": Everywhere, "lcd": Down}
+	f := kindField(b, "placement", registry.Placement, &c.Placement, &c.PlacementParams, Everywhere, Down, Probabilistic, "lce", "lcd")
+	return f.then(func(*doc.Node) { c.Placement = cmp.Or(aliases[c.Placement], c.Placement) })
 }
 
 // cacheField refuses the keys that the chosen policy and placement would ignore.
@@ -59,8 +67,10 @@ func (b *binding) nodeFields(n *Node) []field {
 		b.cacheField(&n.Cache),
 		boolean().field("aggregate", &n.Aggregate),
 		either("forward", "absorb").field("repeats", &n.AbsorbRepeats),
-		kindField(b, "strategy", registry.Strategy, &n.Strategy, &n.StrategyParams, Best, Random, Weighted, Balance),
+		b.strategyField(n),
 		shaperField(&n.Shaper),
+		markingField(&n.Marking),
+		section("pit", "a PIT", whole[int64](1, maxPITSize).field("size", &n.PITSize).require("10000")).when(n.PITSize > 0),
 		b.placing(whole[UDPPort](1, math.MaxUint16).field("external", &n.External)).when(n.External != 0),
 		b.placing(command().field("command", &n.Command)).when(n.Command.Given()),
 		command().field("ready", &n.Ready).when(n.Ready.Given()),
@@ -70,34 +80,26 @@ func (b *binding) nodeFields(n *Node) []field {
 	}
 }
 
-// shaperField takes true, false, or the shaper's settings.
+// maxPITSize is what a node without the key allows itself.
+const maxPITSize = 1 << 19
+
 func shaperField(shaper **Shaper) field {
-	fields := func(s *Shaper) []field {
+	return switchField("shaper", "a shaper", shaper, Shaper{Burst: 2000, Window: 100 * time.Millisecond, Limit: 1000}, func(s *Shaper) []field {
 		return []field{
 			size().field("burst", &s.Burst),
 			durationWithin(time.Millisecond, time.Minute).field("window", &s.Window),
 			whole[int64](1, 1e6).field("limit", &s.Limit),
 		}
-	}
-	return field{
-		key: "shaper", shape: func() *doc.Node { return anyShape(boolean().shape, fieldsShape(fields(&Shaper{})))() },
-		read: func(n *doc.Node) error {
-			s := Shaper{Burst: 2000, Window: 100 * time.Millisecond, Limit: 1000}
-			if *shaper != nil {
-				s = **shaper
-			}
-			*shaper = &s
-			if n.Kind != doc.Scalar {
-				return readFields(n, "a shaper", fields(&s))
-			}
-			on, err := boolean().read(n)
-			if !on {
-				*shaper = nil
-			}
-			return err
-		},
-		write: func() *doc.Node { return writeFields(fields(*shaper)) },
-	}.when(*shaper != nil)
+	})
+}
+
+func markingField(marking **Marking) field {
+	return switchField("marking", "marking", marking, Marking{Target: 5 * time.Millisecond, Interval: 100 * time.Millisecond}, func(m *Marking) []field {
+		return []field{
+			durationWithin(10*time.Microsecond, time.Hour).field("target", &m.Target),
+			durationWithin(time.Millisecond, time.Hour).field("interval", &m.Interval),
+		}
+	})
 }
 
 func (b *binding) addNode(name string) NodeID {

@@ -162,13 +162,14 @@ func (b *binding) resolve(root *doc.Node, overrides []string) (*Scenario, error)
 		return nil, err
 	}
 	b.noteTransit()
+	b.s.noteIdleAlgorithms()
 	b.s.cutTraces()
 	b.s.AddEvents()
 	b.s.fillRun(root.Get("run"))
 	b.s.noteSize(NodeCount, 1, cmp.Or(root.Get("topology"), root.Get("nodes"), root).Pos)
 	b.s.Notes = slices.Compact(b.s.Notes)
 	// A consumer whose downloads all lay beyond the run could not be written back.
-	b.s.Consumers = slices.DeleteFunc(b.s.Consumers, func(c Consumer) bool { return c.Poisson == 0 && len(c.Downloads)+len(c.Trace) == 0 })
+	b.s.Consumers = slices.DeleteFunc(b.s.Consumers, func(c Consumer) bool { return !c.lastsTheRun() && len(c.Downloads)+len(c.Trace) == 0 })
 	b.s.tuneControls()
 	return b.s, nil
 }
@@ -217,12 +218,14 @@ type binding struct {
 	draws        uint64
 	added        map[NodeID]doc.Pos // nodes beside the topology's
 	unsized      map[NodeID]doc.Pos // caches with settings but no size of their own
+
+	strategyPrefixes map[string]doc.Pos
 }
 
 func newBinding(s *Scenario) *binding {
 	b := &binding{
 		s:            s,
-		topologySeed: 1, added: map[NodeID]doc.Pos{}, unsized: map[NodeID]doc.Pos{},
+		topologySeed: 1, added: map[NodeID]doc.Pos{}, unsized: map[NodeID]doc.Pos{}, strategyPrefixes: map[string]doc.Pos{},
 		ids:  make(map[string]NodeID, len(s.Nodes)),
 		node: Node{Cache: Cache{Policy: LRU, Renew: true, Placement: Everywhere, Probability: 0.5}, Aggregate: true, Strategy: Best, TCPControl: usualTCPControl},
 		link: Direction{Rate: 100e6, Queue: Queue{Kind: FIFO, Limit: Amount{Packets: 1000}}},

@@ -19,7 +19,7 @@ func (s *Scenario) Networks(st *State, routes Routes) [][]tuning.Network {
 		networks[i] = make([]tuning.Network, len(c.At))
 		catalog := &s.Catalogs[c.Catalog]
 		for j, id := range c.At {
-			w := pathWalk{s: s, st: st, catalog: catalog, table: routes[c.Catalog]}
+			w := pathWalk{s: s, st: st, id: c.Catalog, catalog: catalog, table: routes[c.Catalog]}
 			n := &networks[i][j]
 			*n = w.describe(id)
 			n.Shared = n.Share(int(catalog.frameBound()), c.Control.Beta)
@@ -72,6 +72,7 @@ func (r *rivals) join(links []int, needs tuning.Shared) {
 type pathWalk struct {
 	s       *Scenario
 	st      *State
+	id      CatalogID
 	catalog *Catalog
 	table   [][]NextHop
 
@@ -88,7 +89,7 @@ type stop struct {
 }
 
 func (w *pathWalk) nextHops(id NodeID) []NextHop {
-	if w.s.Nodes[id].Strategy == Best {
+	if w.s.StrategyFor(id, w.id) == Best {
 		return w.table[id][:min(1, len(w.table[id]))]
 	}
 	return w.table[id]

@@ -14,7 +14,9 @@ import (
 func publicFolder(t *testing.T) string {
 	t.Helper()
 	const folder = "../../shared/topologies"
-	if _, err := os.Stat(folder); err != nil {
+	if _, err := os.Stat(folder); err != nil && os.Getenv("CI") == "true" {
+		t.Fatal(err)
+	} else if err != nil {
 		t.Skip("needs the public topologies in", folder)
 	}
 	return folder

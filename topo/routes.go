@@ -2,10 +2,10 @@ package topo
 
 import (
 	"cmp"
-	"math"
+	"iter"
 	"slices"
 
-	"github.com/ccnemu/ccnemu/internal/heap"
+	"github.com/ccnemu/ccnemu/internal/graph"
 )
 
 // NextHop is a port that Interests may leave by.
@@ -81,7 +81,7 @@ func (s *Scenario) PathsTo(st *State, targets ...NodeID) []PortID {
 }
 
 func (s *Scenario) computedRoutes(st *State, c CatalogID) [][]NextHop {
-	toRepo := s.shortestPaths(st, s.Catalogs[c].At)
+	toRepo := s.shortestPaths(st, s.Repositories(st, c))
 	table := make([][]NextHop, len(s.Nodes))
 	for n, p := range toRepo.next {
 		if p >= 0 {
@@ -197,49 +197,28 @@ type paths struct {
 	next []PortID // -1 at a target and where none is reachable
 }
 
-// shortestPaths is Dijkstra's algorithm on link costs. Ties go to the lower
-// delay as first declared, then to the link listed first.
+// shortestPaths goes by link costs. Ties go to the lower delay as first declared, then to the link listed first.
 func (s *Scenario) shortestPaths(st *State, targets []NodeID) paths {
-	best := slices.Repeat([]reach{{cost: math.Inf(1), port: -1}}, len(s.Nodes))
-	open := heap.Heap[float64, reach]{Before: reach.before}
+	var running []int
 	for _, n := range targets {
 		if !st.NodeDown[n] {
-			best[n] = reach{node: n, port: -1}
-			open.Push(0, best[n])
+			running = append(running, int(n))
 		}
 	}
-	for open.Len() > 0 {
-		from := open.Remove(0)
-		if from != best[from.node] {
-			continue
-		}
-		for _, p := range s.ports[from.node] {
-			link := &s.Links[p.link()]
-			r := reach{
-				cost:  from.cost + link.Cost,
-				delay: from.delay + (link.Dir[0].Delay + link.Dir[1].Delay).Seconds(),
-				port:  p.Reverse(),
-				node:  s.To(p),
-			}
-			if s.Carries(st, p) && r.before(best[r.node]) {
-				best[r.node] = r
-				open.Push(r.cost, r)
+	best := graph.ShortestPaths(len(s.Nodes), running, func(node int) iter.Seq[graph.Step] {
+		return func(yield func(graph.Step) bool) {
+			for _, p := range s.ports[node] {
+				link := &s.Links[p.link()]
+				step := graph.Step{From: int(s.To(p)), Port: int(p.Reverse()), Cost: link.Cost, Delay: (link.Dir[0].Delay + link.Dir[1].Delay).Seconds()}
+				if s.Carries(st, p) && !yield(step) {
+					return
+				}
 			}
 		}
-	}
+	})
 	result := paths{cost: make([]float64, len(best)), next: make([]PortID, len(best))}
-	for n, r := range best {
-		result.cost[n], result.next[n] = r.cost, r.port
+	for n, step := range best {
+		result.cost[n], result.next[n] = step.Cost, PortID(step.Port)
 	}
 	return result
-}
-
-type reach struct {
-	cost, delay float64
-	port        PortID
-	node        NodeID
-}
-
-func (r reach) before(o reach) bool {
-	return cmp.Or(cmp.Compare(r.cost, o.cost), cmp.Compare(r.delay, o.delay), cmp.Compare(r.port, o.port)) < 0
 }

@@ -36,6 +36,7 @@ type Scenario struct {
 
 	routing      routing
 	ports        [][]PortID // by node
+	cooperates   bool       // some extension may add to packets
 	hasExternal  bool       // some node is; MaxFrame asks for every port
 	autoSpeed    bool       // and no engine has chosen one yet
 	sampleGiven  bool
@@ -69,7 +70,9 @@ type Node struct {
 	AbsorbRepeats  bool // a pending Interest that comes again is not forwarded
 	Strategy       Strategy
 	StrategyParams Params
-	Shaper         *Shaper // nil: Interests are not shaped
+	Shaper         *Shaper  // nil: Interests are not shaped
+	Marking        *Marking // nil: Data is not marked
+	PITSize        int64    // entries; zero for no limit but the node's own
 	// External, if not zero, is the port of another program that speaks CCNx for this node.
 	External UDPPort
 	// Command runs in the node's namespace. A lab is up once Ready succeeds there.
@@ -80,6 +83,13 @@ type Node struct {
 	TCPControl   TCPControl
 
 	backpressureGiven bool
+	byPrefix          *[]PrefixStrategy // never changed in place, since nodes share their defaults'
+}
+
+// Marking sets up congestion marks on the Data that leaves a node.
+type Marking struct {
+	Target   time.Duration // the delay in a queue that is tolerated
+	Interval time.Duration // for which it may be longer
 }
 
 // TCPControl is the kernel's name for a congestion control of TCP.
@@ -95,9 +105,10 @@ type Cache struct {
 	TTL    time.Duration // under policy TTL
 	Renew  bool          // a hit starts the TTL again
 
-	Placement   Placement
-	Probability float64 // under placement Probabilistic
-	Warm        bool    // it starts with contents drawn from the model's steady state
+	Placement       Placement
+	PlacementParams Params
+	Probability     float64 // under placement Probabilistic
+	Warm            bool    // it starts with contents drawn from the model's steady state
 }
 
 // Policy is a cache replacement policy.
@@ -275,7 +286,7 @@ func (s *Scenario) Span() (least, most time.Duration) {
 		most = s.Run.Duration + s.Run.Drain
 	}
 	switch {
-	case slices.ContainsFunc(s.Consumers, func(c Consumer) bool { return c.Poisson > 0 }):
+	case slices.ContainsFunc(s.Consumers, func(c Consumer) bool { return c.lastsTheRun() }):
 		least = s.Run.Duration
 	case len(s.Consumers) > 0:
 	case s.Run.Duration > 0:

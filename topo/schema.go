@@ -50,6 +50,13 @@ func mapShape(value shape) shape {
 	return func() *doc.Node { return typed("object").With("additionalProperties", value()) }
 }
 
+// prefixMapShape is mapShape for keys that are prefixes.
+func prefixMapShape(value shape) shape {
+	return func() *doc.Node {
+		return mapShape(value)().With("propertyNames", doc.NewMap(doc.Pos{}).With("pattern", doc.Text("^(ccnx:)?/")))
+	}
+}
+
 // objectShape takes the keys of several tables together, where a kind decides which apply.
 func objectShape(tables func() [][]field) shape {
 	return func() *doc.Node {

@@ -7,6 +7,8 @@ import (
 
 	"github.com/goccy/go-yaml"
 	"github.com/santhosh-tekuri/jsonschema/v6"
+
+	_ "github.com/ccnemu/ccnemu/algorithms"
 )
 
 // A real validator stands in for an editor.
@@ -26,6 +28,8 @@ func TestSchemaTakesScenariosAndCatchesTypos(t *testing.T) {
 		return schema.Validate(value)
 	}
 	paths, _ := filepath.Glob("../experiments/internal/library/scenarios/*.yaml")
+	examples, _ := filepath.Glob("../examples/algorithms/*.yaml")
+	paths = append(paths, examples...)
 	for _, path := range append(paths, "testdata/every-key.yaml", "../internal/cli/starter.yaml") {
 		for _, text := range []string{contentOf(t, path), string(mustLoad(t, path).YAML())} {
 			if err := validate(text); err != nil {
@@ -33,7 +37,7 @@ func TestSchemaTakesScenariosAndCatchesTypos(t *testing.T) {
 			}
 		}
 	}
-	for _, text := range []string{"nodez: [a]", "nodes: {a: {cache: {policy: mru}}}", "links: [{rate: 1Mbit}]", "topology: {kind: tree, level: 3}", "run: [1]"} {
+	for _, text := range []string{"nodez: [a]", "nodes: {a: {cache: {policy: mru}}}", "links: [{rate: 1Mbit}]", "topology: {kind: tree, level: 3}", "run: [1]", "nodes: {a: {strategy: {/v: fsa}}}"} {
 		if validate(text) == nil {
 			t.Errorf("the schema takes %s", text)
 		}

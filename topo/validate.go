@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ccnemu/ccnemu/internal/registry"
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 )
 
@@ -17,7 +18,8 @@ const maxHops = 255
 func (b *binding) validate(root *doc.Node) error {
 	s := b.s
 	s.hasExternal = slices.ContainsFunc(s.Nodes, func(n Node) bool { return n.External != 0 })
-	if err := errors.Join(b.checkNodes(), s.checkLinks(root), s.checkCatalogs(root), s.checkRouteList(root), s.checkRun(root)); err != nil {
+	s.cooperates = slices.ContainsFunc(s.UsedExtensions(), func(e Extension) bool { return e.Role != registry.Control && e.Role != registry.Policy })
+	if err := errors.Join(b.checkNodes(), b.checkStrategyPrefixes(), s.checkLinks(root), s.checkCatalogs(root), s.checkRouteList(root), s.checkRun(root)); err != nil {
 		return err
 	}
 	return errors.Join(s.checkConsumers(root), b.checkExternal(root), b.checkPrograms(root), s.checkEvents(root))
@@ -167,7 +169,12 @@ func (s *Scenario) checkConsumers(root *doc.Node) error {
 	}
 	for i, c := range s.Consumers {
 		n, catalog := entry(root, "consumers", i), &s.Catalogs[c.Catalog]
-		if c.Poisson > 0 && s.Run.Duration == 0 {
+		switch {
+		case c.App != nil && s.Run.Duration == 0:
+			errs = append(errs, doc.Errorf(n.Place("app"), "an app runs until run.duration; add run: {duration: 60s}"))
+		case c.App != nil && c.App.Start >= s.Run.Duration:
+			errs = append(errs, doc.Errorf(n.Place("app"), "this app starts when run.duration, %s, is over; start it earlier or raise the duration", formatDuration(s.Run.Duration)))
+		case c.lastsTheRun() && s.Run.Duration == 0:
 			errs = append(errs, doc.Errorf(n.Place("arrivals"), "these arrivals never end; add run: {duration: 60s}"))
 		}
 		for j, d := range c.Downloads {

@@ -112,7 +112,7 @@ func TestTheManualsOtherScenariosRun(t *testing.T) {
 
 func TestTheManualsCodeIsTheExamples(t *testing.T) {
 	var code []byte
-	for _, name := range []string{"main.go", "compare/main.go"} {
+	for _, name := range []string{"main.go", "compare/main.go", "../../algorithms/probcache.go"} {
 		text, _ := os.ReadFile(filepath.Join(examples, "extension", name))
 		code = append(code, text...)
 	}

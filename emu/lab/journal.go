@@ -46,7 +46,7 @@ func (l *Lab) restartJournal(s *topo.Scenario) error {
 	network.Consumers, network.Expect = slices.Clone(s.Consumers), nil
 	for i := range network.Consumers {
 		c := &network.Consumers[i]
-		*c = topo.Consumer{At: c.At, Catalog: c.Catalog, Control: c.Control, Downloads: []topo.Download{{Item: 1}}}
+		*c = topo.Consumer{At: c.At, Catalog: c.Catalog, Control: c.Control, Downloads: []topo.Download{{Item: 1}}, App: c.App}
 	}
 	// The old entries go first, so that no failure leaves them beside the new scenario.
 	path := l.folder.file(journalFile)

@@ -33,9 +33,10 @@ func (l *Lab) end(p topo.PortID) netdev.End {
 
 func (l *Lab) wiring(id topo.NodeID, addresses *plan.Addressing) daemon.Wiring {
 	s := l.Scenario()
-	w := daemon.Wiring{Namespace: l.record.Namespaces[id].Path(), MTU: l.record.MTU, Port: uint16(topo.CCNxPort)}
+	w := daemon.Wiring{Namespace: l.record.Namespaces[id].Path(), MTU: l.record.MTU, Port: uint16(topo.CCNxPort), HeadsMap: l.record.BPF.Heads}
 	for _, p := range s.Ports(id) {
 		w.Interfaces = append(w.Interfaces, daemon.Interface{Index: int32(index(p)), Peer: hardwareAddress(p.Reverse())})
+		w.Heads = append(w.Heads, int(p))
 	}
 	for _, p := range s.ExternalPorts(id) {
 		w.Peers = append(w.Peers, daemon.Peer{Face: l.network.Face(p), Alias: addresses.Node(s.To(p)), Address: netip.AddrPortFrom(addresses.Port(p.Reverse()), uint16(s.Nodes[s.To(p)].External))})

@@ -11,6 +11,7 @@ import (
 	"github.com/ccnemu/ccnemu/emu/internal/keeper"
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
+	"github.com/ccnemu/ccnemu/internal/registry"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -41,6 +42,7 @@ func (l *Lab) rebuild(ctx context.Context, s *topo.Scenario) error {
 	stopAll(l.residents(), keeper.Kill)
 	rescaled := s.DataFrame() != l.Scenario().DataFrame() || s.Run.Speed != l.Scenario().Run.Speed
 	l.network = plan.New(s)
+	l.network.MTU = l.record.MTU
 	if err := l.restartJournal(s); err != nil {
 		return err
 	}
@@ -78,6 +80,15 @@ func (l *Lab) resetPorts(id topo.NodeID, rescaled bool) error {
 	return nil
 }
 
+// fitsMTU lets a lab differ from a scenario by the room for extensions' headers, which few of those need. A packet that then does not fit is counted.
+func (l *Lab) fitsMTU(s *topo.Scenario) bool {
+	difference := int(s.MaxFrame()) - nodes.EthernetHeader - l.record.MTU
+	if difference > 0 {
+		return difference <= registry.HeaderRoom && s.Extensions() != ""
+	}
+	return -difference <= registry.HeaderRoom
+}
+
 // Fits reports how a scenario needs another network than the lab's. Rates,
 // delays, losses, the nodes' settings, content and the workload may all differ.
 func (l *Lab) Fits(s *topo.Scenario) error {
@@ -91,7 +102,7 @@ func (l *Lab) Fits(s *topo.Scenario) error {
 	if !slices.EqualFunc(s.Links, built.Links, func(a, b topo.Link) bool { return a.Ends == b.Ends && a.Cost == b.Cost }) {
 		return differ("other links, or the same in another order")
 	}
-	if int(s.MaxFrame())-nodes.EthernetHeader != l.record.MTU {
+	if !l.fitsMTU(s) {
 		return differ(fmt.Sprintf("an MTU of %d for other packet sizes", l.record.MTU))
 	}
 	for p := range s.NumPorts() {

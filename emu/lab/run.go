@@ -16,6 +16,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/emu/internal/apps"
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
 	"github.com/ccnemu/ccnemu/internal/progress"
@@ -48,7 +49,7 @@ type run struct {
 
 	mu       sync.Mutex // guards the fields below
 	observer emu.Observer
-	active   int
+	active   int // downloads and apps
 	fed      bool
 	lastEnd  time.Duration
 	idle     chan struct{} // closed once every job has ended
@@ -79,7 +80,7 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	if err != nil {
 		return nil, err
 	}
-	r := &run{lab: l, s: s, network: l.network, start: before.reading, observer: o, idle: make(chan struct{})}
+	r := &run{lab: l, s: s, network: l.network, start: before.reading, observer: o, active: plan.Apps(s), idle: make(chan struct{})}
 	var stop func()
 	r.nextJob, stop = iter.Pull(w.Jobs)
 	defer stop()
@@ -242,7 +243,7 @@ func (r *run) news(id topo.NodeID) daemon.News {
 	return func(finished []nodes.Result, samples []nodes.Sample) {
 		r.update(func() {
 			for _, s := range samples {
-				r.observer.NodeSampled(id, s)
+				r.active += apps.Observe(r.observer, r.network, id, s)
 			}
 			for _, result := range finished {
 				r.active--

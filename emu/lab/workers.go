@@ -80,11 +80,7 @@ func (h host) count(s *topo.Scenario, o Options) (int, error) {
 
 // usesExtension reports whether a scenario names an extension that does not come with ccnemu.
 func usesExtension(s *topo.Scenario) bool {
-	atNode := func(n topo.Node) bool {
-		return registry.IsUsers(registry.Strategy, string(n.Strategy)) || registry.IsUsers(registry.Policy, string(n.Cache.Policy))
-	}
-	atConsumer := func(c topo.Consumer) bool { return registry.IsUsers(registry.Control, string(c.Control.Kind)) }
-	return slices.ContainsFunc(s.Nodes, atNode) || slices.ContainsFunc(s.Consumers, atConsumer)
+	return slices.ContainsFunc(s.UsedExtensions(), func(e topo.Extension) bool { return registry.IsUsers(e.Role, e.Name) })
 }
 
 // firstNodes returns, by node, the first node of its worker.

@@ -10,8 +10,8 @@ import (
 	"sync/atomic"
 	"testing"
 
+	_ "github.com/ccnemu/ccnemu/algorithms"
 	"github.com/ccnemu/ccnemu/extend"
-	_ "github.com/ccnemu/ccnemu/internal/cubic"
 	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/topo"
 )

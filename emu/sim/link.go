@@ -39,12 +39,13 @@ func (m *simulation) release(f *frame) { m.spare = append(m.spare, f) }
 // port is a store-and-forward link behind a queue. The frame being transmitted
 // has left the queue. It counts a frame where the kernel's link does.
 type port struct {
-	queue   queue
-	random  *rand.Rand // its own, so that other links' traffic does not change its losses
-	freeAt  time.Duration
-	waiting bool // a portFree is on the agenda
-	traffic emu.Traffic
-	usage   emu.Usage
+	queue    queue
+	random   *rand.Rand // its own, so that other links' traffic does not change its losses
+	freeAt   time.Duration
+	lastWait time.Duration // of the last frame to leave the queue
+	waiting  bool          // a portFree is on the agenda
+	traffic  emu.Traffic
+	usage    emu.Usage
 }
 
 func (m *simulation) newPort(id topo.PortID) port {
@@ -95,7 +96,8 @@ func (m *simulation) send(p *port, f *frame) {
 	transmission := d.Rate.Transmit(topo.Bytes(f.size()))
 	p.freeAt = m.now + transmission
 	p.traffic.Busy += transmission
-	p.traffic.Waited += m.now - f.offeredAt
+	p.lastWait = m.now - f.offeredAt
+	p.traffic.Waited += p.lastWait
 	lost := !m.s.Carries(m.network.State, f.port) || d.Loss > 0 && p.random.Float64() < d.Loss
 	m.measure(p, f, lost)
 	if lost {

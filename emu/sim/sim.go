@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/emu/internal/apps"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
 	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/internal/stock"
@@ -43,7 +44,7 @@ type simulation struct {
 	nextJob  func() (emu.Job, bool)
 	job      emu.Job
 	moreJobs bool
-	active   int
+	active   int // downloads and apps
 	lastEnd  time.Duration
 	steps    []plan.Step
 	atWarmup []emu.Traffic
@@ -65,7 +66,7 @@ func (Engine) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	if err := Check(s); err != nil {
 		return nil, err
 	}
-	m := &simulation{s: s, network: plan.New(s), observer: o, steps: plan.Steps(s)}
+	m := &simulation{s: s, network: plan.New(s), observer: o, steps: plan.Steps(s), active: plan.Apps(s)}
 	m.measured = window{s.Run.Warmup, s.Run.MeasuredUntil(topo.Never)}
 	for p := range s.NumPorts() {
 		m.ports = append(m.ports, m.newPort(p))
@@ -210,7 +211,7 @@ func (m *simulation) finish(interrupted bool) *emu.Outcome {
 	return outcome
 }
 
-// Reserve, Finished and Sampled make a node its own driver.
+// Reserve, Finished, Sampled and QueueDelay make a node its own driver.
 
 func (n *node) Reserve(face nodes.Face, size int) []byte {
 	m := n.sim
@@ -226,4 +227,14 @@ func (n *node) Finished(r nodes.Result) {
 	n.sim.observer.Finished(n.id, r)
 }
 
-func (n *node) Sampled(s nodes.Sample) { n.sim.observer.NodeSampled(n.id, s) }
+func (n *node) Sampled(s nodes.Sample) {
+	n.sim.active += apps.Observe(n.sim.observer, n.sim.network, n.id, s)
+}
+
+func (n *node) QueueDelay(face nodes.Face) time.Duration {
+	p := &n.sim.ports[n.sim.s.Ports(n.id)[face]]
+	if p.freeAt <= n.sim.now && !p.waiting {
+		return 0
+	}
+	return p.lastWait
+}

@@ -23,14 +23,15 @@ func (t *Table) page() *report.Page {
 		p.Say(report.Good, "Fidelity: ok in every run.")
 	}
 	var drawings []*figure.Drawing
-	for _, m := range metrics {
+	for _, m := range slices.Concat(usualMetrics, t.own) {
 		// A metric that is the same everywhere tells nothing.
 		if first := t.Rows[0].Metrics[m.name].Mean.String(); slices.ContainsFunc(t.Rows, func(r row) bool { return r.Metrics[m.name].Mean.String() != first }) {
 			drawings = append(drawings, t.chart(m).Draw())
 		}
 	}
-	cells := t.cells()
-	p.Table(cells[:min(len(cells), mostRows)])
+	for _, cells := range t.tables() {
+		p.Table(cells[:min(len(cells), mostRows)])
+	}
 	p.Say(report.Aside, "sweep.csv has every point and metric, and runs.csv every run. Each folder under runs has its own report.html.")
 	p.Section("Figures", drawings...)
 	return p
@@ -59,7 +60,7 @@ func (t *Table) chart(m metric) figure.Chart {
 	}
 	values = slices.Compact(values)
 	combinations, source := len(t.Rows)/len(values), map[Engine]string{Sim: "simulated", Kernel: "measured"}[t.Engine]
-	c := figure.Chart{Name: strings.ReplaceAll(m.name, "_", "-"), Title: m.words}
+	c := figure.Chart{Name: strings.NewReplacer("_", "-", ".", "-").Replace(m.name), Title: m.words}
 	xs, unit := numbers(values)
 	if xs == nil {
 		c.X.Label, c.Y.Categories = m.words+m.unit+", "+source, values[:min(len(values), mostCategories)]

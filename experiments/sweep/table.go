@@ -15,26 +15,6 @@ import (
 	"github.com/ccnemu/ccnemu/internal/text"
 )
 
-type metric struct {
-	name, words, unit string
-	of                func(*results.Totals) results.Number
-}
-
-var metrics = []metric{
-	{"mean_time_s", "delivery time", " (s)", func(t *results.Totals) results.Number { return t.MeanTime }},
-	{"time_over_model", "time over the replay's", "", func(t *results.Totals) results.Number { return t.OverModel }},
-	{"hit_ratio", "hit ratio", "", func(t *results.Totals) results.Number { return t.HitRatio }},
-	{"failed", "failed downloads", "", func(t *results.Totals) results.Number { return results.Number(t.Failed) }},
-	{"model_time_s", "replay's time", " (s)", func(t *results.Totals) results.Number { return t.ModelTime }},
-	{"closed_form_s", "closed form", " (s)", func(t *results.Totals) results.Number { return t.ClosedForm }},
-	{"cache_hit_ratio", "hit ratio at all caches", "", func(t *results.Totals) results.Number { return t.CacheHitRatio }},
-	{"path_stretch", "path stretch", "", func(t *results.Totals) results.Number { return t.PathStretch }},
-	{"downloads", "downloads", "", func(t *results.Totals) results.Number { return results.Number(t.Downloads) }},
-	{"bytes", "payload received", " (bytes)", func(t *results.Totals) results.Number { return results.Number(t.Bytes) }},
-	{"retransmissions", "retransmissions", "", func(t *results.Totals) results.Number { return results.Number(t.Retransmissions) }},
-	{"drops", "dropped frames", "", func(t *results.Totals) results.Number { return results.Number(t.Drops) }},
-}
-
 // shownMetrics is how many of the first metrics a table for a reader has.
 const shownMetrics = 4
 
@@ -50,6 +30,8 @@ type Table struct {
 	Folder   string `json:"folder"`
 	// TooShort counts the runs that were too short for their load to have a confidence interval of their own.
 	TooShort int `json:"too_short"`
+
+	own []metric
 }
 
 type row struct {
@@ -81,6 +63,16 @@ func csvOf(records [][]string) []byte {
 // Merge reads every run, and writes sweep.csv, runs.csv, the report and its figures.
 func (w *Sweep) Merge() (*Table, error) {
 	t := &Table{Name: w.Name, Engine: w.Engine, Keys: append([]string{}, w.Keys...), Folder: w.path}
+	var summaries []*results.Summary
+	for r := range Run(w.Len()) {
+		s, err := results.ReadSummary(w.runPath(r))
+		if err != nil {
+			return nil, fmt.Errorf("%w; remove that folder, and the sweep runs it again", err)
+		}
+		summaries = append(summaries, s)
+	}
+	t.own = ownMetrics(summaries)
+	metrics := slices.Concat(usualMetrics, t.own)
 	runs := [][]string{append(escaped(w.Keys), "engine", "point", "seed", "speed", "fidelity_ok", "expect_ok")}
 	means := [][]string{append(escaped(w.Keys), "engine", "metric", "mean", "ci95", "runs", "excluded")}
 	for _, m := range metrics {
@@ -89,15 +81,13 @@ func (w *Sweep) Merge() (*Table, error) {
 	for i, p := range w.Points {
 		one, values := row{Values: p.Values, Metrics: map[string]estimate{}}, make([][]float64, len(metrics))
 		for r := Run(i); r < Run(w.Len()); r += Run(len(w.Points)) {
-			s, err := results.ReadSummary(w.runPath(r))
-			if err != nil {
-				return nil, fmt.Errorf("%w; remove that folder, and the sweep runs it again", err)
-			}
+			s := summaries[r]
 			met := !slices.ContainsFunc(s.Expect, func(x results.Expectation) bool { return !x.OK })
 			record := append(escaped(p.Values), s.Engine, strconv.Itoa(i+1), fmt.Sprint(s.Seed), s.Speed.String(), fmt.Sprint(s.Fidelity.OK), fmt.Sprint(met))
 			for k, m := range metrics {
-				v := m.of(&s.Totals)
-				if record = append(record, v.String()); v.Known() && s.Fidelity.OK {
+				v := m.of(s)
+				record = append(record, v.String())
+				if v.Known() && s.Fidelity.OK {
 					values[k] = append(values[k], float64(v))
 				}
 			}
@@ -130,10 +120,19 @@ func (w *Sweep) Merge() (*Table, error) {
 	return t, errors.Join(folder.WriteFile("sweep.csv", csvOf(means)), folder.WriteFile("runs.csv", csvOf(runs)), t.page().Write(folder, true))
 }
 
-// cells words the table, with its header first.
-func (t *Table) cells() [][]string {
+// tables words the outcome for a reader: the first of the usual metrics, and then the scenario's own, a few at a time.
+func (t *Table) tables() [][][]string {
+	tables := [][][]string{t.cells(usualMetrics[:shownMetrics])}
+	for some := range slices.Chunk(t.own, shownMetrics) {
+		tables = append(tables, t.cells(some))
+	}
+	return tables
+}
+
+// cells words a table of some metrics, with its header first.
+func (t *Table) cells(metrics []metric) [][]string {
 	header := append(slices.Clone(t.Keys), "runs", "excluded")
-	for _, m := range metrics[:shownMetrics] {
+	for _, m := range metrics {
 		header = append(header, m.words+m.unit)
 	}
 	all := [][]string{header}
@@ -143,9 +142,10 @@ func (t *Table) cells() [][]string {
 			excluded = strconv.Itoa(r.Excluded)
 		}
 		cells := append(slices.Clone(r.Values), strconv.Itoa(r.Runs), excluded)
-		for _, m := range metrics[:shownMetrics] {
+		for _, m := range metrics {
 			e := r.Metrics[m.name]
-			if cells = append(cells, text.Significant(float64(e.Mean), 3)); e.Margin > 0 {
+			cells = append(cells, text.Significant(float64(e.Mean), 3))
+			if e.Margin > 0 {
 				margin := text.Significant(float64(e.Margin), 2)
 				_, decimals, _ := strings.Cut(margin, ".")
 				cells[len(cells)-1] = text.Fixed(float64(e.Mean), len(decimals)) + " ± " + margin
@@ -177,17 +177,18 @@ func (t *Table) warnings() (warnings []string) {
 
 // Print writes the table for a reader.
 func (t *Table) Print(w io.Writer) {
-	cells := t.cells()
-	for i := range t.Keys {
-		cells[0][i] = "<" + cells[0][i]
-	}
-	table := text.NewTable(cells[0]...)
-	for _, r := range cells[1:] {
-		table.Add(r...)
-	}
 	fmt.Fprintf(w, "%s: %s\n\n", t.Name, t.summary())
-	table.Print(w, "")
-	fmt.Fprintln(w)
+	for _, cells := range t.tables() {
+		for i := range t.Keys {
+			cells[0][i] = "<" + cells[0][i]
+		}
+		table := text.NewTable(cells[0]...)
+		for _, r := range cells[1:] {
+			table.Add(r...)
+		}
+		table.Print(w, "")
+		fmt.Fprintln(w)
+	}
 	for _, warning := range t.warnings() {
 		text.Paragraph(w, "Warning:  ", warning)
 	}

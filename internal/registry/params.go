@@ -31,6 +31,7 @@ const (
 type Param struct {
 	Key      string
 	Type     Type
+	List     bool     // it holds any number of values of that Type
 	Min, Max float64  // in base units; a time is in nanoseconds
 	Words    []string // the texts allowed, or nil for any
 
@@ -51,6 +52,12 @@ type Value interface {
 	~float64 | ~int64 | ~bool | ~string
 }
 
+// GetList is Get for a list.
+func GetList[T Value](v Values, key string) (list []T) {
+	_ = json.Unmarshal(v.decode()[key], &list) // WithList wrote it
+	return list
+}
+
 // Get returns a parameter's value.
 func Get[T Value](v Values, key string) (value T) {
 	_ = json.Unmarshal(v.decode()[key], &value) // With wrote it
@@ -59,8 +66,19 @@ func Get[T Value](v Values, key string) (value T) {
 
 // With returns v with one value replaced. A number must be finite.
 func With[T Value](v Values, key string, value T) Values {
+	raw, _ := json.Marshal(value)
+	return v.with(key, raw)
+}
+
+// WithList is With for a list.
+func WithList[T Value](v Values, key string, list []T) Values {
+	raw, _ := json.Marshal(list)
+	return v.with(key, raw)
+}
+
+func (v Values) with(key string, raw json.RawMessage) Values {
 	values := v.decode()
-	values[key], _ = json.Marshal(value)
+	values[key] = raw
 	data, _ := json.Marshal(values)
 	return Values(data)
 }
@@ -69,6 +87,7 @@ func (v Values) fill(into reflect.Value, params []Param) (err error) {
 	values := v.decode()
 	for _, p := range params {
 		if raw, ok := values[p.Key]; ok {
+			into.Field(p.field).SetZero() // or a list would be read into the defaults' own array
 			err = errors.Join(err, json.Unmarshal(raw, into.Field(p.field).Addr().Interface()))
 		}
 	}
@@ -87,7 +106,7 @@ func describe(defaults reflect.Value, reserved []string) (params []Param, values
 			continue
 		}
 		p, err := newParam(field)
-		if err == nil && (slices.Contains(taken, p.Key) || !isWord(p.Key)) {
+		if err == nil && (slices.Contains(taken, p.Key) || !IsWord(p.Key)) {
 			err = fmt.Errorf("the key %q is taken or not a small word; give it another with a tag such as `key:\"my_key\"`", p.Key)
 		}
 		if err == nil {
@@ -108,7 +127,11 @@ func newParam(field reflect.StructField) (p Param, err error) {
 	if key := field.Tag.Get("key"); key != "" {
 		p.Key = key
 	}
-	switch t := field.Type; {
+	t := field.Type
+	if t.Kind() == reflect.Slice {
+		p.List, t = true, t.Elem()
+	}
+	switch {
 	case t == reflect.TypeFor[time.Duration]():
 		p.Type = Duration
 	case strings.HasSuffix(t.PkgPath(), "/extend") && t.Name() == "Rate":
@@ -127,7 +150,7 @@ func newParam(field reflect.StructField) (p Param, err error) {
 			p.Words = strings.Fields(words)
 		}
 	default:
-		return p, fmt.Errorf("a scenario cannot give a %s; use float64, int, bool, string, time.Duration, extend.Rate or extend.Bytes", t)
+		return p, fmt.Errorf("a scenario cannot give a %s; use float64, int, bool, string, time.Duration, extend.Rate or extend.Bytes, or a slice of one", field.Type)
 	}
 	return p, errors.Join(p.readBound(field.Tag.Get("min"), &p.Min), p.readBound(field.Tag.Get("max"), &p.Max))
 }
@@ -151,21 +174,46 @@ func (p *Param) readBound(tag string, bound *float64) error {
 
 // addDefault refuses a value that a scenario could not give, since results spell every default out.
 func (p *Param) addDefault(values Values, value reflect.Value) (Values, error) {
-	var ok bool
+	elements := []reflect.Value{value}
+	if p.List {
+		elements = nil
+		for i := range value.Len() {
+			elements = append(elements, value.Index(i))
+		}
+	}
+	var encoded []string
+	for _, element := range elements {
+		raw, ok := p.encode(element)
+		if !ok {
+			return "", fmt.Errorf("its default, %v, is not among the values that it allows; change one or the other", element)
+		}
+		encoded = append(encoded, string(raw))
+	}
+	all := strings.Join(encoded, ",")
+	if p.List {
+		all = "[" + all + "]"
+	}
+	return values.with(p.Key, json.RawMessage(all)), nil
+}
+
+// encode returns one value as JSON, and whether the parameter allows it.
+func (p *Param) encode(value reflect.Value) (raw json.RawMessage, ok bool) {
+	var err error
 	switch p.Type {
 	case Boolean:
-		values, ok = With(values, p.Key, value.Bool()), true
+		raw, err = json.Marshal(value.Bool())
+		ok = true
 	case Text:
-		values, ok = With(values, p.Key, value.String()), p.Words == nil || slices.Contains(p.Words, value.String())
+		raw, err = json.Marshal(value.String())
+		ok = p.Words == nil || slices.Contains(p.Words, value.String())
 	case Number:
-		values, ok = With(values, p.Key, value.Float()), value.Float() >= p.Min && value.Float() <= p.Max
+		raw, err = json.Marshal(value.Float())
+		ok = value.Float() >= p.Min && value.Float() <= p.Max
 	case Whole, Duration, Rate, Size:
-		values, ok = With(values, p.Key, value.Int()), float64(value.Int()) >= p.Min && float64(value.Int()) <= p.Max
+		raw, err = json.Marshal(value.Int())
+		ok = float64(value.Int()) >= p.Min && float64(value.Int()) <= p.Max
 	}
-	if !ok {
-		return "", fmt.Errorf("its default, %v, is not among the values that it allows; change one or the other", value)
-	}
-	return values, nil
+	return raw, ok && err == nil
 }
 
 // snakeCase turns MinRTT into min_rtt, and RTTGain into rtt_gain.

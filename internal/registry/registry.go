@@ -5,6 +5,7 @@ package registry
 import (
 	"fmt"
 	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -15,26 +16,43 @@ type Role string
 
 // The roles.
 const (
-	Control  Role = "control"
-	Strategy Role = "strategy"
-	Policy   Role = "cache policy"
+	Control   Role = "control"
+	Strategy  Role = "strategy"
+	Policy    Role = "cache policy"
+	Placement Role = "placement"
+	App       Role = "app"
 )
 
 // What the scenario file has a meaning for already.
 var (
 	builtIn = map[Role][]string{
-		Control:  {"icp", "raaqm", "fixed", "cbr"},
-		Strategy: {"best", "random", "weighted", "balance"},
-		Policy:   {"lru", "random", "fifo", "lfu", "ttl"},
+		Control:   {"icp", "raaqm", "fixed", "cbr"},
+		Strategy:  {"best", "random", "weighted", "balance"},
+		Policy:    {"lru", "random", "fifo", "lfu", "ttl"},
+		Placement: {"everywhere", "down", "probabilistic", "lce", "lcd"},
 	}
-	// shipped lists the extensions that come with ccnemu. Their nodes share no variables, even in one process.
-	shipped    = map[Role][]string{Control: {"cubic"}}
 	commonKeys = map[Role][]string{
-		Control:  {"kind", "sliding", "timeout", "min_timeout", "lifetime", "give_up", "order"},
-		Strategy: {"kind"},
-		Policy:   {"kind"},
+		Control:   {"kind", "sliding", "timeout", "min_timeout", "lifetime", "give_up", "order"},
+		Strategy:  {"kind"},
+		Policy:    {"kind"},
+		Placement: {"kind"},
+		App:       {"kind", "start"},
 	}
 )
+
+// shippedPackage holds the extensions that come with ccnemu.
+const shippedPackage = "github.com/ccnemu/ccnemu/algorithms"
+
+// HeaderRoom is the most bytes that extensions add to a packet.
+const HeaderRoom = 60
+
+// Sealed is part of the interfaces that only ccnemu implements, so that they can gain methods.
+type Sealed interface{ sealed() }
+
+// Seal implements Sealed.
+type Seal struct{}
+
+func (Seal) sealed() {}
 
 // Extension is what a scenario may say of one extension.
 type Extension struct {
@@ -45,7 +63,9 @@ type Extension struct {
 	Check func(Values) error
 
 	role Role
-	bind any // a binder, of the types that its role has
+	// shipped says that it comes with ccnemu. Its nodes share no variables, even in one process.
+	shipped bool
+	bind    any // a binder, of the types that its role has
 }
 
 type binder[Setting, T any] func(Values) (func(Setting) T, error)
@@ -55,7 +75,8 @@ var (
 	extensions []*Extension
 )
 
-func isWord(s string) bool {
+// IsWord reports whether a name is fit for a key, an extension or a metric.
+func IsWord(s string) bool {
 	return s != "" && s[0] >= 'a' && s[0] <= 'z' && strings.Trim(s, "abcdefghijklmnopqrstuvwxyz0123456789_-") == ""
 }
 
@@ -63,10 +84,12 @@ func isWord(s string) bool {
 func Add[P, Setting, T any](role Role, name string, defaults P, create func(P, Setting) T) error {
 	mu.Lock()
 	defer mu.Unlock()
-	if !isWord(name) {
+	if !IsWord(name) {
 		return fmt.Errorf("%s %q: name it with small letters, digits, - and _", role, name)
 	}
-	if slices.Contains(builtIn[role], name) || slices.ContainsFunc(extensions, func(e *Extension) bool { return e.role == role && e.Name == name }) {
+	shipped := strings.HasPrefix(runtime.FuncForPC(reflect.ValueOf(create).Pointer()).Name(), shippedPackage+".")
+	namesake := func(e *Extension) bool { return e.role == role && e.Name == name }
+	if slices.Contains(builtIn[role], name) || slices.ContainsFunc(extensions, func(e *Extension) bool { return namesake(e) && e.shipped == shipped }) {
 		return fmt.Errorf("there is a %s named %q already; choose another name", role, name)
 	}
 	params, values, err := describe(reflect.ValueOf(defaults), commonKeys[role])
@@ -81,8 +104,12 @@ func Add[P, Setting, T any](role Role, name string, defaults P, create func(P, S
 		}
 		return p, err
 	}
-	extensions = append(extensions, &Extension{
-		Name: name, Params: params, Defaults: values, role: role,
+	// A program may have used a name before ccnemu did, so its own wins, whichever is registered first.
+	if shipped && slices.ContainsFunc(extensions, namesake) {
+		return nil
+	}
+	extensions = append(slices.DeleteFunc(extensions, namesake), &Extension{
+		Name: name, Params: params, Defaults: values, role: role, shipped: shipped,
 		Check: func(v Values) error { _, err := decode(v); return err },
 		bind: binder[Setting, T](func(v Values) (func(Setting) T, error) {
 			p, err := decode(v)
@@ -111,18 +138,29 @@ func Find(role Role, name string) *Extension {
 
 // IsUsers reports whether a name is that of an extension which does not come with ccnemu.
 func IsUsers(role Role, name string) bool {
-	return Find(role, name) != nil && !slices.Contains(shipped[role], name)
+	e := Find(role, name)
+	return e != nil && !e.shipped
 }
 
 // HasUsers reports whether the program has registered any such extension.
 func HasUsers() bool {
 	mu.Lock()
 	defer mu.Unlock()
-	return slices.ContainsFunc(extensions, func(e *Extension) bool { return !slices.Contains(shipped[e.role], e.Name) })
+	return slices.ContainsFunc(extensions, func(e *Extension) bool { return !e.shipped })
 }
 
 // IsBuiltIn reports whether a name is one that no extension can have.
 func IsBuiltIn(role Role, name string) bool { return slices.Contains(builtIn[role], name) }
+
+// Makes reports whether an extension's constructor is of a type. A role may have several.
+func Makes[Setting, T any](role Role, name string) bool {
+	e := Find(role, name)
+	if e == nil {
+		return false
+	}
+	_, ok := e.bind.(binder[Setting, T])
+	return ok
+}
 
 // Bind returns an extension's constructor, with its parameters filled in.
 func Bind[Setting, T any](role Role, name string, v Values) (func(Setting) T, error) {

@@ -97,7 +97,21 @@ func (c *Client) Exit() {
 
 // Configure replaces the node by a fresh one. When it returns, the node forwards.
 func (c *Client) Configure(ctx context.Context, node nodes.Config, speed float64) error {
-	return c.do(ctx, request{Configure: &configuration{Node: node, Speed: speed}})
+	r, topology := request{Configure: &configuration{Node: node, Speed: speed}}, node.Forwarding.Topology
+	if topology == nil {
+		return c.do(ctx, r)
+	}
+	c.topologyMu.Lock()
+	defer c.topologyMu.Unlock()
+	r.Configure.SameTopology = topology == c.topology
+	if !r.Configure.SameTopology {
+		r.Configure.Topology = topology
+	}
+	err := c.do(ctx, r)
+	if err == nil {
+		c.topology = topology
+	}
+	return err
 }
 
 // Stock fills the node's store, a little at a time so that the node is never long in answering.

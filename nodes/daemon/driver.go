@@ -44,7 +44,8 @@ type driver struct {
 	udp    *face.UDP // nil without a peer
 	tap    *face.Tap // nil until it is given one
 	line   *face.Line
-	node   *nodes.Node // nil until it is configured
+	heads  []*queueHead // by face
+	node   *nodes.Node  // nil until it is configured
 
 	epoch    Instant // the wall time of scenario time zero
 	speed    float64

@@ -17,6 +17,8 @@ import (
 	"os"
 	"time"
 
+	"github.com/cilium/ebpf"
+
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/internal/face"
 )
@@ -42,6 +44,9 @@ type Wiring struct {
 	MTU        int
 	Peers      []Peer
 	Port       uint16 // to listen on, if there are Peers
+	// Heads gives, by face, the place of its queue in the eBPF map HeadsMap. Without it, the queues seem empty.
+	Heads    []int
+	HeadsMap ebpf.MapID
 }
 
 // Report is a node's answer about itself.
@@ -55,7 +60,7 @@ type Report struct {
 }
 
 // version numbers the requests and replies. Raise it when their meaning changes. The first release's have none.
-const version = 2
+const version = 3
 
 // A request has one field set beside its Version and Node. Each but Jobs and Exit gets a reply. Tap comes with a descriptor.
 // Exit works across versions, so that any ccnemu can remove any lab.
@@ -83,6 +88,9 @@ type request struct {
 type configuration struct {
 	Node  nodes.Config
 	Speed float64
+	// The node's Topology comes with the first configuration that has it. The others say that it is the same.
+	Topology     *nodes.Topology `json:",omitempty"`
+	SameTopology bool            `json:",omitempty"`
 }
 
 type reportOptions struct{ Detail bool }

@@ -152,6 +152,12 @@ func (w *worker) handleForNode(c *connection, r *request, answer *reply) (err er
 }
 
 func (w *worker) configure(d *driver, c *configuration) error {
+	if c.Topology != nil {
+		w.topology = c.Topology
+	}
+	if c.Topology != nil || c.SameTopology {
+		c.Node.Forwarding.Topology = w.topology
+	}
 	node, err := nodes.New(c.Node, d)
 	if err != nil {
 		return err

@@ -40,6 +40,9 @@ type session struct {
 
 	writeMu sync.Mutex // keeps waiting in the order of the requests
 
+	topologyMu sync.Mutex      // held until the worker has topology
+	topology   *nodes.Topology // the last that it was sent
+
 	mu      sync.Mutex // guards the fields below
 	waiting []chan reply
 	news    map[nodes.ID]News

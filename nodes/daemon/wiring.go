@@ -29,6 +29,10 @@ func (w *worker) wire(id nodes.ID, wiring *Wiring) error {
 	case wiring.MTU != w.buffers.MTU():
 		return errors.New("the nodes of one worker must have the same MTU")
 	}
+	heads, err := w.findHeads(wiring)
+	if err != nil {
+		return err
+	}
 	var socket *face.Socket
 	var udp *face.UDP
 	open := func(ns.NetNS) (err error) {
@@ -38,7 +42,6 @@ func (w *worker) wire(id nodes.ID, wiring *Wiring) error {
 		}
 		return err
 	}
-	var err error
 	if wiring.Namespace == "" {
 		err = open(nil)
 	} else {
@@ -48,6 +51,7 @@ func (w *worker) wire(id nodes.ID, wiring *Wiring) error {
 		return err
 	}
 	d := w.addDriver(id, socket)
+	d.heads = heads
 	if udp != nil {
 		d.udp = udp
 		err = w.watch(udp.FD(), func(uint32) { w.readDatagrams(d) })

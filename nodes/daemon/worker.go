@@ -28,7 +28,9 @@ type worker struct {
 	polled  []*driver                     // whose sockets are not watched
 	exiting bool
 
-	buffers    *face.Buffers // nil until a node is wired
+	buffers    *face.Buffers   // nil until a node is wired
+	heads      []queueHead     // of all the lab's queues; nil until a node is wired
+	topology   *nodes.Topology // the last that came
 	drivers    map[nodes.ID]*driver
 	due        heap.Heap[Instant, *driver] // all of them, by when each next needs a turn
 	now        Instant                     // the last reading of the clock

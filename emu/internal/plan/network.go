@@ -2,6 +2,7 @@ package plan
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"time"
 
@@ -18,9 +19,11 @@ type Network struct {
 	MTU      int
 
 	routes    topo.Routes
-	routed    *topo.State  // as of the last rerouting
-	faces     []nodes.Face // by port
-	consumers [][]int      // by node
+	routed    *topo.State     // as of the last rerouting
+	topology  *nodes.Topology // nil unless an extension is in use
+	avoided   []int           // links, as of the last rerouting
+	faces     []nodes.Face    // by port
+	consumers [][]int         // by node
 	// before describes the network to the consumers, by node and in the order of its consumers.
 	before [][]tuning.Network
 }
@@ -41,6 +44,9 @@ func New(s *topo.Scenario) *Network {
 		}
 	}
 	n.before = n.describe()
+	if len(s.UsedExtensions()) > 0 {
+		n.topology = topologyOf(s)
+	}
 	return n
 }
 
@@ -81,23 +87,36 @@ type Change struct {
 func (n *Network) Apply(e topo.Event) Change {
 	effect := n.Scenario.Apply(n.State, e)
 	c := Change{Ports: effect.Ports, Nodes: slices.Clone(effect.Nodes), Switched: effect.Nodes, Topology: effect.Topology}
-	for _, p := range effect.Ports {
-		if id := n.Scenario.To(p); n.Scenario.Nodes[id].Shaper != nil && !slices.Contains(c.Nodes, id) {
+	tell := func(id topo.NodeID) {
+		if !slices.Contains(c.Nodes, id) {
 			c.Nodes = append(c.Nodes, id)
 		}
+	}
+	for _, p := range effect.Ports {
+		if id := n.Scenario.To(p); n.Scenario.Nodes[id].Shaper != nil || n.topology != nil {
+			tell(id)
+		}
+	}
+	for _, id := range effect.Repositories {
+		tell(id)
 	}
 	return c
 }
 
-// reroute recomputes the routes over what is up.
+// reroute recomputes the routes over what is up. Under `reroute: never` it follows the catalogs' moves alone.
 func (n *Network) reroute() Change {
 	var c Change
-	old := n.routes
-	n.routes, n.routed = n.Scenario.Routes(n.State), snapshot(n.State)
-	for _, f := range n.Files {
-		f.next = n.Scenario.PathsTo(n.State, f.At...)
+	old, oldAvoided := n.routes, n.avoided
+	if n.Scenario.Reroute == topo.Never {
+		n.routed.Moved = maps.Clone(n.State.Moved)
+	} else {
+		n.routed = n.State.Clone()
 	}
-	if len(n.Files) > 0 {
+	n.routes, n.avoided = n.Scenario.Routes(n.routed), n.avoidedLinks()
+	for _, f := range n.Files {
+		f.next = n.Scenario.PathsTo(n.routed, f.At...)
+	}
+	if len(n.Files) > 0 || !slices.Equal(n.avoided, oldAvoided) {
 		return Change{Nodes: n.EveryNode()}
 	}
 	for id := range n.Scenario.Nodes {
@@ -109,10 +128,6 @@ func (n *Network) reroute() Change {
 		}
 	}
 	return c
-}
-
-func snapshot(st *topo.State) *topo.State {
-	return &topo.State{Dir: slices.Clone(st.Dir), LinkDown: slices.Clone(st.LinkDown), NodeDown: slices.Clone(st.NodeDown)}
 }
 
 // Step is one of a scenario's events, or the rerouting that follows one.
@@ -139,8 +154,12 @@ func Steps(s *topo.Scenario) []Step {
 			continue
 		}
 		steps = append(steps, Step{At: e.At, Event: i})
-		if s.Apply(st, e).Topology && s.Reroute != topo.Never {
+		effect := s.Apply(st, e)
+		moved := len(effect.Repositories) > 0
+		if s.Reroute != topo.Never && (effect.Topology || moved) {
 			steps = append(steps, Step{At: e.At + s.Reroute, Event: i, Reroute: true})
+		} else if moved {
+			steps = append(steps, Step{At: e.At, Event: i, Reroute: true})
 		}
 	}
 	slices.SortStableFunc(steps, func(a, b Step) int { return cmp.Compare(a.At, b.At) })

@@ -17,6 +17,7 @@ func Catalog(s *topo.Scenario, id topo.CatalogID) nodes.CatalogConfig {
 		Prefix: c.Prefix, Items: nodes.Item(c.Items), Classes: uint64(c.Classes), Chunks: c.Chunks, Geometric: c.Geometric, Sizes: c.Sizes,
 		PacketSize: int(c.PacketSize), ChunkSize: int(c.ChunkSize), Seed: c.Seed,
 		Format: format(s, c.Format), Foreign: slices.ContainsFunc(c.At, func(id topo.NodeID) bool { return s.Nodes[id].External != 0 }),
+		Dated: slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Catalog == id && c.Every > 0 }),
 	}
 }
 
@@ -52,17 +53,22 @@ func (n *Network) Config(id topo.NodeID) nodes.Config {
 			ID: nodes.ID(id), Faces: len(s.Ports(id)),
 			Cache: nodes.CacheConfig{
 				Chunks: node.Cache.Size.Packets, Bytes: int64(node.Cache.Size.Bytes), Policy: string(node.Cache.Policy), Params: node.Cache.Params,
-				Placement: string(node.Cache.Placement), Probability: node.Cache.Probability,
+				Placement: string(node.Cache.Placement), PlacementParams: node.Cache.PlacementParams, Probability: node.Cache.Probability,
 			},
 			Aggregate: node.Aggregate, AbsorbRepeats: node.AbsorbRepeats, Strategy: string(node.Strategy), StrategyParams: node.StrategyParams, Seed: s.Run.Seed,
 			Chunking: nodes.Chunking(s.Chunking), MTU: n.MTU, Warmup: s.Run.Warmup, Programs: map[nodes.Face]nodes.ID{},
+			PITSize: int(node.PITSize), Marking: (*nodes.MarkingConfig)(node.Marking), Topology: n.topology,
 		},
+		Apps:    n.apps(id),
 		Sample:  s.Run.Sample,
 		Setting: n.Setting(id),
 	}
 	_, c.Until = s.Span()
 	for _, p := range s.ExternalPorts(id) {
 		c.Forwarding.Programs[n.Face(p)] = nodes.ID(s.To(p))
+	}
+	for _, p := range node.Strategies() {
+		c.Forwarding.Strategies = append(c.Forwarding.Strategies, nodes.PrefixStrategy{Prefix: p.Prefix, Kind: string(p.Strategy), Params: p.Params})
 	}
 	if node.Cache.Policy == topo.TTL {
 		c.Forwarding.Cache.TTL, c.Forwarding.Cache.Renew = node.Cache.TTL, node.Cache.Renew
@@ -81,9 +87,9 @@ func (n *Network) Config(id topo.NodeID) nodes.Config {
 
 // Setting returns the part of a node's configuration that events change.
 func (n *Network) Setting(id topo.NodeID) nodes.Setting {
-	setting := nodes.Setting{Stopped: n.State.NodeDown[id], Files: n.fileRoutes(id), Networks: n.before[id]}
+	setting := nodes.Setting{Stopped: n.State.NodeDown[id], Files: n.fileRoutes(id), Networks: n.before[id], Links: n.links(id), Avoided: n.avoided}
 	for c, table := range n.routes {
-		route := nodes.Route{Serves: slices.Contains(n.Scenario.Catalogs[c].At, id)}
+		route := nodes.Route{Serves: slices.Contains(n.Scenario.Repositories(n.State, topo.CatalogID(c)), id)}
 		for _, h := range table[id] {
 			route.Hops = append(route.Hops, nodes.Hop{Face: n.Face(h.Port), Weight: h.Weight})
 		}

@@ -87,7 +87,7 @@ func (n *Network) chunkRates() []float64 {
 	return rates
 }
 
-// demand returns the chunks a second that each node's consumers want of a catalog. Without a duration, listed downloads want all they can get.
+// demand returns the chunks a second that each node's consumers want of a catalog. Apps want all they can get, and without a duration so do listed downloads.
 func (n *Network) demand(c topo.CatalogID) []float64 {
 	s := n.Scenario
 	chunks := float64(s.Catalogs[c].Chunks)
@@ -99,6 +99,12 @@ func (n *Network) demand(c topo.CatalogID) []float64 {
 		}
 		for _, id := range consumer.At {
 			asked[id] += consumer.Poisson * chunks
+			if consumer.Every > 0 {
+				asked[id] += chunks / consumer.Every.Seconds()
+			}
+			if consumer.App != nil {
+				asked[id] = math.Inf(1)
+			}
 			if len(consumer.Downloads) > 0 {
 				asked[id] += float64(len(consumer.Downloads)) * each
 			}

@@ -20,6 +20,8 @@ type Tables struct {
 	Books          []results.Book
 	Splits         []results.Split
 	Commands       []results.Command
+	Counters       []results.Counter
+	Apps           []results.AppMetric
 	Totals         results.Totals
 	// Groups is Classes summed over the nodes, in ranges of classes, for a short table.
 	Groups []Group
@@ -88,9 +90,10 @@ func (p *Prediction) Analyze(ctx context.Context, records *Records, outcome *emu
 	}
 	a.addNodes()
 	a.addLinks()
+	a.addOwnFigures()
 	for _, program := range outcome.Programs {
 		a.tables.Commands = append(a.tables.Commands, results.Command{Name: p.s.Nodes[program.Node].Name, Program: program})
 	}
-	a.tables.Notes = slices.Concat(p.Warnings(), a.notes(), gapNotes, a.programNotes())
+	a.tables.Notes = slices.Concat(p.Warnings(), a.notes(), gapNotes, a.programNotes(), a.extensionNotes())
 	return &a.tables, nil
 }

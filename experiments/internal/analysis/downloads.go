@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
@@ -11,7 +12,11 @@ import (
 
 // ItemName returns the name of a job's item.
 func ItemName(s *topo.Scenario, job emu.Job) string {
-	return s.Catalogs[s.Consumers[job.Consumer].Catalog].ItemName(job.Item)
+	name := s.Catalogs[s.Consumers[job.Consumer].Catalog].ItemName(job.Item)
+	if job.Version > 0 {
+		return name + "/" + strconv.FormatUint(uint64(job.Version), 10)
+	}
+	return name
 }
 
 // DownloadRow works out a download's row, given its time in the replay.
@@ -24,6 +29,7 @@ func (p *Prediction) DownloadRow(d *emu.Download, modelTime float64) results.Dow
 		Start: results.Seconds(d.Job.Start), Time: results.Seconds(r.End - d.Job.Start), ModelTime: results.Number(modelTime),
 		Bytes: r.Payload, Chunks: r.Chunks, Retransmissions: r.Retransmissions,
 		MeanWindow: results.Ratio(r.WindowSum, r.Chunks), MeanRoundTrip: results.Ratio(r.RoundTripSum.Seconds(), r.RoundTrips),
+		Marked: r.Marked, Age: results.Ratio(r.AgeSum, r.Aged),
 	}
 	if consumer.Control.Kind == topo.CBR {
 		row.MeanWindow = results.Missing()
@@ -60,6 +66,9 @@ func (p *Prediction) DownloadRow(d *emu.Download, modelTime float64) results.Dow
 	}
 	row.MeanDelay = results.Ratio(r.DelaySum.Seconds(), r.Chunks)
 	row.Stretch = results.Ratio(row.MeanHops, p.distances[consumer.Catalog][d.Job.Node])
+	if p.moves[consumer.Catalog] { // it has no one distance
+		row.Stretch = results.Missing()
+	}
 	row.EffectiveRoutes = results.Ratio(float64(r.Chunks)*float64(r.Chunks), squares) // thesis §7.5
 	return row
 }

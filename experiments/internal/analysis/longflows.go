@@ -56,7 +56,7 @@ func (p *Prediction) maxMinFlows() []LongFlows {
 			continue
 		}
 		table := routes[consumer.Catalog]
-		shares, order := model.Shares(s, table), s.UpstreamFirst(table)
+		shares, order := model.Shares(s, topo.CatalogID(c), table), s.UpstreamFirst(table)
 		interest, data := p.sizes[consumer.Catalog].Frames(nodes.Item(consumer.Downloads[0].Item), 0)
 		for at, id := range consumer.At {
 			row := LongFlows{

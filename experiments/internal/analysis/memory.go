@@ -96,7 +96,11 @@ func (p *Prediction) intake(id topo.NodeID) (rate float64) {
 
 func listedChunks(s *topo.Scenario) (chunks float64) {
 	for _, c := range s.Consumers {
-		chunks += float64(len(c.Downloads)+len(c.Trace)) * float64(s.Catalogs[c.Catalog].Chunks)
+		downloads := float64(len(c.Downloads) + len(c.Trace))
+		if c.Every > 0 {
+			downloads += float64(len(c.At)) * float64(s.Run.Duration/c.Every)
+		}
+		chunks += downloads * float64(s.Catalogs[c.Catalog].Chunks)
 	}
 	return chunks
 }

@@ -103,7 +103,7 @@ func (a *analyst) notes() []string {
 	case poisson && len(s.Events) > 0:
 		notes = append(notes, "The closed form is left out: it describes a network that no event changes.")
 	case poisson && hasListed(s):
-		notes = append(notes, "The closed form and the model's miss ratios count the Poisson arrivals alone, not the listed or traced downloads.")
+		notes = append(notes, "The closed form and the model's miss ratios count the Poisson arrivals alone, not the listed or traced downloads, periodic arrivals or apps.")
 	}
 	if len(s.Events) > 0 && slices.ContainsFunc(t.Splits, func(split results.Split) bool { return split.Optimal.Known() }) {
 		notes = append(notes, "The optimal splits are those of the network before any event, and strategy weighted keeps its weights through events.")
@@ -122,12 +122,12 @@ func (a *analyst) notes() []string {
 
 // hasArrivals reports whether downloads come by chance or from a trace, so that their mean estimates something.
 func hasArrivals(s *topo.Scenario) bool {
-	return slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Poisson > 0 || len(c.Trace) > 0 })
+	return slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Poisson > 0 || c.Every > 0 || len(c.Trace) > 0 })
 }
 
-// hasListed reports whether some downloads are listed in the file or in a trace.
+// hasListed reports whether some downloads are no Poisson arrivals: listed in the file or in a trace, periodic, or an app's.
 func hasListed(s *topo.Scenario) bool {
-	return slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return len(c.Downloads)+len(c.Trace) > 0 })
+	return slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return len(c.Downloads)+len(c.Trace) > 0 || c.Every > 0 || c.App != nil })
 }
 
 func hasPoisson(s *topo.Scenario) bool {

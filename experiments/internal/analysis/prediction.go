@@ -26,6 +26,7 @@ type Prediction struct {
 	che    func() *model.Network // solved by Che's approximation, which covers every policy
 	// distances holds the hops of the best route to a repository, by catalog and node.
 	distances [][]int
+	moves     []bool // by catalog
 }
 
 // Predict solves the models.
@@ -42,6 +43,7 @@ func PredictWith(s *topo.Scenario, name topo.CacheModel) *Prediction {
 			}
 		}
 		p.distances = append(p.distances, hops)
+		p.moves = append(p.moves, s.Moves(topo.CatalogID(c)))
 		p.sizes = append(p.sizes, emu.Sizes(s, topo.CatalogID(c)))
 	}
 	p.Network = model.NewNetwork(s, p.routes, p.sizes, name)
@@ -103,15 +105,25 @@ func (p *Prediction) OptimalShare(c topo.CatalogID, port topo.PortID) float64 {
 // Weigh gives the routes the optimal splits as weights, if a node forwards by
 // weight and the scenario lists none.
 func Weigh(s *topo.Scenario) error {
-	if s.ListsRoutes() || !slices.ContainsFunc(s.Nodes, func(n topo.Node) bool { return n.Strategy == topo.Weighted }) {
+	isWeighted := func(p topo.PrefixStrategy) bool { return p.Strategy == topo.Weighted }
+	weighs := func(n topo.Node) bool {
+		return n.Strategy == topo.Weighted || slices.ContainsFunc(n.Strategies(), isWeighted)
+	}
+	if s.ListsRoutes() || !slices.ContainsFunc(s.Nodes, weighs) {
 		return nil
 	}
 	optimum, err := Predict(s).Optimum()
 	if err != nil {
 		return fmt.Errorf("strategy weighted cannot have the optimal splits, because %w; list the routes with their weights, or use strategy balance", err)
 	}
-	if optimum != nil {
-		s.SetRoutes(optimum.Splits)
+	if optimum == nil {
+		return nil
 	}
+	for c := range s.Catalogs {
+		if s.Moves(topo.CatalogID(c)) {
+			return fmt.Errorf("strategy weighted keeps its first routes, and so cannot follow %s when that moves; use strategy balance", s.Catalogs[c].Prefix)
+		}
+	}
+	s.SetRoutes(optimum.Splits)
 	return nil
 }

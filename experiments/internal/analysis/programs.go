@@ -23,11 +23,9 @@ func (p *Prediction) passedProgram(d *emu.Download) bool {
 // unmodelled words what the scenario brings in that the predictions do not know.
 func (p *Prediction) unmodelled() (warnings []string) {
 	s := p.s
+	warnings = unknownAlgorithms(s)
 	if !hasPoisson(s) {
-		return nil
-	}
-	if used := s.Extensions(); used != "" {
-		warnings = append(warnings, fmt.Sprintf("No model knows %s. As a baseline, the predictions take such a cache for LRU, and such a strategy for weighted.", used))
+		return warnings
 	}
 	if slices.ContainsFunc(s.Nodes, func(n topo.Node) bool { return n.External != 0 }) {
 		warnings = append(warnings, "The predictions take an external node for one of ours with the same keys, and leave out the 28 bytes of IP and UDP on its links.")

@@ -37,7 +37,9 @@ func (r *Records) Add(d *emu.Download) {
 func (r *Records) Close() { r.downloads.Close() }
 
 // keyOf orders downloads by their start.
-func keyOf(d *emu.Download) spool.Key { return spool.Key(d.Job.Flow &^ nodes.Unmeasured) }
+func keyOf(d *emu.Download) spool.Key {
+	return spool.Key{Major: uint64(d.Job.Start), Minor: uint64(d.Job.Flow &^ nodes.Unmeasured)}
+}
 
 // coder writes values to bytes, or reads them from there. One list of a download's fields serves both ways.
 type coder struct {
@@ -103,6 +105,7 @@ func (c *coder) download(d *emu.Download) {
 	code(c, &job.Consumer)
 	code(c, &job.Item)
 	code(c, &job.Start)
+	code(c, &job.Version)
 	code(c, &r.Flow)
 	c.status(&r.Status)
 	code(c, &r.End)
@@ -115,6 +118,9 @@ func (c *coder) download(d *emu.Download) {
 	code(c, &r.DelaySum)
 	code(c, &r.Silent)
 	code(c, &r.Climbing)
+	code(c, &r.Marked)
+	code(c, &r.Aged)
+	c.float(&r.AgeSum)
 	for i := range codeLength(c, &r.Parts) {
 		c.part(&r.Parts[i])
 	}
@@ -130,6 +136,7 @@ func (c *coder) part(p *nodes.Part) {
 		code(c, &p.Trace.Forks[i].Copies)
 	}
 	c.flag(&p.Trace.Blurred)
+	c.flag(&p.Trace.Cached)
 	code(c, &p.Chunks)
 	code(c, &p.DataBytes)
 	code(c, &p.InterestBytes)

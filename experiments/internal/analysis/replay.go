@@ -57,7 +57,7 @@ func (f *fluid) bytesByPort(yield func(topo.PortID, float64) bool) {
 // optimalSplitter returns nil where no route splits, or the optimum is not known.
 func (a *analyst) optimalSplitter() splitter {
 	optimum, _ := a.Optimum()
-	if optimum == nil {
+	if optimum == nil || slices.Contains(a.moves, true) {
 		return nil
 	}
 	known := map[classKey][]model.Use{}
@@ -138,7 +138,8 @@ func (a *analyst) addPhases(f *fluid, dir []topo.Direction, split splitter) {
 		// It was still in the others' way when the run ended, so it must not end early here.
 		sizes, item := a.sizes[consumer.Catalog], nodes.Item(d.Job.Item)
 		_, frame := sizes.Frames(item, 0)
-		rest := model.Phase{Demand: f.Phases[len(f.Phases)-1].Demand, Bytes: float64(sizes.Chunks(item)-d.Result.Chunks) * float64(frame)}
+		chunks := cmp.Or(d.Job.Version, sizes.Chunks(item))
+		rest := model.Phase{Demand: f.Phases[len(f.Phases)-1].Demand, Bytes: float64(chunks-d.Result.Chunks) * float64(frame)}
 		f.Phases, f.Untimed = append(f.Phases, rest), true
 	}
 	if !traced {
@@ -148,7 +149,11 @@ func (a *analyst) addPhases(f *fluid, dir []topo.Direction, split splitter) {
 
 // cached reports whether a part of a download came from a cache.
 func (p *Prediction) cached(d *emu.Download, part *nodes.Part) bool {
-	return !slices.Contains(p.s.Catalogs[p.s.Consumers[d.Job.Consumer].Catalog].At, topo.NodeID(part.Trace.Server))
+	catalog := p.s.Consumers[d.Job.Consumer].Catalog
+	if p.moves[catalog] {
+		return part.Trace.Cached
+	}
+	return !slices.Contains(p.s.Catalogs[catalog].At, topo.NodeID(part.Trace.Server))
 }
 
 // addHop adds a share of a part's Interests to a port, and of its Data to the reverse.

@@ -50,6 +50,8 @@ type tally struct {
 	remote         int64          // chunks that have a stretch
 	stretch        results.Number // summed over those
 	untraced       bool
+	aged           int64   // chunks that told their age
+	ages           float64 // summed over those
 }
 
 func (a *analyst) newTally() *tally {
@@ -96,6 +98,7 @@ func (t *tally) add(f *fluid, row *results.Download, swing float64) {
 	if row.Stretch.Known() {
 		t.remote, t.stretch = t.remote+int64(row.Chunks), t.stretch+row.Stretch*results.Number(row.Chunks)
 	}
+	t.aged, t.ages = t.aged+int64(f.Result.Aged), t.ages+f.Result.AgeSum
 	key := t.classOf(f)
 	samples := t.samplesOf(key)
 	class := samples[0]
@@ -112,6 +115,7 @@ func (t *tally) finish() {
 	s, tables, totals := t.s, &t.tables, &t.tables.Totals
 	totals.Delivery, totals.HitRatio = t.all.delivery(), results.Ratio(t.cached, t.chunks)
 	totals.PathStretch, totals.TooShort = results.Ratio(t.stretch, t.remote), hasArrivals(s) && t.all.tooShort()
+	totals.MeanAge = results.Ratio(t.ages, t.aged)
 	t.noInterval = t.all.whyNoInterval()
 	if t.untraced {
 		totals.HitRatio, totals.PathStretch = results.Missing(), results.Missing()

@@ -54,7 +54,7 @@ type flowAt struct {
 func NewNetwork(s *topo.Scenario, routes topo.Routes, sizes []nodes.Sizes, name topo.CacheModel) *Network {
 	n := &Network{s: s, routes: routes, dir: s.InitialState().Dir, name: name, model: cacheModels[name]}
 	for c, table := range routes {
-		flow := catalogFlow{content: newContent(&s.Catalogs[c], sizes[c]), order: s.UpstreamFirst(table), shares: Shares(s, table), at: make([]flowAt, len(s.Nodes))}
+		flow := catalogFlow{content: newContent(&s.Catalogs[c], sizes[c]), order: s.UpstreamFirst(table), shares: Shares(s, topo.CatalogID(c), table), at: make([]flowAt, len(s.Nodes))}
 		slices.Reverse(flow.order)
 		for _, id := range flow.At {
 			flow.at[id].serves = true

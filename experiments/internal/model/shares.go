@@ -8,17 +8,18 @@ import (
 
 // Shares returns the share of a node's Interests that each next hop gets. For
 // `balance`, which has no fixed shares, it goes by the routes' weights.
-func Shares(s *topo.Scenario, table [][]topo.NextHop) [][]topo.NextHop {
+func Shares(s *topo.Scenario, c topo.CatalogID, table [][]topo.NextHop) [][]topo.NextHop {
 	shares := make([][]topo.NextHop, len(table))
 	for id, hops := range table {
 		hops, total := slices.Clone(hops), 0.0
+		strategy := s.StrategyFor(topo.NodeID(id), c)
 		for i := range hops {
-			if s.Nodes[id].Strategy == topo.Random {
+			if strategy == topo.Random {
 				hops[i].Weight = 1
 			}
 			total += hops[i].Weight
 		}
-		if len(hops) > 0 && (s.Nodes[id].Strategy == topo.Best || total == 0) {
+		if len(hops) > 0 && (strategy == topo.Best || total == 0) {
 			hops, total = hops[:1], 1
 			hops[0].Weight = 1
 		}

@@ -3,6 +3,8 @@ package report
 import (
 	"fmt"
 	"io/fs"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/figure"
@@ -68,6 +70,7 @@ func Runs(runs ...Run) (*Page, error) {
 	}
 	o.totals(p)
 	o.commands(p)
+	o.own(p)
 	for _, s := range o {
 		for _, note := range s.Summary.Notes {
 			p.Say(Aside, o.label(s, note))
@@ -140,6 +143,30 @@ func (o overlay) totals(p *Page) {
 			drops = text.Missing
 		}
 		rows = append(rows, append(row, text.Percent(float64(t.HitRatio)), drops))
+	}
+	if len(rows) > 1 {
+		p.Table(rows)
+	}
+}
+
+// own sets the figures that extensions have recorded side by side.
+func (o overlay) own(p *Page) {
+	header, all := []string{"the algorithms' own figures, over all nodes"}, results.Own{}
+	for _, s := range o {
+		header = append(header, o.label(s, s.measured()))
+		maps.Copy(all, s.Summary.Own)
+	}
+	rows := [][]string{header}
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		row := []string{name}
+		for _, s := range o {
+			cell := text.Missing
+			if value, ok := s.Summary.Own[name]; ok {
+				cell = results.WordOwn(name, value)
+			}
+			row = append(row, cell)
+		}
+		rows = append(rows, row)
 	}
 	if len(rows) > 1 {
 		p.Table(rows)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/experiments/internal/figure"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -23,7 +24,7 @@ type timeChart struct {
 	zeroWhenIdle bool
 }
 
-var timeCharts = []timeChart{
+var usualCharts = []timeChart{
 	{results.LinkRate, "link-rates", "Link rates", "rate (Mbit/s)", 1e-6, "busiest", true, true},
 	{results.LinkQueue, "queues", "Queues", "mean queue (packets)", 1, "longest", true, true},
 	{results.DownloadRate, "download-rates", "Download rates", "rate (Mbit/s)", 1e-6, "longest", false, false},
@@ -31,8 +32,36 @@ var timeCharts = []timeChart{
 	{results.RoundTrip, "round-trips", "Round trips", "round trip (ms)", 1e3, "longest", false, false},
 	{results.LinkDrops, "drops", "Drops", "frames dropped in a sample", 1, "worst", true, true},
 	{results.ShaperQueue, "shaper-queues", "Shapers' queues", "queue (Interests)", 1, "longest", true, false},
+	{results.PITEntries, "pit-entries", "Bounded PITs", "entries", 1, "fullest", true, true},
 	{results.MissRatio, "misses-over-time", "Miss ratios", "miss ratio (%)", 100, "most active", false, false},
 	{results.SplitRatio, "splits-over-time", "Split ratios", "share of Interests (%)", 100, "most active", false, false},
+}
+
+// timeCharts returns the usual ones, and one for each series of an extension's own.
+func (o overlay) timeCharts() []timeChart {
+	const mostOwn = 12
+	var names []string
+	for _, s := range o {
+		for name := range s.Summary.Own {
+			if metric, isSeries := strings.CutSuffix(name, ".mean"); isSeries && results.Metric(metric).IsOwn() {
+				names = append(names, metric)
+			}
+		}
+	}
+	slices.Sort(names)
+	names = slices.Compact(names)
+	charts := slices.Clone(usualCharts)
+	for _, name := range names[:min(len(names), mostOwn)] {
+		_, axis, _ := strings.Cut(name, ".")
+		chart := timeChart{metric: results.Metric(name), name: "own-" + text.Slug(name), title: name, axis: axis, factor: 1, ranked: "most active"}
+		if quantity, isRate := strings.CutSuffix(axis, "_bps"); isRate {
+			chart.axis, chart.factor = quantity+" (Mbit/s)", 1e-6
+		} else if quantity, isTime := strings.CutSuffix(axis, "_s"); isTime {
+			chart.axis = quantity + " (s)"
+		}
+		charts = append(charts, chart)
+	}
+	return charts
 }
 
 // track is one line of series.csv.
@@ -59,7 +88,7 @@ func (t track) String() string {
 const mostTracks = 100_000
 
 // choose returns the tracks to show of each metric, and how many it has. Reading twice keeps the others out of memory.
-func (s *source) choose(most int) (chosen map[results.Metric][]track, totals map[results.Metric]int) {
+func (s *source) choose(timeCharts []timeChart, most int) (chosen map[results.Metric][]track, totals map[results.Metric]int) {
 	const fewestSamples, negligible = 3, 0.08
 	type tally struct{ samples, sum float64 }
 	tallies := map[track]*tally{}
@@ -117,9 +146,10 @@ func (s *source) choose(most int) (chosen map[results.Metric][]track, totals map
 
 func (o overlay) series() (drawings []*figure.Drawing) {
 	const mostLines = 6
+	timeCharts := o.timeCharts()
 	charts := make([]figure.Chart, len(timeCharts))
 	for _, s := range o {
-		chosen, totals := s.choose(max(1, mostLines/len(o)))
+		chosen, totals := s.choose(timeCharts, max(1, mostLines/len(o)))
 		data, samplesPerBin := map[track]map[int]*average{}, s.samplesPerBin()
 		width := samplesPerBin * s.Scenario.Run.Sample.Seconds()
 		for _, tracks := range chosen {

@@ -16,7 +16,7 @@ func NoTotals() Totals {
 	none := Missing()
 	return Totals{
 		Delivery: Delivery{MeanTime: none, Margin: none, ModelTime: none, OverModel: none, ClosedForm: none, MeanHops: none},
-		Failures: map[string]int{}, HitRatio: none, CacheHitRatio: none, PathStretch: none, Spread: NoSpread(),
+		Failures: map[string]int{}, HitRatio: none, CacheHitRatio: none, PathStretch: none, Spread: NoSpread(), MeanAge: none,
 	}
 }
 

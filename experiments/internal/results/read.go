@@ -72,7 +72,7 @@ var ErrNotResults = errors.New("is not a results folder")
 
 // ReadSummary reads summary.json, which makes a folder a results folder.
 func ReadSummary(path string) (*Summary, error) {
-	s := Summary{Totals: Totals{Spread: NoSpread()}} // which the first release did not write
+	s := Summary{Totals: Totals{Spread: NoSpread(), MeanAge: Missing()}} // which the first release did not write
 	data, err := os.ReadFile(filepath.Join(path, SummaryFile))
 	if err == nil {
 		err = json.Unmarshal(data, &s)

@@ -2,6 +2,7 @@ package results
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/nodes"
@@ -28,6 +29,8 @@ type Download struct {
 	EffectiveRoutes    Number
 	Stretch, MeanDelay Number
 	Server             string // of most chunks
+	Marked             nodes.Chunk
+	Age                Number
 }
 
 // Downloads has a row for each download that started after the warm-up.
@@ -54,6 +57,8 @@ var Downloads = Table[Download]{"downloads", []column[Download]{
 	numberColumn("effective_routes", func(r *Download) Number { return r.EffectiveRoutes }),
 	numberColumn("stretch", func(r *Download) Number { return r.Stretch }),
 	numberColumn("mean_delay_s", func(r *Download) Number { return r.MeanDelay }),
+	countColumn("marked", func(r *Download) nodes.Chunk { return r.Marked }),
+	numberColumn("age_s", func(r *Download) Number { return r.Age }),
 }}
 
 // Warmup has the downloads that every statistic leaves out.
@@ -163,6 +168,8 @@ var Nodes = Table[Node]{"nodes", []column[Node]{
 	numberColumn("p99_lateness_s", func(r *Node) Number { return r.P99Lateness }),
 	countColumn("oversized", func(r *Node) uint64 { return r.Oversized }),
 	textColumn("external", func(r *Node) string { return strconv.FormatBool(r.External) }),
+	countColumn("pit_refused", func(r *Node) uint64 { return r.PITRefused }),
+	countColumn("marked", func(r *Node) uint64 { return r.Marked }),
 }}
 
 // Link is a row of links.csv.
@@ -281,7 +288,11 @@ const (
 	Stored       Metric = "stored_chunks"
 	SplitRatio   Metric = "split_ratio"
 	ShaperQueue  Metric = "shaper_queue_packets"
+	PITEntries   Metric = "pit_entries"
 )
+
+// IsOwn reports whether an extension has named the metric. Its own name then comes first, and a dot.
+func (m Metric) IsOwn() bool { return strings.Contains(string(m), ".") }
 
 // Point is a row of series.csv.
 type Point struct {

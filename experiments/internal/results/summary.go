@@ -24,6 +24,7 @@ type Summary struct {
 	Duration   Number `json:"duration_s"` // from the start of the run to its end
 
 	Totals   Totals        `json:"totals"`
+	Own      Own           `json:"own,omitempty"`
 	Fidelity Fidelity      `json:"fidelity"`
 	Expect   []Expectation `json:"expect,omitempty"`
 	// Notes tell in words what a reader of the figures must know.
@@ -68,6 +69,7 @@ type Totals struct {
 	// TooShort says that chance moves the mean time too much for a confidence interval.
 	TooShort bool `json:"too_short"`
 	Spread
+	MeanAge Number `json:"mean_age_s"` // of the chunks that tell when they were made
 }
 
 // Fidelity is the verdict on whether the host kept up.

@@ -18,8 +18,23 @@ import (
 	"github.com/ccnemu/ccnemu/internal/heap"
 )
 
-// Key orders the records.
-type Key uint64
+// Key orders the records: by Major, and then by Minor.
+type Key struct{ Major, Minor uint64 }
+
+func (k Key) compare(o Key) int {
+	if k.Major != o.Major {
+		return cmp.Compare(k.Major, o.Major)
+	}
+	return cmp.Compare(k.Minor, o.Minor)
+}
+
+func readKey(r io.ByteReader) (k Key, err error) {
+	k.Major, err = binary.ReadUvarint(r)
+	if err == nil {
+		k.Minor, err = binary.ReadUvarint(r)
+	}
+	return k, err
+}
 
 // batchSize is small enough that writing a batch does not hold up a run.
 const batchSize = 1 << 20
@@ -58,7 +73,8 @@ func (s *Spool) Len() int { return s.count }
 // Add copies a record. If it cannot be kept, reading says so.
 func (s *Spool) Add(key Key, record []byte) {
 	from := len(s.gathered)
-	s.gathered = binary.AppendUvarint(s.gathered, uint64(key))
+	s.gathered = binary.AppendUvarint(s.gathered, key.Major)
+	s.gathered = binary.AppendUvarint(s.gathered, key.Minor)
 	s.gathered = binary.AppendUvarint(s.gathered, uint64(len(record)))
 	s.gathered = append(s.gathered, record...)
 	s.places = append(s.places, place{key, from, len(s.gathered)})
@@ -71,7 +87,7 @@ func (s *Spool) Add(key Key, record []byte) {
 
 // appendSorted appends the gathered records in order.
 func (s *Spool) appendSorted(b []byte) []byte {
-	slices.SortFunc(s.places, func(a, b place) int { return cmp.Compare(a.key, b.key) })
+	slices.SortFunc(s.places, func(a, b place) int { return a.key.compare(b.key) })
 	for _, p := range s.places {
 		b = append(b, s.gathered[p.from:p.until]...)
 	}
@@ -97,12 +113,13 @@ func (s *Spool) Close() { s.file.Close() }
 
 // Reader goes through a spool's records in the order of their keys.
 type Reader struct {
-	batches heap.Heap[Key, *batchReader] // by their next keys
+	batches heap.Heap[uint64, *batchReader] // by their next keys
 	record  []byte
 	err     error
 }
 
 type batchReader struct {
+	next   Key
 	source io.Reader
 	buffer *bufio.Reader // nil until its first record is due
 }
@@ -110,12 +127,13 @@ type batchReader struct {
 // Read returns a reader of the records so far.
 func (s *Spool) Read() *Reader {
 	r := &Reader{err: s.err}
+	r.batches.Before = func(a, b *batchReader) bool { return a.next.Minor < b.next.Minor }
 	for _, b := range s.batches {
-		r.batches.Push(b.first, &batchReader{source: io.NewSectionReader(s.file, b.offset, b.size)})
+		r.batches.Push(b.first.Major, &batchReader{next: b.first, source: io.NewSectionReader(s.file, b.offset, b.size)})
 	}
 	if len(s.places) > 0 {
 		rest := s.appendSorted(nil)
-		r.batches.Push(s.places[0].key, &batchReader{source: bytes.NewReader(rest)})
+		r.batches.Push(s.places[0].key.Major, &batchReader{next: s.places[0].key, source: bytes.NewReader(rest)})
 	}
 	return r
 }
@@ -140,7 +158,7 @@ func (r *Reader) readFirst() error {
 	b := r.batches.First()
 	if b.buffer == nil {
 		b.buffer = bufio.NewReaderSize(b.source, bufferSize)
-		if _, err := binary.ReadUvarint(b.buffer); err != nil { // the first key, which is known
+		if _, err := readKey(b.buffer); err != nil { // the first key, which is known
 			return err
 		}
 	}
@@ -152,11 +170,11 @@ func (r *Reader) readFirst() error {
 	if _, err := io.ReadFull(b.buffer, r.record); err != nil {
 		return err
 	}
-	key, err := binary.ReadUvarint(b.buffer)
+	b.next, err = readKey(b.buffer)
 	if errors.Is(err, io.EOF) {
 		r.batches.Remove(0)
 		return nil
 	}
-	r.batches.Rekey(0, Key(key))
+	r.batches.Rekey(0, b.next.Major)
 	return err
 }

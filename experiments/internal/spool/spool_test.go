@@ -17,7 +17,7 @@ func filled(t *testing.T, keys []int, create func() (*os.File, error)) *Spool {
 	s := New(create)
 	t.Cleanup(s.Close)
 	for _, key := range keys {
-		s.Add(Key(key), recordOf(key))
+		s.Add(Key{Major: uint64(key) / 3, Minor: uint64(key)}, recordOf(key))
 	}
 	return s
 }

@@ -63,7 +63,7 @@ func newSources(s *topo.Scenario) *heap.Heap[time.Duration, *source] {
 			traced[r.Node] = append(traced[r.Node], r.Download)
 		}
 		for _, at := range c.At {
-			for _, next := range []func() (topo.Download, bool){listed(byStart), listed(traced[at]), poisson(s, i, at, drawClass)} {
+			for _, next := range []func() (topo.Download, bool){listed(byStart), listed(traced[at]), arrivals(s, i, at, drawClass)} {
 				src := &source{job: emu.Job{Node: at, Consumer: i}, rank: all.Len(), next: next}
 				if src.advance() {
 					all.Push(src.job.Start, src)
@@ -84,20 +84,29 @@ func listed(downloads []topo.Download) func() (topo.Download, bool) {
 	}
 }
 
-func poisson(s *topo.Scenario, consumer int, at topo.NodeID, drawClass func(*rand.Rand) topo.Class) func() (topo.Download, bool) {
+// arrivals are Poisson, or periodic from time zero. Their items are drawn by popularity.
+func arrivals(s *topo.Scenario, consumer int, at topo.NodeID, drawClass func(*rand.Rand) topo.Class) func() (topo.Download, bool) {
 	c := &s.Consumers[consumer]
 	catalog := &s.Catalogs[c.Catalog]
 	// Going by the node's name, a stream stays the same when other nodes are added.
 	name := fnv.New64a()
 	name.Write([]byte(s.Nodes[at].Name))
 	random := rand.New(rand.NewPCG(s.Run.Seed, name.Sum64()+uint64(consumer)*0x9E3779B97F4A7C15))
-	seconds := 0.0
+	seconds, start := 0.0, -c.Every
 	return func() (topo.Download, bool) {
-		seconds += random.ExpFloat64() / c.Poisson
-		if c.Poisson == 0 || seconds >= s.Run.Duration.Seconds() {
+		switch {
+		case c.Every > 0:
+			start += c.Every
+		case c.Poisson > 0:
+			seconds += random.ExpFloat64() / c.Poisson
+			start = time.Duration(min(seconds, s.Run.Duration.Seconds()+1) * float64(time.Second))
+		default:
+			return topo.Download{}, false
+		}
+		if start >= s.Run.Duration {
 			return topo.Download{}, false
 		}
 		first, count := catalog.ClassItems(drawClass(random))
-		return topo.Download{Item: first + topo.Item(random.Uint64N(uint64(count))), Start: time.Duration(seconds * float64(time.Second))}, true
+		return topo.Download{Item: first + topo.Item(random.Uint64N(uint64(count))), Start: start}, true
 	}
 }

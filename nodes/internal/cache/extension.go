@@ -7,6 +7,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/extend"
 	"github.com/ccnemu/ccnemu/internal/registry"
+	"github.com/ccnemu/ccnemu/nodes/internal/host"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
@@ -19,11 +20,20 @@ type extension struct {
 	name    wire.Name // of offered
 }
 
-func bindExtension(c Config) (func(Config, *rand.Rand) policy, error) {
+// bindExtension returns a constructor for one store. Each policy that it makes ends the one before.
+func bindExtension(c Config, node *host.Host) (func(Config, *rand.Rand) policy, error) {
 	create, err := registry.Bind[extend.Cache, extend.Policy](registry.Policy, c.Policy, c.Params)
+	var view *host.View
 	return func(c Config, random *rand.Rand) policy {
-		return &extension{kind: c.Policy, policy: create(extend.Cache{Chunks: c.Chunks, Bytes: extend.Bytes(c.Bytes), Random: random})}
+		view.End()
+		view = node.For(c.Policy)
+		return &extension{kind: c.Policy, policy: create(Describe(c, random, view))}
 	}, err
+}
+
+// Describe returns what an extension is told of the store.
+func Describe(c Config, random *rand.Rand, node extend.Node) extend.Cache {
+	return extend.Cache{Chunks: c.Chunks, Bytes: extend.Bytes(c.Bytes), Random: random, Node: node}
 }
 
 func (p *extension) admit(o offer) bool {

@@ -8,18 +8,20 @@ import (
 
 	"github.com/ccnemu/ccnemu/internal/registry"
 	"github.com/ccnemu/ccnemu/nodes/internal/hashindex"
+	"github.com/ccnemu/ccnemu/nodes/internal/host"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
 // Config describes a store. Its size is in chunks, or in bytes of whole Data frames.
 type Config struct {
-	Chunks, Bytes int64
-	Policy        string
-	Params        registry.Values // of a registered Policy
-	TTL           time.Duration   // zero: chunks do not expire
-	Renew         bool            // a hit starts the TTL again
-	Placement     string
-	Probability   float64
+	Chunks, Bytes   int64
+	Policy          string
+	Params          registry.Values // of a registered Policy
+	TTL             time.Duration   // zero: chunks do not expire
+	Renew           bool            // a hit starts the TTL again
+	Placement       string
+	Probability     float64
+	PlacementParams registry.Values // of a registered Placement
 }
 
 type slot = hashindex.Slot
@@ -81,14 +83,15 @@ type entry struct {
 const nameAt = 8
 
 // New returns an empty store, or nil if it would have no room.
-func New(c Config, random *rand.Rand) (*Store, error) {
+func New(c Config, random *rand.Rand, node *host.Host) (*Store, error) {
 	if c.Chunks == 0 && c.Bytes == 0 {
 		return nil, nil
 	}
 	newPolicy, ok := policies[c.Policy]
 	if !ok {
 		var err error
-		if newPolicy, err = bindExtension(c); err != nil {
+		newPolicy, err = bindExtension(c, node)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -168,7 +171,8 @@ func (s *Store) Offer(now time.Duration, data *wire.Packet, hash uint32, first b
 	s.put(now, data, hash)
 }
 
-func frameSize(message []byte) int64 {
+// FrameSize returns what a Data message counts for in a store that is sized in bytes.
+func FrameSize(message []byte) int64 {
 	return int64(wire.EthernetHeader + wire.DataHeader + len(message))
 }
 
@@ -183,7 +187,7 @@ func (s *Store) put(now time.Duration, data *wire.Packet, hash uint32) {
 		name, hash = s.digest[:], wire.Hash(s.digest[:])
 		_, held = s.findNameless(name, hash)
 	}
-	size := frameSize(data.Message)
+	size := FrameSize(data.Message)
 	full := func() bool {
 		return s.config.Bytes > 0 && s.bytes+size > s.config.Bytes || s.config.Chunks > 0 && int64(s.Len()) >= s.config.Chunks
 	}
@@ -212,7 +216,7 @@ func (s *Store) remove(i slot) {
 	e := &s.entries[i]
 	s.policy.removed(i)
 	s.index.Remove(e.hash, i)
-	s.bytes -= frameSize(e.message)
+	s.bytes -= FrameSize(e.message)
 	s.arena.release(e.message)
 	s.free = append(s.free, i)
 }

@@ -26,12 +26,12 @@ func TestLRUHoldsTheLatestThatFit(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		config := rapid.SampledFrom([]Config{{Chunks: 1}, {Chunks: 5}, {Bytes: 900}}).Draw(t, "size")
 		config.Policy = "lru"
-		store, _ := New(config, nil)
+		store, _ := New(config, nil, nil)
 		packet := func(item int) *wire.Packet { return data(item, item*item*7) }
 		fits := func(items []int) bool {
 			var total int64
 			for _, item := range items {
-				total += frameSize(packet(item).Message)
+				total += FrameSize(packet(item).Message)
 			}
 			return config.Bytes > 0 && total <= config.Bytes || int64(len(items)) <= config.Chunks
 		}
@@ -53,7 +53,7 @@ func TestLRUHoldsTheLatestThatFit(t *testing.T) {
 
 // ask requests items, a second apart, and returns an x for each hit and a dot for each miss.
 func ask(config Config, items ...int) (outcome string) {
-	store, _ := New(config, rand.New(rand.NewPCG(1, 1)))
+	store, _ := New(config, rand.New(rand.NewPCG(1, 1)), nil)
 	for i, item := range items {
 		p, now := data(item, 8), time.Duration(i)*time.Second
 		if store.Get(now, p.Name, p.Name.Hash()) != nil {
@@ -84,7 +84,7 @@ func TestWhatEachPolicyEvicts(t *testing.T) {
 func TestEveryPolicyStaysFullAndTrue(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		config := Config{Chunks: rapid.Int64Range(1, 6).Draw(t, "size"), Policy: rapid.SampledFrom(slices.Sorted(maps.Keys(policies))).Draw(t, "policy")}
-		store, _ := New(config, rand.New(rand.NewPCG(1, 1)))
+		store, _ := New(config, rand.New(rand.NewPCG(1, 1)), nil)
 		seen := map[int]bool{}
 		for _, item := range rapid.SliceOfN(rapid.IntRange(1, 12), 20, 300).Draw(t, "requests") {
 			p := data(item, item)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/internal/registry"
 	"github.com/ccnemu/ccnemu/internal/tuning"
+	"github.com/ccnemu/ccnemu/nodes/internal/host"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
@@ -50,6 +51,7 @@ type Config struct {
 	Speed float64 `json:"-"`
 
 	create func(setting) control
+	host   *host.Host
 	// The last Data of any of its downloads: when it came, and when its Interest had left.
 	lastData, lastDataSentAt time.Duration
 }
@@ -78,6 +80,8 @@ type answer struct {
 	repeated    bool // the Interest was sent more than once, so roundTrip is ambiguous
 	route       route
 	outstanding int
+	delivered   int // chunks since the Interest last left
+	header      *wire.Header
 }
 
 type route struct {
@@ -102,11 +106,15 @@ var controls = map[string]func(setting) control{
 
 // Prepare finds the kind of control.
 func (c *Config) Prepare() (err error) {
-	if c.create = controls[c.Kind]; c.create == nil {
+	c.create = controls[c.Kind]
+	if c.create == nil {
 		c.create, err = bindExtension(c)
 	}
 	return err
 }
+
+// Attach gives a registered control its node.
+func Attach(c *Config, node *host.Host) { c.host = node }
 
 // lateBy returns the node's time that passes in a wake-up which is so late on the host's clock.
 func (c *Config) lateBy(wall time.Duration) time.Duration {

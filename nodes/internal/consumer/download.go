@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/ccnemu/ccnemu/extend"
+	"github.com/ccnemu/ccnemu/nodes/internal/host"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
@@ -21,12 +22,18 @@ type Content interface {
 	Check(*wire.Packet, wire.Chunk) (chunks wire.Chunk, ok bool)
 }
 
+// dated is Content whose Data may tell when it was made.
+type dated interface {
+	MadeAt(*wire.Packet) (at time.Duration, known bool)
+}
+
 const unknownLength wire.Chunk = math.MaxUint32
 
 // Download is one item on its way.
 type Download struct {
 	config    *Config
 	content   Content
+	dated     dated     // nil unless the content is
 	name      wire.Name // scratch
 	held      bool
 	chunks    wire.Chunk
@@ -64,6 +71,7 @@ func Start(now time.Duration, c *Config, content Content, flow wire.Flow, seed u
 	if e, ok := d.control.(*extension); ok {
 		d.recoverer, _ = e.control.(extend.Recoverer)
 	}
+	d.dated, _ = content.(dated)
 	d.Retune(now)
 	d.widest = d.control.window()
 	return d
@@ -89,6 +97,15 @@ func (d *Download) End(now time.Duration, status Status) {
 	if d.result.Status == "" {
 		d.result.Status, d.result.End = status, now
 	}
+	d.View().End()
+}
+
+// View returns the node as a registered control sees it, or nil.
+func (d *Download) View() *host.View {
+	if e, ok := d.control.(*extension); ok {
+		return e.view
+	}
+	return nil
 }
 
 // Hold stops new Interests, or allows them again. It reports whether that is a change.
@@ -127,7 +144,8 @@ func (d *Download) Next(now time.Duration, b []byte) ([]byte, bool) {
 	d.control.sent(now)
 	d.name = d.content.AppendName(d.name[:0], d.order.chunk(t))
 	interest := wire.AppendInterest(b, d.name, d.result.Flow, d.loss.lifetime(d.flight.count))
-	d.flight.at(t).size = uint16(len(interest) - len(b))
+	request := d.flight.at(t)
+	request.size, request.receivedBefore = uint16(len(interest)-len(b)), d.result.Chunks
 	return interest, true
 }
 
@@ -181,7 +199,8 @@ func (d *Download) Receive(now time.Duration, p *wire.Packet) (chunk wire.Chunk,
 	}
 	if p.Kind == wire.Return {
 		// Of a file, the first chunk tells whether there is one at all.
-		if d.lastReturn = p.Code; d.chunks == unknownLength && chunk == 0 && p.Code == wire.NoRoute {
+		d.lastReturn = p.Code
+		if d.chunks == unknownLength && chunk == 0 && p.Code == wire.NoRoute {
 			d.End(now, NoRoute)
 		}
 		return 0, false
@@ -196,7 +215,10 @@ func (d *Download) Receive(now time.Duration, p *wire.Packet) (chunk wire.Chunk,
 		return 0, false
 	}
 
-	a := answer{roundTrip: now - request.sentAt, repeated: request.repeated, route: route{p.Trace.Server, p.Trace.Path}, outstanding: d.flight.count - 1}
+	a := answer{
+		roundTrip: now - request.sentAt, repeated: request.repeated, route: route{p.Trace.Server, p.Trace.Path},
+		outstanding: d.flight.count - 1, delivered: int(d.result.Chunks-request.receivedBefore) + 1, header: &p.Header,
+	}
 	if !a.repeated {
 		d.loss.sample(request.sentAt, a.roundTrip)
 		d.result.RoundTrips++
@@ -210,6 +232,7 @@ func (d *Download) Receive(now time.Duration, p *wire.Packet) (chunk wire.Chunk,
 	d.result.DelaySum += now - request.firstSentAt
 	d.flight.close(t)
 	d.record(p, t, int64(request.size))
+	d.recordAge(now, p)
 	d.control.received(now, a)
 	d.recordWait(now-d.lastData, a.repeated)
 	d.lastData, d.lastReturn = now, 0

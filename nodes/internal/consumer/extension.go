@@ -6,6 +6,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/extend"
 	"github.com/ccnemu/ccnemu/internal/registry"
+	"github.com/ccnemu/ccnemu/nodes/internal/host"
 )
 
 // extension is a control that a program has registered.
@@ -16,13 +17,17 @@ type extension struct {
 	paced   time.Duration // the slot of the last Interest
 	began   bool
 	config  *Config
-	blocked bool // by its window, since the last Interest
+	view    *host.View
+	header  *host.Header // shared by the downloads of one Config
+	blocked bool         // by its window, since the last Interest
 }
 
 func bindExtension(c *Config) (func(setting) control, error) {
 	create, err := registry.Bind[extend.Download, extend.Control](registry.Control, c.Kind, c.Params)
+	header := &host.Header{}
 	return func(s setting) control {
-		e := &extension{config: s.Config, control: create(extend.Download{Start: s.start, Frame: extend.Bytes(s.frame), Random: s.random})}
+		e := &extension{config: s.Config, header: header, view: s.host.For(s.Kind)}
+		e.control = create(extend.Download{Start: s.start, Frame: extend.Bytes(s.frame), Random: s.random, Node: e.view})
 		e.pacer, _ = e.control.(extend.Pacer)
 		return e
 	}, err
@@ -66,7 +71,8 @@ func (e *extension) sent(now time.Duration) {
 func (e *extension) received(now time.Duration, a answer) {
 	e.control.OnData(extend.Data{
 		Now: now, RoundTrip: a.roundTrip, Repeated: a.repeated, Outstanding: a.outstanding,
-		Route: extend.Route{Server: int(a.route.server), Path: a.route.path},
+		Route:     extend.Route{Server: int(a.route.server), Path: a.route.path},
+		Delivered: a.delivered, Marked: a.header.Marked, Header: e.header.Open(a.header),
 	})
 }
 

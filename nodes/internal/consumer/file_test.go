@@ -110,7 +110,7 @@ func TestRegisteredControlIsPacedAndTold(t *testing.T) {
 	}
 	told := lastPaced
 	if !slices.Equal(times, []time.Duration{0, 20, 40, 60}) || r.Window() != 1e6 ||
-		!slices.Equal(told.data, []extend.Data{{Now: 25 * ms, RoundTrip: 5 * ms, Outstanding: 1}}) ||
+		!slices.Equal(told.data, []extend.Data{{Now: 25 * ms, RoundTrip: 5 * ms, Outstanding: 1, Delivered: 1, Header: told.data[0].Header}}) ||
 		!slices.Equal(told.losses, []extend.Loss{{Now: 60 * ms, SentAt: 0, Outstanding: 2}}) {
 		t.Errorf("sent at %v, and told %+v", times, told)
 	}

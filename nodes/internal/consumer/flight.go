@@ -1,6 +1,10 @@
 package consumer
 
-import "time"
+import (
+	"time"
+
+	"github.com/ccnemu/ccnemu/nodes/internal/wire"
+)
 
 // turn is a chunk's place in the order of asking.
 type turn int64
@@ -22,7 +26,8 @@ type flight struct {
 
 type request struct {
 	firstSentAt, sentAt time.Duration
-	size                uint16 // of the Interest, as it last left
+	receivedBefore      wire.Chunk // when it last left
+	size                uint16     // of the Interest, as it last left
 	older, newer        turn
 	open                bool
 	repeated            bool

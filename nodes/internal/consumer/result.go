@@ -18,6 +18,7 @@ const (
 	Corrupt     Status = "corrupt"      // a payload was not the catalog's
 	Unfinished  Status = "unfinished"   // the run ended first
 	NodeStopped Status = "node_stopped" // its own node was down
+	Cancelled   Status = "cancelled"    // by its app
 )
 
 // Result is the record of a download that has ended.
@@ -35,6 +36,11 @@ type Result struct {
 	Silent          time.Duration // without any Data, until that of a repeated Interest came
 	Climbing        time.Duration // in which the window grew larger than ever before
 	Parts           []Part
+	// Aged counts the chunks that told when they were made. AgeSum adds up how old those were as they came, in seconds.
+	Aged   wire.Chunk `json:",omitempty"`
+	AgeSum float64    `json:",omitempty"`
+	// Marked counts the chunks that came with a congestion mark.
+	Marked wire.Chunk `json:",omitempty"`
 }
 
 // Part is the chunks of a download that came by one route and were shared alike.
@@ -47,7 +53,12 @@ type Part struct {
 }
 
 func (d *Download) record(p *wire.Packet, t turn, interestSize int64) {
-	frame := int64(wire.EthernetHeader + wire.DataHeader + len(p.Message))
+	// The Interests' headers are not known here. They are taken to be the size of the Data's.
+	added := int64(p.Header.Size())
+	frame := int64(wire.EthernetHeader+wire.DataHeader+len(p.Message)) + added
+	if p.Header.Marked {
+		d.result.Marked++
+	}
 	d.frameBytes += frame
 	d.result.Chunks++
 	d.result.Payload += int64(len(p.Payload))
@@ -55,8 +66,18 @@ func (d *Download) record(p *wire.Packet, t turn, interestSize int64) {
 	part := d.part(p.Trace, t)
 	part.Chunks++
 	part.DataBytes += frame
-	part.InterestBytes += wire.EthernetHeader + interestSize
+	part.InterestBytes += wire.EthernetHeader + interestSize + added
 	part.First, part.Last = min(part.First, int64(t)), max(part.Last, int64(t))
+}
+
+func (d *Download) recordAge(now time.Duration, p *wire.Packet) {
+	if d.dated == nil {
+		return
+	}
+	if made, known := d.dated.MadeAt(p); known {
+		d.result.Aged++
+		d.result.AgeSum += (now - made).Seconds()
+	}
 }
 
 func (d *Download) part(trace wire.Trace, t turn) *Part {

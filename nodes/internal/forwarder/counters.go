@@ -39,6 +39,8 @@ type Counters struct {
 	Oversized   uint64 // for the MTU
 	Unclassed   uint64 // measured Interests for which the table of classes had no room
 	ShaperDrops uint64
+	PITRefused  uint64 // measured Interests for which the PIT had no room
+	Marked      uint64 // Data given a congestion mark after the warm-up
 
 	Stored, Pending, Shaped int // now
 }
@@ -156,8 +158,10 @@ func (f *Forwarder) Splits() []Split {
 	return splits
 }
 
-// HasSeries reports whether Splits or ShaperQueues has anything to tell.
-func (f *Forwarder) HasSeries() bool { return f.fib.splits || len(f.shapers) > 0 }
+// HasSeries reports whether Splits, ShaperQueues, a bounded PIT or an extension has anything to tell.
+func (f *Forwarder) HasSeries() bool {
+	return f.fib.splits || len(f.shapers) > 0 || f.pit.size > 0 && f.pit.index.Len() > 0 || f.host.HasSeries()
+}
 
 // ShaperQueues returns the Interests waiting on each face, or nothing without shaping.
 func (f *Forwarder) ShaperQueues() []int {

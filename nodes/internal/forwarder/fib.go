@@ -7,6 +7,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/extend"
 	"github.com/ccnemu/ccnemu/nodes/internal/hashindex"
+	"github.com/ccnemu/ccnemu/nodes/internal/host"
 	"github.com/ccnemu/ccnemu/nodes/internal/producer"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
@@ -27,10 +28,11 @@ const maxPrefixSegments = 32
 
 // fib has an entry for each catalog, in the same order, and then one for each file.
 type fib struct {
-	entries []fibEntry
-	index   hashindex.Index
-	depths  []int // segments in the prefixes, most first
-	splits  bool  // some entry has had several next hops
+	entries    []*fibEntry
+	strategies []*strategy // the longest prefix first
+	index      hashindex.Index
+	depths     []int // segments in the prefixes, most first
+	splits     bool  // some entry has had several next hops
 }
 
 // A source is a catalog or a file.
@@ -46,20 +48,25 @@ type FileRoute struct {
 }
 
 type fibEntry struct {
-	prefix   wire.Name
-	source   source
-	catalog  *producer.Catalog // nil for a file
-	strategy extend.Strategy   // a registered one, once it has been asked
-	number   int
-	serves   bool
-	hops     []*nextHop // in use
-	known    []*nextHop // ever in use, with their counts
+	prefix  wire.Name
+	source  source
+	catalog *producer.Catalog // nil for a file
+	number  int
+	serves  bool
+	hops    []*nextHop // in use
+	known   []*nextHop // ever in use, with their counts
+
+	strategy *strategy
+	// The instance of a registered one, once it has been needed.
+	chooser extend.Strategy
+	sender  *sender
+	view    *host.View
 }
 
 type nextHop struct {
-	face     wire.Face
-	weight   float64
-	strategy extend.Strategy // the registered one that has chosen it
+	face    wire.Face
+	weight  float64
+	chooser extend.Strategy // the registered strategy that has chosen it
 
 	pending        int
 	averagePending float64
@@ -73,28 +80,29 @@ func (h *nextHop) addPending(n int) {
 	h.averagePending += newSample * (float64(h.pending) - h.averagePending)
 }
 
-func newFIB(catalogs []*producer.Catalog) (t fib) {
+func newFIB(catalogs []*producer.Catalog, strategies []*strategy) fib {
+	t := fib{strategies: strategies}
 	for _, c := range catalogs {
 		t.add(c.Prefix(), c).catalog = c
 	}
 	return t
 }
 
-// add returns an entry that is valid until the next add.
 func (t *fib) add(prefix wire.Name, s source) *fibEntry {
 	number := len(t.entries)
-	t.entries = append(t.entries, fibEntry{prefix: prefix, source: s, number: number})
+	longest := slices.IndexFunc(t.strategies, func(s *strategy) bool { return bytes.HasPrefix(prefix, s.prefix) })
+	t.entries = append(t.entries, &fibEntry{prefix: prefix, source: s, number: number, strategy: t.strategies[longest]})
 	t.index.Add(prefix.Hash(), hashindex.Slot(number))
 	if depth := len(prefix.SegmentEnds(make([]int, 0, maxPrefixSegments))); !slices.Contains(t.depths, depth) {
 		t.depths = append(t.depths, depth)
 		slices.SortFunc(t.depths, func(a, b int) int { return b - a })
 	}
-	return &t.entries[number]
+	return t.entries[number]
 }
 
 func (t *fib) exact(prefix wire.Name) *fibEntry {
 	if i, ok := t.index.Find(prefix.Hash(), func(i hashindex.Slot) bool { return bytes.Equal(t.entries[i].prefix, prefix) }); ok {
-		return &t.entries[i]
+		return t.entries[i]
 	}
 	return nil
 }
@@ -127,7 +135,7 @@ func (f *Forwarder) Publish(file *producer.File) { f.fib.file(file).source = fil
 // SetRoutes replaces the routes, given one for each catalog, and those of some files.
 func (f *Forwarder) SetRoutes(routes []Route, files ...FileRoute) {
 	for i, r := range routes {
-		e := &f.fib.entries[i]
+		e := f.fib.entries[i]
 		e.set(r)
 		f.fib.splits = f.fib.splits || len(e.known) > 1
 	}
@@ -139,20 +147,30 @@ func (f *Forwarder) SetRoutes(routes []Route, files ...FileRoute) {
 func (e *fibEntry) set(r Route) {
 	e.serves, e.hops = r.Serves, e.hops[:0]
 	for _, h := range r.Hops {
-		k := slices.IndexFunc(e.known, func(n *nextHop) bool { return n.face == h.Face })
-		if k < 0 {
-			k, e.known = len(e.known), append(e.known, &nextHop{face: h.Face, averagePending: 1})
-		}
-		e.known[k].weight = h.Weight
-		e.hops = append(e.hops, e.known[k])
+		hop := e.hop(h.Face)
+		hop.weight = h.Weight
+		e.hops = append(e.hops, hop)
 	}
 }
 
+// hop returns the next hop of a face, which it makes if that has never been in use.
+func (e *fibEntry) hop(face wire.Face) *nextHop {
+	for _, h := range e.known {
+		if h.face == face {
+			return h
+		}
+	}
+	h := &nextHop{face: face, averagePending: 1}
+	e.known = append(e.known, h)
+	return h
+}
+
 func (t *fib) forgetStrategies() {
-	for i := range t.entries {
-		t.entries[i].strategy = nil
-		for _, h := range t.entries[i].known {
-			h.strategy = nil
+	for _, e := range t.entries {
+		e.view.End()
+		e.chooser, e.sender = nil, nil
+		for _, h := range e.known {
+			h.chooser = nil
 		}
 	}
 }

@@ -1,5 +1,12 @@
 // Package forwarder is CCNx forwarding (RFC 8569): store, PIT and FIB.
 // It does no I/O and reads no clock.
+//
+// An Interest (interests.go) meets, in order: the repository, the store, the placement and any
+// steering (placement.go, detour.go), the PIT, and its prefix's strategy. That is built in (strategy.go),
+// or registered: one that picks a hop (chooser.go), or one that sends by itself (sender.go).
+//
+// A Data (answers.go) meets the PIT, the strategy and the placement. It then goes to each
+// waiter, with a mark if that link's queue is long (marking.go), and is offered to the store.
 package forwarder
 
 import (
@@ -9,6 +16,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/internal/registry"
 	"github.com/ccnemu/ccnemu/nodes/internal/cache"
+	"github.com/ccnemu/ccnemu/nodes/internal/host"
 	"github.com/ccnemu/ccnemu/nodes/internal/producer"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
@@ -33,53 +41,77 @@ type Config struct {
 	AbsorbRepeats  bool
 	Strategy       string
 	StrategyParams registry.Values // of a registered Strategy
-	Shaper         *ShaperConfig
-	Seed           uint64
-	Chunking       wire.Chunking // tells whose checksums to expect
-	MTU            int           // the largest packet in a frame; zero for any
+	// Strategies replace Strategy under some prefixes. The longest that matches counts.
+	Strategies []PrefixStrategy `json:",omitempty"`
+	PITSize    int              // zero for no limit but the node's own
+	Marking    *MarkingConfig
+	Shaper     *ShaperConfig
+	Seed       uint64
+	Chunking   wire.Chunking // tells whose checksums to expect
+	MTU        int           // the largest packet in a frame; zero for any
 	// Programs names the neighbours that are other programs, reached over UDP.
 	Programs map[wire.Face]wire.NodeID
 	Warmup   time.Duration
+	// Topology is for extensions. A worker is sent it apart, once for all its nodes.
+	Topology *host.Topology `json:"-"`
 }
 
 // Forwarder moves packets between faces.
 type Forwarder struct {
-	config    Config
-	links     Links
-	deliver   func(now time.Duration, p *wire.Packet) // to Local
-	store     *cache.Store                            // may be nil
-	pit       pit
-	fib       fib
-	strategy  strategy // nil for a registered one
-	extension *extension
-	clock     wire.Clock
-	shapers   []shaper // by face; empty without shaping
-	random    *rand.Rand
-	counters  Counters
-	classes   classCounters
+	config     Config
+	links      Links
+	deliver    func(now time.Duration, p *wire.Packet) // to Local
+	host       *host.Host
+	store      *cache.Store // may be nil
+	placement  *placement   // nil unless a registered one
+	pit        pit
+	fib        fib
+	detourHops []nextHop // by face; nil until an Interest is on its way to a waypoint
+	clock      wire.Clock
+	shapers    []shaper // by face; empty without shaping
+	markers    []marker // by face; empty without marking
+	random     *rand.Rand
+	counters   Counters
+	classes    classCounters
 
-	message              []byte      // scratch for the producer
-	headers, sentHeaders []byte      // scratch for a Data's foreign headers
-	local                wire.Packet // scratch for delivery
+	// Scratch. Extensions are given pointers into the first three.
+	packet               wire.Packet // in hand
+	request              request
+	envelope             wire.Envelope
+	message              []byte      // for the producer
+	headers, sentHeaders []byte      // for a Data's foreign headers
+	local                wire.Packet // for delivery
+	rewritten            []byte      // for an Interest or a Return with another Header
+	shown                shown
 }
 
 // New returns a forwarder that knows the catalogs and has no routes yet.
 // It hands Data and Returns for the Local face to deliver, which must not call back.
+// If links is also a host.Queues, extensions and marking see the queues.
 func New(c Config, catalogs []*producer.Catalog, links Links, deliver func(time.Duration, *wire.Packet)) (*Forwarder, error) {
 	const storeStream = 1 << 40
-	store, err := cache.New(c.Cache, rand.New(rand.NewPCG(c.Seed, storeStream|uint64(c.ID))))
+	queues, _ := links.(host.Queues)
+	f := &Forwarder{
+		config: c, links: links, deliver: deliver,
+		host:   host.New(host.Config{ID: c.ID, Faces: c.Faces, Warmup: c.Warmup, Topology: c.Topology, Queues: queues}),
+		random: rand.New(rand.NewPCG(c.Seed, uint64(c.ID))),
+	}
+	f.pit.init(c.PITSize)
+	strategies, err := bindStrategies(c)
 	if err != nil {
 		return nil, err
 	}
-	f := &Forwarder{
-		config: c, links: links, deliver: deliver, store: store, strategy: findStrategy(c.Strategy),
-		fib:    newFIB(catalogs),
-		random: rand.New(rand.NewPCG(c.Seed, uint64(c.ID))),
+	f.fib = newFIB(catalogs, strategies)
+	storeRandom := rand.New(rand.NewPCG(c.Seed, storeStream|uint64(c.ID)))
+	f.store, err = cache.New(c.Cache, storeRandom, f.host)
+	if err != nil {
+		return nil, err
 	}
-	if f.strategy == nil {
-		if f.extension, err = bindExtension(c); err != nil {
-			return nil, err
-		}
+	if err := f.bindPlacement(storeRandom); err != nil {
+		return nil, err
+	}
+	if c.Marking != nil {
+		f.markers = make([]marker, c.Faces)
 	}
 	// Any date will do where no other program is met.
 	const someDay = 50 * 365 * 24 * time.Hour
@@ -93,33 +125,41 @@ func New(c Config, catalogs []*producer.Catalog, links Links, deliver func(time.
 	return f, nil
 }
 
+// Host returns what the node's extensions share.
+func (f *Forwarder) Host() *host.Host { return f.host }
+
 // SetClock relates scenario time to the dates in Data.
 func (f *Forwarder) SetClock(c wire.Clock) {
-	if f.clock = c; f.store != nil {
+	f.clock = c
+	if f.store != nil {
 		f.store.Clock = c
 	}
 }
 
 // Receive handles a packet from a face. It may overwrite the packet.
 func (f *Forwarder) Receive(now time.Duration, from wire.Face, packet []byte) {
-	var p wire.Packet
+	p := &f.packet
 	if p.Parse(packet) != nil || !p.Intact(f.config.Chunking) {
 		f.counters.Malformed++
 		return
 	}
+	f.host.Now, f.host.Awake = now, true
 	switch p.Kind {
 	case wire.Interest:
-		f.onInterest(now, from, &p)
+		f.onInterest(now, from, p)
 	case wire.Data:
-		f.onData(now, from, &p)
+		f.onData(now, from, p)
 	case wire.Return:
-		f.onReturn(now, from, &p)
+		f.onReturn(now, from, p)
 	}
 }
 
 // Advance does the work that is due by now.
 func (f *Forwarder) Advance(now time.Duration) {
+	f.host.Now = now
+	f.fireEntryTimers(now)
 	f.pit.sweep(now)
+	f.host.FireTimers()
 	for i := range f.shapers {
 		f.shapers[i].advance(now)
 	}
@@ -127,7 +167,7 @@ func (f *Forwarder) Advance(now time.Duration) {
 
 // Deadline returns when Advance next has work.
 func (f *Forwarder) Deadline() time.Duration {
-	deadline := f.pit.deadline()
+	deadline := min(f.pit.deadline(), f.host.Deadline())
 	for i := range f.shapers {
 		deadline = min(deadline, f.shapers[i].deadline())
 	}
@@ -139,7 +179,8 @@ func (f *Forwarder) Stock(at time.Duration, catalog *producer.Catalog, item prod
 	var name wire.Name
 	for chunk := from; chunk < until && f.store != nil; chunk++ {
 		name = catalog.AppendName(name[:0], item, chunk)
-		if f.message, _ = catalog.AppendMessage(f.message[:0], name, f.clock, at); f.local.ParseData(f.message) == nil {
+		f.message, _ = catalog.AppendMessage(f.message[:0], name, f.clock, at)
+		if f.local.ParseData(f.message) == nil {
 			f.store.Stock(at, &f.local)
 		}
 	}
@@ -150,7 +191,11 @@ func (f *Forwarder) Forget() {
 	if f.store != nil {
 		f.store.Clear()
 	}
+	if f.placement != nil {
+		f.placement.restart()
+	}
 	f.fib.forgetStrategies()
+	clear(f.markers)
 	f.pit.clear()
 	for i := range f.shapers {
 		f.shapers[i].clear()

@@ -55,7 +55,7 @@ func interest(name string, flow wire.Flow, hopLimit uint8) []byte {
 }
 
 func data(name string, flow wire.Flow) []byte {
-	return wire.AppendData(nil, wire.Object{Format: &wire.Format{}, Name: wire.NewName(name).AppendChunk(0, wire.Chunking{})}.Append(nil, wire.Clock{}, 0, nil, nil), nil, flow, wire.Trace{Server: 1})
+	return wire.AppendData(nil, wire.Object{Format: &wire.Format{}, Name: wire.NewName(name).AppendChunk(0, wire.Chunking{})}.Append(nil, wire.Clock{}, 0, nil, nil), &wire.Envelope{Flow: flow, Trace: wire.Trace{Server: 1}})
 }
 
 func returned(name string, flow wire.Flow) []byte {

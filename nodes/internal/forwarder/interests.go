@@ -9,15 +9,23 @@ import (
 // request is an Interest on its way through the node.
 type request struct {
 	*wire.Packet
-	from     wire.Face
-	hopLimit uint8     // with which it would leave
-	route    *fibEntry // or nil
-	measured bool
+	leaving   wire.Header // with which it would leave; the Packet keeps the one that it came with
+	from      wire.Face
+	barred    wire.Face // by which it must not leave: from, unless it has just passed a waypoint
+	detourHop *nextHop  // towards its waypoint, or nil
+	hopLimit  uint8     // with which it would leave
+	route     *fibEntry // or nil
+	measured  bool
+}
+
+func (i *request) waiter(now time.Duration) waiter {
+	return waiter{face: i.from, flow: i.Flow, until: now + i.Lifetime, detour: i.Header.Detour}
 }
 
 func (f *Forwarder) onInterest(now time.Duration, from wire.Face, p *wire.Packet) {
 	// Another program's Interests belong to no download, so their own time decides.
-	i := request{Packet: p, from: from, hopLimit: p.HopLimit, measured: p.Flow&wire.Unmeasured == 0 && (p.Flow != 0 || now >= f.config.Warmup)}
+	i := &f.request
+	*i = request{Packet: p, leaving: p.Header, from: from, barred: from, hopLimit: p.HopLimit, measured: p.Flow&wire.Unmeasured == 0 && (p.Flow != 0 || now >= f.config.Warmup)}
 	if from != Local {
 		if i.hopLimit == 0 {
 			f.counters.HopLimited++
@@ -29,30 +37,32 @@ func (f *Forwarder) onInterest(now time.Duration, from wire.Face, p *wire.Packet
 		f.refuse(now, from, p, wire.UnsupportedHash)
 		return
 	}
-	if i.route = f.fib.lookup(p.Name); i.route != nil && i.route.serves {
-		f.produce(now, &i)
+	i.route = f.fib.lookup(p.Name)
+	if i.route != nil && i.route.serves {
+		f.produce(now, i)
 		return
 	}
 	nameHash := p.Name.Hash()
 	if f.store != nil && p.KeyRestriction == nil {
 		if message := f.stored(now, p, nameHash); message != nil {
-			f.count(&i, hit)
-			f.sendData(now, from, message, nil, p.Flow, wire.Trace{Server: f.config.ID})
+			f.count(i, hit)
+			f.answer(now, i, message, wire.Trace{Server: f.config.ID, Cached: true})
 			return
 		}
 	}
+	f.steer(now, i)
 	hash := f.pitHash(nameHash, p.KeyRestriction, p.HashRestriction, p.Flow)
-	e := f.pit.find(now, p, hash)
+	e := f.pit.find(now, p, hash, leg{detour: i.leaving.Detour})
 	repeat := e != nil && e.waiter(from, p.Flow) != nil
 	switch {
 	case repeat && f.config.AbsorbRepeats:
 		// The entry's life is not extended, or a lost Data would never be asked for again.
-		f.count(&i, aggregated)
-	case e != nil && !repeat && i.hopLimit <= e.hopLimit && f.pit.wait(e, from, p.Flow, now+p.Lifetime):
-		f.count(&i, aggregated)
+		f.count(i, aggregated)
+	case e != nil && !repeat && i.hopLimit <= e.hopLimit && f.pit.wait(e, i.waiter(now)):
+		f.count(i, aggregated)
 	default:
-		f.count(&i, miss)
-		if code := f.forward(now, &i, e, hash); code != 0 {
+		f.count(i, miss)
+		if code := f.forward(now, i, e, hash); code != 0 {
 			f.refuse(now, from, p, code)
 		}
 	}
@@ -77,59 +87,89 @@ func (f *Forwarder) forward(now time.Duration, i *request, e *pitEntry, hash uin
 		f.counters.HopLimited++
 		return wire.HopLimit
 	case i.route == nil:
-	case f.strategy != nil:
-		hop = f.strategy(i.route.hops, i.from, f.random)
+	case i.detourHop != nil:
+		hop = i.detourHop
+	case i.route.strategy.pick != nil:
+		hop = i.route.strategy.pick(i.route.hops, i.barred, f.random)
+	case i.route.sender != nil:
+		return f.handOver(now, i, e, hash)
 	default:
-		hop = f.chooseByExtension(now, i.from, i.Packet, i.route, e != nil)
+		hop = f.choose(now, i, e != nil)
 	}
 	if hop == nil {
 		return wire.NoRoute
 	}
-	if !f.fits(hop.face, len(i.Raw)) {
+	if !f.fits(hop.face, len(i.Raw)-i.Header.Size()+i.leaving.Size()) || f.withHeader(i.Packet, &i.leaving) == nil {
 		hop.tell(now, now, false)
 		return wire.TooLarge
 	}
+	e = f.enter(now, i, e, hash)
 	if e == nil {
-		e = f.pit.add(now, i.Packet, hash)
-	}
-	if e == nil || !f.pit.wait(e, i.from, i.Flow, now+i.Lifetime) {
 		hop.tell(now, now, false)
 		return wire.NoResources
 	}
-	if e.sentBy(now, hop, i.hopLimit); i.measured {
-		hop.measured++
-	}
-	hop.sent++
-
+	f.pit.sentBy(now, e, hop)
 	// Upstream must see every repeat of the entry as one, whoever asked again.
 	i.Rewrite(0, i.hopLimit, e.flow)
+	f.sendInterest(now, i, hop, f.withHeader(i.Packet, &i.leaving))
+	return 0
+}
+
+// enter makes an Interest wait in e, or in a new entry if e is nil. It returns that entry, or nil if there is no room.
+func (f *Forwarder) enter(now time.Duration, i *request, e *pitEntry, hash uint32) *pitEntry {
+	if e == nil {
+		e = f.pit.add(now, i, hash)
+	}
+	if e == nil || !f.pit.wait(e, i.waiter(now)) {
+		if i.measured {
+			f.counters.PITRefused++
+		}
+		return nil
+	}
+	e.hopLimit = max(e.hopLimit, i.hopLimit)
+	return e
+}
+
+// sendInterest sends the bytes of an Interest, through the shaper if there is one.
+func (f *Forwarder) sendInterest(now time.Duration, i *request, hop *nextHop, raw []byte) {
+	hop.sent++
+	if i.measured {
+		hop.measured++
+	}
 	if len(f.shapers) == 0 {
-		copy(f.links.Reserve(hop.face, len(i.Raw)), i.Raw)
-	} else if !f.shapers[hop.face].submit(now, i.Packet, f.dataFrame(i, hop.face)) {
+		copy(f.links.Reserve(hop.face, len(raw)), raw)
+	} else if !f.shapers[hop.face].submit(now, raw, i.Flow, f.dataFrame(i, hop.face)) {
 		f.counters.ShaperDrops++
 	}
-	return 0
 }
 
 // dataFrame returns the bytes that an Interest's Data will take on the link from a face.
 func (f *Forwarder) dataFrame(i *request, from wire.Face) int {
 	const udpHeaders = 28
+	frame := i.route.source.DataFrame(i.Name) + i.leaving.Size()
 	if f.overUDP(from) {
-		return i.route.source.DataFrame(i.Name) + udpHeaders
+		return frame + udpHeaders
 	}
-	return i.route.source.DataFrame(i.Name)
+	return frame
 }
 
 func (f *Forwarder) produce(now time.Duration, i *request) {
 	var ok bool
-	if f.message, ok = i.route.source.AppendMessage(f.message[:0], i.Name, f.clock, now); !ok || !i.Accepts(f.message) {
+	f.message, ok = i.route.source.AppendMessage(f.message[:0], i.Name, f.clock, now)
+	if !ok || !i.Accepts(f.message) {
 		f.refuse(now, i.from, i.Packet, wire.NoRoute)
 		return
 	}
 	if i.measured {
 		f.counters.Produced++
 	}
-	f.sendData(now, i.from, f.message, nil, i.Flow, wire.Trace{Server: f.config.ID})
+	f.answer(now, i, f.message, wire.Trace{Server: f.config.ID})
+}
+
+// answer sends a message of the node's own. Its Data takes the Interest's fields over.
+func (f *Forwarder) answer(now time.Duration, i *request, message []byte, trace wire.Trace) {
+	f.envelope = wire.Envelope{Flow: i.Flow, Trace: trace, Header: wire.Header{Fields: i.Header.Fields, Detour: i.Header.Detour}}
+	f.sendData(now, i.from, i.route, message, &f.envelope)
 }
 
 // pitHash goes by the object's hash alone where that is asked for, since such an object need have no name.
@@ -150,5 +190,5 @@ func (f *Forwarder) pitHash(nameHash uint32, keyRestriction, hashRestriction []b
 func (f *Forwarder) refuse(now time.Duration, to wire.Face, p *wire.Packet, code wire.ReturnCode) {
 	f.counters.Returned++
 	p.Rewrite(code, p.HopLimit, p.Flow)
-	f.sendReturn(now, to, p)
+	f.sendReturn(now, to, p, p.Header.Detour)
 }

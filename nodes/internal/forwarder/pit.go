@@ -2,10 +2,12 @@ package forwarder
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"time"
 	"unsafe"
 
+	"github.com/ccnemu/ccnemu/internal/heap"
 	"github.com/ccnemu/ccnemu/nodes/internal/hashindex"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
@@ -14,7 +16,7 @@ import (
 const (
 	maxPending     = 1 << 19
 	maxWaiters     = 4096
-	maxBufferBytes = 64 << 20 // of the entries' names, restrictions and waiters
+	maxBufferBytes = 64 << 20 // of the entries' names, restrictions and records
 	maxSameHash    = 64       // entries that ask for one object under different names
 )
 
@@ -30,38 +32,35 @@ type pit struct {
 	index       hashindex.Index
 	entries     []pitEntry
 	free        []hashindex.Slot
+	size        int // the scenario's limit, or zero
 	bufferBytes int
 	restricted  int // entries with a restriction
 	hand        int
 	nextSweep   time.Duration
 	expired     uint64
+	// timers holds the entries for which a sender awaits a timeout. With a size it holds all, since an expired one must make room at once.
+	timers heap.Heap[time.Duration, hashindex.Slot]
 }
 
-// A pitEntry keeps its buffers when it is freed. A pointer to one is valid until the next add.
-type pitEntry struct {
-	asked           []byte // the name and the two restrictions; empty if the entry is free
-	waiters         []waiter
-	hop             *nextHop // by which the Interest last left
-	sentAt          time.Duration
-	hash            uint32
-	slot            hashindex.Slot
-	flow            wire.Flow // under which it left
-	nameEnd, keyEnd uint16
-	hopLimit        uint8
+func (t *pit) init(size int) {
+	t.size = size
+	t.timers.Moved = func(i hashindex.Slot, position int) { t.entries[i].timer = int32(position) }
 }
 
-type waiter struct {
-	face  wire.Face
-	flow  wire.Flow
-	until time.Duration
+// leg says which of an Interest's passages through the node a packet belongs to.
+type leg struct {
+	detour wire.Detour
+	// Another program does not echo a detour, so its answer goes by the face that was asked.
+	byFace bool
+	face   wire.Face
 }
 
-func (e *pitEntry) name() wire.Name         { return e.asked[:e.nameEnd] }
-func (e *pitEntry) keyRestriction() []byte  { return e.asked[e.nameEnd:e.keyEnd] }
-func (e *pitEntry) hashRestriction() []byte { return e.asked[e.keyEnd:] }
-func (e *pitEntry) restricted() bool        { return len(e.asked) > int(e.nameEnd) }
-func (e *pitEntry) bufferBytes() int {
-	return cap(e.asked) + cap(e.waiters)*int(unsafe.Sizeof(waiter{}))
+func legOf(answer *wire.Packet, from wire.Face, fromProgram bool) leg {
+	return leg{detour: answer.Header.Detour, byFace: fromProgram, face: from}
+}
+
+func (l leg) has(e *pitEntry) bool {
+	return e.detour == l.detour || l.byFace && e.outRecord(l.face) != nil
 }
 
 func (t *pit) search(hash uint32, matches func(*pitEntry) bool) *pitEntry {
@@ -73,9 +72,9 @@ func (t *pit) search(hash uint32, matches func(*pitEntry) bool) *pitEntry {
 }
 
 // find returns the live entry with a packet's name and restrictions, or nil. A Data has no restrictions.
-func (t *pit) find(now time.Duration, p *wire.Packet, hash uint32) *pitEntry {
+func (t *pit) find(now time.Duration, p *wire.Packet, hash uint32, on leg) *pitEntry {
 	e := t.search(hash, func(e *pitEntry) bool {
-		return bytes.Equal(e.name(), p.Name) && bytes.Equal(e.keyRestriction(), p.KeyRestriction) && bytes.Equal(e.hashRestriction(), p.HashRestriction)
+		return bytes.Equal(e.name(), p.Name) && bytes.Equal(e.keyRestriction(), p.KeyRestriction) && bytes.Equal(e.hashRestriction(), p.HashRestriction) && on.has(e)
 	})
 	if e != nil && t.expire(now, e) {
 		return nil
@@ -89,8 +88,8 @@ func (t *pit) crowded(hash uint32) bool {
 }
 
 // add returns nil if the table is full.
-func (t *pit) add(now time.Duration, p *wire.Packet, hash uint32) *pitEntry {
-	if t.index.Len() >= maxPending || t.bufferBytes >= maxBufferBytes || p.HashRestriction != nil && t.crowded(hash) {
+func (t *pit) add(now time.Duration, p *request, hash uint32) *pitEntry {
+	if t.index.Len() >= cmp.Or(t.size, maxPending) || t.bufferBytes >= maxBufferBytes || p.HashRestriction != nil && t.crowded(hash) {
 		return nil
 	}
 	if t.nextSweep < now && t.index.Len() == 0 {
@@ -105,10 +104,12 @@ func (t *pit) add(now time.Duration, p *wire.Packet, hash uint32) *pitEntry {
 	e := &t.entries[i]
 	before := e.bufferBytes()
 	*e = pitEntry{
-		asked: append(append(append(e.asked, p.Name...), p.KeyRestriction...), p.HashRestriction...), waiters: e.waiters[:0],
+		asked: append(append(append(e.asked, p.Name...), p.KeyRestriction...), p.HashRestriction...), waiters: e.waiters[:0], outs: e.outs[:0], kept: e.kept,
 		nameEnd: uint16(len(p.Name)), keyEnd: uint16(len(p.Name) + len(p.KeyRestriction)), hash: hash, slot: i, flow: p.Flow,
+		route: p.route, detour: p.leaving.Detour, timer: noTimer,
 	}
-	if t.bufferBytes += e.bufferBytes() - before; e.restricted() {
+	t.bufferBytes += e.bufferBytes() - before
+	if e.restricted() {
 		t.restricted++
 	}
 	t.index.Add(hash, i)
@@ -116,14 +117,23 @@ func (t *pit) add(now time.Duration, p *wire.Packet, hash uint32) *pitEntry {
 }
 
 func (t *pit) remove(now time.Duration, e *pitEntry, answered bool) {
-	e.hop.addPending(-1)
-	if e.hop.tell(now, e.sentAt, answered); e.restricted() {
+	for i := range e.outs {
+		out := &e.outs[i]
+		out.giveUp()
+		out.hop.tell(now, out.sentAt, answered)
+	}
+	if e.restricted() {
 		t.restricted--
 	}
+	t.moveTimer(e, never)
+	e.asked = e.asked[:0]
+	if e.kept != nil {
+		e.kept.raw = e.kept.raw[:0]
+	}
 	// Free entries thus never hold more than half of the room.
-	if e.asked = e.asked[:0]; t.bufferBytes > maxBufferBytes/2 {
+	if t.bufferBytes > maxBufferBytes/2 {
 		t.bufferBytes -= e.bufferBytes()
-		e.asked, e.waiters = nil, nil
+		e.asked, e.waiters, e.outs, e.kept = nil, nil, nil, nil
 	}
 	t.index.Remove(e.hash, e.slot)
 	t.free = append(t.free, e.slot)
@@ -144,11 +154,11 @@ func (t *pit) deadline() time.Duration {
 	if t.index.Len() == 0 {
 		return never
 	}
-	return t.nextSweep
+	return min(t.nextSweep, t.timers.FirstKey(never))
 }
 
 func (t *pit) sweep(now time.Duration) {
-	if now < t.deadline() {
+	if now < t.nextSweep || t.index.Len() == 0 {
 		return
 	}
 	t.nextSweep = now + sweepEvery
@@ -163,46 +173,91 @@ func (t *pit) sweep(now time.Duration) {
 func (t *pit) clear() {
 	for i := range t.entries {
 		if e := &t.entries[i]; len(e.asked) > 0 {
-			t.remove(e.sentAt, e, false)
+			t.remove(0, e, false)
 		}
 	}
-}
-
-func (e *pitEntry) waiter(face wire.Face, flow wire.Flow) *waiter {
-	for i := range e.waiters {
-		if w := &e.waiters[i]; w.face == face && w.flow == flow {
-			return w
-		}
-	}
-	return nil
 }
 
 // wait reports whether the entry had room for the waiter. A new entry always has.
-func (t *pit) wait(e *pitEntry, face wire.Face, flow wire.Flow, until time.Duration) bool {
-	if w := e.waiter(face, flow); w != nil {
-		w.until = max(w.until, until)
+func (t *pit) wait(e *pitEntry, w waiter) bool {
+	if old := e.waiter(w.face, w.flow); old != nil {
+		old.until, old.detour = max(old.until, w.until), w.detour
 		return true
 	}
 	if len(e.waiters) >= maxWaiters || len(e.waiters) > 0 && t.bufferBytes >= maxBufferBytes {
 		return false
 	}
-	before := e.bufferBytes()
-	e.waiters = append(e.waiters, waiter{face, flow, until})
-	t.bufferBytes += e.bufferBytes() - before
+	e.waiters = appendCounted(t, e.waiters, w)
+	if t.size > 0 && e.timer == noTimer {
+		t.setTimer(e)
+	}
 	return true
 }
 
-// sentBy counts the entry as pending on one next hop: the last that it used.
-func (e *pitEntry) sentBy(now time.Duration, hop *nextHop, hopLimit uint8) {
-	if e.hop != nil {
-		e.hop.tell(now, e.sentAt, false)
+// appendCounted is append for a buffer that counts among the table's bytes.
+func appendCounted[T waiter | outRecord | byte](t *pit, buffer []T, elements ...T) []T {
+	grown := append(buffer, elements...) //nolint:gocritic // the old capacity is needed below
+	t.bufferBytes += (cap(grown) - cap(buffer)) * int(unsafe.Sizeof(elements[0]))
+	return grown
+}
+
+// keep gives an entry a copy of its latest Interest.
+func (t *pit) keep(e *pitEntry, interest keptInterest) {
+	if e.kept == nil {
+		e.kept = &keptInterest{}
 	}
-	if e.hopLimit, e.sentAt = max(e.hopLimit, hopLimit), now; e.hop == hop {
-		return
+	interest.raw = appendCounted(t, e.kept.raw[:0], interest.raw...)
+	*e.kept = interest
+}
+
+// sentBy records an Interest of a strategy that picks one hop. The entry is then pending on that hop alone.
+func (t *pit) sentBy(now time.Duration, e *pitEntry, hop *nextHop) {
+	if len(e.outs) > 0 {
+		last := &e.outs[0]
+		last.hop.tell(now, last.sentAt, false)
+		if last.hop != hop {
+			last.giveUp()
+			e.outs = e.outs[:0]
+		}
 	}
-	if e.hop != nil {
-		e.hop.addPending(-1)
+	t.alsoSentBy(now, e, hop, never)
+}
+
+// alsoSentBy records an Interest beside those that have left by other hops.
+func (t *pit) alsoSentBy(now time.Duration, e *pitEntry, hop *nextHop, timeoutAt time.Duration) {
+	out := e.outRecord(hop.face)
+	if out == nil {
+		e.outs = appendCounted(t, e.outs, outRecord{hop: hop})
+		out = &e.outs[len(e.outs)-1]
 	}
-	e.hop = hop
-	hop.addPending(1)
+	if !out.awaited {
+		hop.addPending(1)
+	}
+	out.sends++
+	out.sentAt, out.timeoutAt, out.awaited = now, timeoutAt, true
+}
+
+// setTimer books an entry's next timeout, or in a bounded table its end if that comes first.
+func (t *pit) setTimer(e *pitEntry) {
+	at := never
+	if out := e.firstToTimeOut(); out != nil {
+		at = out.timeoutAt
+	}
+	if t.size > 0 {
+		at = min(at, e.end())
+	}
+	t.moveTimer(e, at)
+}
+
+func (t *pit) moveTimer(e *pitEntry, at time.Duration) {
+	switch {
+	case e.timer == noTimer && at == never:
+	case e.timer == noTimer:
+		t.timers.Push(at, e.slot)
+	case at == never:
+		t.timers.Remove(int(e.timer))
+		e.timer = noTimer
+	default:
+		t.timers.Rekey(int(e.timer), at)
+	}
 }

@@ -92,10 +92,10 @@ func (s *shaper) fairRate(now time.Duration) float64 {
 }
 
 // submit sends or queues an Interest whose Data has cost bytes. It returns false if it drops it.
-func (s *shaper) submit(now time.Duration, p *wire.Packet, cost int) bool {
+func (s *shaper) submit(now time.Duration, interest []byte, id wire.Flow, cost int) bool {
 	// With a burst below one Data, no Interest would ever pass unshaped.
 	burst := float64(max(s.config.Burst, int64(cost)))
-	flow := s.flow(now, p.Flow, burst)
+	flow := s.flow(now, id, burst)
 	if flow == nil {
 		return false
 	}
@@ -108,7 +108,7 @@ func (s *shaper) submit(now time.Duration, p *wire.Packet, cost int) bool {
 	}
 	if !bottlenecked {
 		s.unshaped += float64(cost) / s.config.Window.Seconds()
-		s.send(heldInterest{p.Raw, cost})
+		s.send(heldInterest{interest, cost})
 		return true
 	}
 	if flow.queue.len >= s.config.Limit || s.queuedBytes >= maxShapedBytes {
@@ -121,9 +121,9 @@ func (s *shaper) submit(now time.Duration, p *wire.Packet, cost int) bool {
 	if flow.queue.len == 0 {
 		s.turns.push(flow)
 	}
-	flow.queue.push(heldInterest{append(buffer[:0], p.Raw...), cost})
+	flow.queue.push(heldInterest{append(buffer[:0], interest...), cost})
 	s.queued++
-	s.queuedBytes += len(p.Raw)
+	s.queuedBytes += len(interest)
 	return true
 }
 

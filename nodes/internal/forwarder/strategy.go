@@ -2,16 +2,61 @@ package forwarder
 
 import (
 	"math/rand/v2"
+	"slices"
 
+	"github.com/ccnemu/ccnemu/extend"
+	"github.com/ccnemu/ccnemu/internal/registry"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
-// A strategy picks the next hop for an Interest, never the face that it came
-// from. It returns nil if there is none.
-type strategy func(hops []*nextHop, from wire.Face, random *rand.Rand) *nextHop
+// PrefixStrategy is the strategy for the names under a prefix.
+type PrefixStrategy struct {
+	Prefix string
+	Kind   string
+	Params registry.Values
+}
 
-// findStrategy returns nil unless the name is a built-in one.
-func findStrategy(name string) strategy {
+// strategy is a PrefixStrategy that is ready for use. It has one of its three functions.
+type strategy struct {
+	prefix     wire.Name
+	kind       string
+	pick       picker
+	newChooser func(extend.Prefix) extend.Strategy
+	newSender  func(extend.Prefix) extend.Forwarder
+}
+
+// bindStrategies returns a node's strategies, the longest prefix first. The last covers every name.
+func bindStrategies(c Config) (all []*strategy, err error) {
+	for _, given := range append(slices.Clip(c.Strategies), PrefixStrategy{Kind: c.Strategy, Params: c.StrategyParams}) {
+		s := &strategy{prefix: wire.NewName(given.Prefix), kind: given.Kind, pick: findPicker(given.Kind)}
+		switch {
+		case s.pick != nil:
+		case registry.Makes[extend.Prefix, extend.Forwarder](registry.Strategy, s.kind):
+			s.newSender, err = registry.Bind[extend.Prefix, extend.Forwarder](registry.Strategy, s.kind, given.Params)
+		default:
+			s.newChooser, err = registry.Bind[extend.Prefix, extend.Strategy](registry.Strategy, s.kind, given.Params)
+		}
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, s)
+	}
+	slices.SortStableFunc(all, func(a, b *strategy) int { return len(b.prefix) - len(a.prefix) })
+	return all, nil
+}
+
+// describePrefix returns what a new instance of a route's registered strategy is told.
+func (f *Forwarder) describePrefix(route *fibEntry) extend.Prefix {
+	route.view = f.host.For(route.strategy.kind)
+	return extend.Prefix{Name: route.prefix.String(), Faces: f.config.Faces, Random: f.random, Node: route.view}
+}
+
+// A picker is a built-in strategy. It picks the next hop for an Interest, never
+// the face that it came from. It returns nil if there is none.
+type picker func(hops []*nextHop, from wire.Face, random *rand.Rand) *nextHop
+
+// findPicker returns nil unless the name is a built-in one.
+func findPicker(name string) picker {
 	switch name {
 	case "best":
 		return best
@@ -35,7 +80,7 @@ func best(hops []*nextHop, from wire.Face, _ *rand.Rand) *nextHop {
 }
 
 // byWeight draws a next hop in proportion to its weight. If all weigh nothing, the best one serves.
-func byWeight(weight func(*nextHop) float64) strategy {
+func byWeight(weight func(*nextHop) float64) picker {
 	return func(hops []*nextHop, from wire.Face, random *rand.Rand) *nextHop {
 		if len(hops) < 2 {
 			return best(hops, from, random)

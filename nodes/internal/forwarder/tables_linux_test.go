@@ -103,7 +103,7 @@ func (l *loaded) exchange(count int) (took time.Duration) {
 			l.asked++
 			if l.asked > l.pending {
 				name, upstream = l.request(l.asked - 1 - l.pending)
-				l.send(upstream, wire.AppendData(packet[:0], wire.Object{Format: &format, Name: name}.Append(message[:0], wire.Clock{}, 0, nil, payload), nil, 1, wire.Trace{}))
+				l.send(upstream, wire.AppendData(packet[:0], wire.Object{Format: &format, Name: name}.Append(message[:0], wire.Clock{}, 0, nil, payload), &wire.Envelope{Flow: 1}))
 			}
 		}
 		l.far.Flush()

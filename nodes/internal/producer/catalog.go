@@ -19,6 +19,7 @@ import (
 type Item uint64
 
 // Config describes a catalog. Chunk c of item i is named Prefix/i/chunk=c.
+// An app may also ask for a version of an item that has n chunks, which are named Prefix/i/n/chunk=c.
 type Config struct {
 	Prefix    string
 	Items     Item
@@ -31,6 +32,8 @@ type Config struct {
 	Seed                  uint64
 	Format                wire.Format
 	Foreign               bool // another program makes its payloads
+	// Dated puts the time at which a Data is made into its payload, if that has room.
+	Dated bool `json:",omitempty"`
 }
 
 // Catalog answers questions about the items under one prefix.
@@ -75,7 +78,7 @@ func (c *Catalog) Chunks(item Item) wire.Chunk {
 		return wire.Chunk(c.config.Chunks)
 	}
 	uniform := float64(mix(c.key+mix(uint64(item)))>>11+1) / (1 << 53)
-	return wire.Chunk(min(1+math.Log(uniform)/math.Log1p(-1/float64(c.config.Chunks)), math.MaxInt32))
+	return wire.Chunk(min(1+math.Log(uniform)/math.Log1p(-1/float64(c.config.Chunks)), MaxChunks))
 }
 
 // AppendName appends the name of a chunk.
@@ -83,10 +86,26 @@ func (c *Catalog) AppendName(b wire.Name, item Item, chunk wire.Chunk) wire.Name
 	return append(b, c.prefix...).AppendNumber(uint64(item)).AppendChunk(chunk, c.config.Format.Chunking)
 }
 
+// MaxChunks is the length of the longest item or version.
+const MaxChunks = math.MaxInt32
+
 // Parse reads a name that starts with the catalog's prefix.
 func (c *Catalog) Parse(name wire.Name) (item Item, chunk wire.Chunk, ok bool) {
-	n, chunk, ok := name[len(c.prefix):].NumberAndChunk(c.config.Format.Chunking)
-	return Item(n), chunk, ok && Item(n) <= c.config.Items
+	item, _, chunk, ok = c.parse(name)
+	return item, chunk, ok
+}
+
+// parse also returns the chunks of the version that is named, or zero.
+func (c *Catalog) parse(name wire.Name) (item Item, version, chunk wire.Chunk, ok bool) {
+	number, rest, ok := name[len(c.prefix):].CutNumber()
+	if !ok || Item(number) > c.config.Items {
+		return 0, 0, 0, false
+	}
+	if chunks, after, ok := rest.CutNumber(); ok && chunks <= MaxChunks {
+		version, rest = wire.Chunk(chunks), after
+	}
+	chunk, ok = rest.Chunk(c.config.Format.Chunking)
+	return Item(number), version, chunk, ok
 }
 
 // sizes returns the bytes of a chunk's payload and of its whole frame.
@@ -104,9 +123,12 @@ func (c *Catalog) DataFrame(name wire.Name) int {
 	return frame
 }
 
+// longestName is room for any name of a catalog, so that it need not be allocated.
+const longestName = 340
+
 // Frames returns the bytes of a chunk's Interest frame and Data frame.
 func (c *Catalog) Frames(item Item, chunk wire.Chunk) (interest, data int) {
-	var buffer [320]byte
+	var buffer [longestName]byte
 	name := c.AppendName(buffer[:0], item, chunk)
 	_, data = c.sizes(len(name), chunk, chunk == c.Chunks(item)-1)
 	return wire.EthernetHeader + wire.InterestSize(len(name)), data
@@ -114,6 +136,7 @@ func (c *Catalog) Frames(item Item, chunk wire.Chunk) (interest, data int) {
 
 const (
 	tagSize     = 8
+	dateSize    = 8 // after the tag
 	noiseStarts = 4096
 )
 
@@ -124,25 +147,41 @@ var noise = sync.OnceValue(func() []byte {
 	return b
 })
 
-// payload returns a chunk's bytes in two pieces: a tag of its own, and a stretch of the noise.
-func (c *Catalog) payload(item Item, chunk wire.Chunk, size int) (tag [tagSize]byte, rest []byte) {
-	h := mix(mix(c.key^uint64(item)) + uint64(chunk))
-	binary.BigEndian.PutUint64(tag[:], h)
-	return tag, noise()[h%noiseStarts:][:max(0, size-tagSize)]
+// head is the start of a payload: a tag of the chunk's own, and then perhaps a date.
+type head [tagSize + dateSize]byte
+
+// headSize returns how much of a head a payload has.
+func (c *Catalog) headSize(payload int) int {
+	if c.config.Dated && payload >= len(head{}) {
+		return len(head{})
+	}
+	return min(payload, tagSize)
+}
+
+// payload writes a chunk's tag, and returns the stretch of the noise that follows its head.
+func (c *Catalog) payload(to *head, item Item, version, chunk wire.Chunk, size int) []byte {
+	h := mix(mix(c.key^uint64(item)) + uint64(version)<<32 + uint64(chunk))
+	binary.BigEndian.PutUint64(to[:], h)
+	return noise()[h%noiseStarts:][:size-c.headSize(size)]
 }
 
 // AppendMessage appends the Data message that answers a name, if the catalog has it.
 func (c *Catalog) AppendMessage(b []byte, name wire.Name, clock wire.Clock, now time.Duration) ([]byte, bool) {
-	item, chunk, ok := c.Parse(name)
+	item, version, chunk, ok := c.parse(name)
 	if !ok {
 		return b, false
 	}
-	chunks := c.Chunks(item)
-	if chunk >= chunks {
-		return b, false
+	chunks := version
+	if version == 0 {
+		chunks = c.Chunks(item)
 	}
 	size, _ := c.sizes(len(name), chunk, chunk == chunks-1)
-	tag, rest := c.payload(item, chunk, size)
+	if chunk >= chunks || size < 0 {
+		return b, false
+	}
+	var h head
+	rest := c.payload(&h, item, version, chunk, size)
+	binary.BigEndian.PutUint64(h[tagSize:], uint64(now))
 	object := wire.Object{Format: &c.config.Format, Name: name, Last: chunk, TellsLast: chunk == chunks-1}
-	return object.Append(b, clock, now, tag[:min(size, tagSize)], rest), true
+	return object.Append(b, clock, now, h[:c.headSize(size)], rest), true
 }

@@ -2,6 +2,8 @@ package producer
 
 import (
 	"bytes"
+	"encoding/binary"
+	"time"
 
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
@@ -10,15 +12,50 @@ import (
 type Wanted struct {
 	catalog *Catalog
 	item    Item
+	version wire.Chunk // or zero for the item itself
 	chunks  wire.Chunk
 }
 
 // Want returns an item to download.
-func (c *Catalog) Want(item Item) *Wanted { return &Wanted{c, item, c.Chunks(item)} }
+func (c *Catalog) Want(item Item) *Wanted {
+	return &Wanted{catalog: c, item: item, chunks: c.Chunks(item)}
+}
+
+// WantVersion returns the shortest version of an item that has so many bytes of payload.
+func (c *Catalog) WantVersion(item Item, bytes int64) *Wanted {
+	w := &Wanted{catalog: c, item: item, version: 1, chunks: 1}
+	// A longer version has longer names, which may leave less of a frame to the payload.
+	for missing := bytes - w.payload(); missing > 0 && w.version < MaxChunks; missing = bytes - w.payload() {
+		largest, _ := c.sizes(len(w.AppendName(nil, 0)), 0, false)
+		w.version = wire.Chunk(min(MaxChunks, int64(w.version)+max(1, missing/int64(max(1, largest)))))
+		w.chunks = w.version
+	}
+	return w
+}
+
+// payload returns the bytes of all chunks. Those whose numbers are equally wide are alike, but for the last.
+func (w *Wanted) payload() (total int64) {
+	size := func(chunk wire.Chunk) int64 {
+		payload, _ := w.catalog.sizes(len(w.AppendName(nil, chunk)), chunk, chunk == w.chunks-1)
+		return int64(payload)
+	}
+	last := int64(w.chunks - 1)
+	for from, until := int64(0), int64(1<<8); from < last; from, until = until, until<<8 {
+		total += (min(until, last) - from) * size(wire.Chunk(from))
+	}
+	return total + size(wire.Chunk(last))
+}
+
+// Version returns the chunks of the version that is wanted, or zero for the item itself.
+func (w *Wanted) Version() wire.Chunk { return w.version }
 
 // AppendName appends the name of a chunk.
 func (w *Wanted) AppendName(b wire.Name, chunk wire.Chunk) wire.Name {
-	return w.catalog.AppendName(b, w.item, chunk)
+	c := w.catalog
+	if w.version == 0 {
+		return c.AppendName(b, w.item, chunk)
+	}
+	return append(b, c.prefix...).AppendNumber(uint64(w.item)).AppendNumber(uint64(w.version)).AppendChunk(chunk, c.config.Format.Chunking)
 }
 
 // Chunk reads a name that starts with the catalog's prefix.
@@ -29,7 +66,8 @@ func (w *Wanted) Chunk(name wire.Name) (wire.Chunk, bool) {
 
 // Size returns the item's chunks, and the bytes of its first Data frame.
 func (w *Wanted) Size() (chunks wire.Chunk, frame int) {
-	_, frame = w.catalog.Frames(w.item, 0)
+	var buffer [longestName]byte
+	_, frame = w.catalog.sizes(len(w.AppendName(buffer[:0], 0)), 0, w.chunks == 1)
 	return w.chunks, frame
 }
 
@@ -44,7 +82,19 @@ func (w *Wanted) Check(data *wire.Packet, chunk wire.Chunk) (chunks wire.Chunk, 
 		return w.chunks, last == w.chunks-1
 	}
 	size, _ := c.sizes(len(data.Name), chunk, chunk == w.chunks-1)
-	tag, rest := c.payload(w.item, chunk, size)
-	head := min(size, tagSize)
-	return w.chunks, len(data.Payload) == size && bytes.Equal(data.Payload[:head], tag[:head]) && bytes.Equal(data.Payload[head:], rest)
+	if len(data.Payload) != size {
+		return w.chunks, false
+	}
+	var h head
+	rest := c.payload(&h, w.item, w.version, chunk, size)
+	tag := h[:min(size, tagSize)]
+	return w.chunks, bytes.HasPrefix(data.Payload, tag) && bytes.HasSuffix(data.Payload, rest)
+}
+
+// MadeAt returns when the producer made a Data that has passed Check, if it tells.
+func (w *Wanted) MadeAt(data *wire.Packet) (at time.Duration, known bool) {
+	if c := w.catalog; c.config.Foreign || c.headSize(len(data.Payload)) < len(head{}) {
+		return 0, false
+	}
+	return time.Duration(binary.BigEndian.Uint64(data.Payload[tagSize:])), true
 }

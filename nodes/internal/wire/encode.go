@@ -24,7 +24,10 @@ func uintSize(v uint64) int { return max(1, (bits.Len64(v)+7)/8) }
 
 func appendUint(b []byte, t tlvType, v uint64) []byte {
 	n := uintSize(v)
-	b = appendHeader(b, t, n)
+	return appendBigEndian(appendHeader(b, t, n), v, n)
+}
+
+func appendBigEndian(b []byte, v uint64, n int) []byte {
 	for i := n - 1; i >= 0; i-- {
 		b = append(b, byte(v>>(8*i)))
 	}
@@ -50,11 +53,27 @@ func AppendInterest(b []byte, name Name, flow Flow, lifetime time.Duration) []by
 	return append(appendHeader(b, typeName, len(name)), name...)
 }
 
-// AppendData encodes a Data packet around a message, with any AppendForeignHeaders after our own.
-func AppendData(b, message, headers []byte, flow Flow, trace Trace) []byte {
-	b = appendStart(b, Data, DataHeader+len(headers)+len(message), DataHeader+len(headers), 0, flow)
-	b = trace.append(appendHeader(b, typeTrace, traceSize))
-	return append(append(b, headers...), message...)
+// Envelope is what a Data packet has around its message.
+type Envelope struct {
+	Flow    Flow
+	Trace   Trace
+	Header  Header
+	Foreign []byte // from AppendForeignHeaders
+}
+
+// MaxEnvelope is the largest Size that a packet can state.
+const MaxEnvelope = math.MaxUint8
+
+// Size returns the bytes that the envelope adds to a message.
+func (e *Envelope) Size() int { return DataHeader + e.Header.Size() + len(e.Foreign) }
+
+// AppendData encodes a Data packet around a message.
+func AppendData(b, message []byte, e *Envelope) []byte {
+	size := e.Size()
+	b = appendStart(b, Data, size+len(message), size, 0, e.Flow)
+	b = e.Trace.append(appendHeader(b, typeTrace, traceSize), e.Header.Marked)
+	b = append(e.Header.append(b), e.Foreign...)
+	return append(b, message...)
 }
 
 // AppendForeignHeaders appends a Data's hop-by-hop TLVs that are not ours, as many as fit beside ours.
@@ -62,10 +81,10 @@ func (p *Packet) AppendForeignHeaders(b []byte) []byte {
 	if !p.foreignHeaders {
 		return b
 	}
-	room := math.MaxUint8 - DataHeader
+	room := MaxEnvelope - DataHeader
 	for rest := p.Raw[fixedHeader:p.Raw[headerLengthAt]]; len(rest) > 0; {
 		t, value, after, _ := nextTLV(rest)
-		if size := tlvHeader + len(value); t != typeFlow && t != typeTrace && size <= room {
+		if size := tlvHeader + len(value); (t < typeFlow || t > typeFields) && size <= room {
 			b, room = append(b, rest[:size]...), room-size
 		}
 		rest = after

@@ -44,22 +44,21 @@ func (n Name) Chunk(k Chunking) (Chunk, bool) {
 	return Chunk(c), ok && valid && t == k.segment() && len(rest) == 0 && c < math.MaxUint32 && uintSize(c) == len(value)
 }
 
-// NumberAndChunk reads a name that consists of just what AppendNumber and
-// AppendChunk add. Any other spelling of the same numbers is another name.
-func (n Name) NumberAndChunk(k Chunking) (number uint64, chunk Chunk, ok bool) {
+// CutNumber reads a first segment that AppendNumber has made of a number above zero, and returns the others.
+// Any other spelling of the same number is another name.
+func (n Name) CutNumber() (number uint64, rest Name, ok bool) {
 	const maxDigits = 19
 	t, digits, rest, ok := nextTLV(n)
 	if !ok || t != typeSegment || len(digits) == 0 || len(digits) > maxDigits || digits[0] == '0' {
-		return 0, 0, false
+		return 0, nil, false
 	}
 	for _, d := range digits {
 		if d < '0' || d > '9' {
-			return 0, 0, false
+			return 0, nil, false
 		}
 		number = number*10 + uint64(d-'0')
 	}
-	chunk, ok = Name(rest).Chunk(k)
-	return number, chunk, ok
+	return number, rest, true
 }
 
 // SegmentEnds appends the offset at which each segment ends, as far as ends has room.
@@ -80,7 +79,7 @@ var hashSeed = maphash.MakeSeed()
 // Hash is for hash tables within one process.
 func Hash(b []byte) uint32 { return uint32(maphash.Bytes(hashSeed, b)) }
 
-// Hash is the function of that name.
+// Hash is for tables of names within one process.
 func (n Name) Hash() uint32 { return Hash(n) }
 
 // Key is a hash that is the same in every process.

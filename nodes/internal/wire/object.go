@@ -104,7 +104,7 @@ func Expiry(message []byte) Timestamp {
 // have a RecommendedCacheTime or no room. Cefore's local cache never answers with a Data that lacks one.
 func RecommendCaching(headers, message []byte) []byte {
 	expiry := Expiry(message)
-	if expiry == 0 || findTLV(headers, typeCacheTime) != nil || DataHeader+len(headers)+tlvHeader+timestampSize > math.MaxUint8 {
+	if expiry == 0 || findTLV(headers, typeCacheTime) != nil || DataHeader+len(headers)+tlvHeader+timestampSize > MaxEnvelope {
 		return headers
 	}
 	return binary.BigEndian.AppendUint64(appendHeader(headers, typeCacheTime, timestampSize), uint64(expiry))

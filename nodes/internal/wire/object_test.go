@@ -46,7 +46,7 @@ func TestBytesWithExpiryAndCRC(t *testing.T) {
 	want := checkedData(t)
 	object := Object{Format: &Format{CRC: true, Expiry: 4 * time.Second}, Name: NewName("/f").AppendChunk(0, Chunking{}), TellsLast: true}
 	message := object.Append(nil, Clock{Epoch: 1e12 * time.Millisecond, Speed: 2}, 2*time.Second, nil, nil)
-	if got := AppendData(nil, message, RecommendCaching(nil, message), 0, Trace{}); !bytes.Equal(got, want) || len(message) != object.Overhead(len(object.Name)) {
+	if got := AppendData(nil, message, &Envelope{Foreign: RecommendCaching(nil, message)}); !bytes.Equal(got, want) || len(message) != object.Overhead(len(object.Name)) {
 		t.Fatalf("got %x", got)
 	}
 	var p Packet

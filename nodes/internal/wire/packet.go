@@ -53,6 +53,7 @@ const (
 	fixedHeader = 8
 	tlvHeader   = 4
 
+	lengthAt       = 2
 	hopLimitAt     = 4
 	returnCodeAt   = 5
 	headerLengthAt = 7
@@ -61,11 +62,13 @@ const (
 type tlvType uint16
 
 const (
-	// Hop-by-hop. The last two lie in the experimental range, away from Cefore's 0x1000.
+	// Hop-by-hop. The last four lie in the experimental range, away from Cefore's 0x1000.
 	typeLifetime  tlvType = 0x0001
 	typeCacheTime tlvType = 0x0002
 	typeFlow      tlvType = 0x1C01
 	typeTrace     tlvType = 0x1C02
+	typeDetour    tlvType = 0x1C03
+	typeFields    tlvType = 0x1C04
 
 	typeInterest tlvType = 1
 	typeObject   tlvType = 2
@@ -92,6 +95,7 @@ type Packet struct {
 	Lifetime time.Duration
 	Flow     Flow
 	Trace    Trace
+	Header   Header
 
 	KeyRestriction, HashRestriction []byte // of an Interest or a Return; nil if it has none
 	Expires                         bool   // a Data has an ExpiryTime
@@ -108,7 +112,7 @@ func (p *Packet) Parse(b []byte) error {
 	if len(b) < fixedHeader || b[0] != version || Kind(b[1]) > Return {
 		return errMalformed
 	}
-	length, header := int(binary.BigEndian.Uint16(b[2:])), int(b[headerLengthAt])
+	length, header := int(binary.BigEndian.Uint16(b[lengthAt:])), int(b[headerLengthAt])
 	if header < fixedHeader || header > length || length > len(b) {
 		return errMalformed
 	}
@@ -138,7 +142,11 @@ func (p *Packet) parseHopByHop(b []byte) bool {
 		case t == typeFlow && len(value) == flowSize:
 			p.Flow, p.flowAt = Flow(binary.BigEndian.Uint32(value)), uint8(at+tlvHeader)
 		case t == typeTrace && len(value) == traceSize:
-			p.Trace = parseTrace(value)
+			p.Trace, p.Header.Marked = parseTrace(value)
+		case t == typeDetour && len(value) == detourSize:
+			p.Header.Detour = parseDetour(value)
+		case t == typeFields && Fields(value).wellFormed():
+			p.Header.Fields = value
 		default:
 			p.foreignHeaders = true
 		}

@@ -28,6 +28,8 @@ type Trace struct {
 	Forks [4]Fork
 	// Blurred says that there were more forks or copies than Forks can hold.
 	Blurred bool
+	// Cached says that a store of ours answered.
+	Cached bool
 }
 
 // Fork says that the first Hops links from the server carried one Data for Copies Interests.
@@ -83,14 +85,23 @@ func (t Trace) Faces() func(faces int) (Face, bool) {
 	}
 }
 
-func (t Trace) append(b []byte) []byte {
-	var flags byte
-	if t.PastStore {
-		flags = 1
+// The bits of a trace's flags.
+const (
+	flagPastStore = 1 << iota
+	flagBlurred
+	flagCached
+	flagMarked
+)
+
+func flagIf(set bool, flag byte) byte {
+	if set {
+		return flag
 	}
-	if t.Blurred {
-		flags |= 2
-	}
+	return 0
+}
+
+func (t *Trace) append(b []byte, marked bool) []byte {
+	flags := flagIf(t.PastStore, flagPastStore) | flagIf(t.Blurred, flagBlurred) | flagIf(t.Cached, flagCached) | flagIf(marked, flagMarked)
 	b = append(binary.BigEndian.AppendUint16(b, uint16(t.Server)), t.Hops, flags)
 	b = binary.BigEndian.AppendUint64(b, t.Path)
 	for _, f := range t.Forks {
@@ -99,10 +110,14 @@ func (t Trace) append(b []byte) []byte {
 	return b
 }
 
-func parseTrace(b []byte) Trace {
-	t := Trace{Server: NodeID(binary.BigEndian.Uint16(b)), Hops: b[2], PastStore: b[3]&1 != 0, Blurred: b[3]&2 != 0, Path: binary.BigEndian.Uint64(b[4:])}
+func parseTrace(b []byte) (t Trace, marked bool) {
+	flags := b[3]
+	t = Trace{
+		Server: NodeID(binary.BigEndian.Uint16(b)), Hops: b[2], Path: binary.BigEndian.Uint64(b[4:]),
+		PastStore: flags&flagPastStore != 0, Blurred: flags&flagBlurred != 0, Cached: flags&flagCached != 0,
+	}
 	for i := range t.Forks {
 		t.Forks[i] = Fork{Hops: b[12+2*i], Copies: b[13+2*i]}
 	}
-	return t
+	return t, flags&flagMarked != 0
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/hex"
 	"regexp"
+	"slices"
 	"testing"
 	"time"
 )
@@ -60,7 +61,7 @@ func TestDataBytes(t *testing.T) {
 	want, trace := fromHex(t, dataHex), Trace{Server: 258, Hops: 3, Path: 5, Forks: [4]Fork{{1, 2}}}
 	object := Object{Format: &Format{}, Name: name, Last: 300, TellsLast: true}
 	message := object.Append(nil, Clock{}, 0, []byte("h"), []byte("i"))
-	if got := AppendData(nil, message, nil, 7, trace); !bytes.Equal(got, want) || len(message) != object.Overhead(len(name))+2 {
+	if got := AppendData(nil, message, &Envelope{Flow: 7, Trace: trace}); !bytes.Equal(got, want) || len(message) != object.Overhead(len(name))+2 {
 		t.Errorf("got %x", got)
 	}
 	var p Packet
@@ -97,12 +98,18 @@ func TestMalformedPacketsAreRefused(t *testing.T) {
 	}
 }
 
+func numberAndChunk(n Name) (uint64, Chunk, bool) {
+	number, rest, isNumber := n.CutNumber()
+	chunk, isChunk := rest.Chunk(Chunking{})
+	return number, chunk, isNumber && isChunk
+}
+
 func TestOnlyOneSpellingNamesAChunk(t *testing.T) {
-	if item, chunk, ok := name[len(NewName("/v")):].NumberAndChunk(Chunking{}); !ok || item != 12 || chunk != 300 {
+	if item, chunk, ok := numberAndChunk(name[len(NewName("/v")):]); !ok || item != 12 || chunk != 300 {
 		t.Error(item, chunk, ok)
 	}
 	for _, other := range []Name{NewName("/012").AppendChunk(1, Chunking{}), NewName("/1x").AppendChunk(1, Chunking{}), NewName("/1"), append(NewName("/1"), 0, 5, 0, 2, 0, 1)} {
-		if _, _, ok := other.NumberAndChunk(Chunking{}); ok {
+		if _, _, ok := numberAndChunk(other); ok {
 			t.Errorf("accepted %x", other)
 		}
 	}
@@ -139,16 +146,21 @@ func TestTraceAdmitsWhereItRunsOut(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add(fromHex(f, interestHex))
 	f.Add(fromHex(f, dataHex))
+	f.Add(steeredInterest(f))
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		var p, again Packet
 		if p.Parse(raw) != nil {
 			return
 		}
-		p.Name.NumberAndChunk(Chunking{})
+		numberAndChunk(p.Name)
 		if p.Kind != Data {
 			p.Rewrite(NoRoute, 1, 2)
-		} else if len(p.Message) < 60_000 {
-			raw = AppendData(nil, p.Message, p.AppendForeignHeaders(nil), p.Flow, p.Trace)
+			p.Header.Fields = slices.Clone(p.Header.Fields).With(1, 0)
+			if rewritten, fits := p.AppendWithHeader(nil, &p.Header); fits {
+				raw = rewritten
+			}
+		} else if len(p.Message) < 60_000 && p.Header.Size() == 0 {
+			raw = AppendData(nil, p.Message, &Envelope{Flow: p.Flow, Trace: p.Trace, Header: p.Header, Foreign: p.AppendForeignHeaders(nil)})
 		}
 		if err := again.Parse(raw); err != nil || !bytes.Equal(again.Name, p.Name) || again.Flow != p.Flow || again.Trace != p.Trace {
 			t.Fatalf("%v: %+v became %+v", err, p, again)

@@ -1,6 +1,4 @@
-// Package cubic registers the control cubic: the window growth of RFC 9438, run
-// by the receiver on Interests. It uses nothing but the public package extend.
-package cubic
+package algorithms
 
 import (
 	"math"
@@ -10,7 +8,7 @@ import (
 )
 
 // As in every control here, a decrease is W ← W·(1−Beta). The RFC's β is 1−Beta.
-type params struct {
+type cubicParams struct {
 	C               float64 `min:"1e-6" max:"1e6"`
 	Beta            float64 `min:"1e-6" max:"0.999"`
 	Window          float64 `min:"1" max:"1e6"`
@@ -19,12 +17,14 @@ type params struct {
 }
 
 func init() {
-	defaults := params{C: 0.4, Beta: 0.3, Window: 10, FastConvergence: true, Hystart: true}
-	extend.RegisterControl("cubic", defaults, newControl)
+	defaults := cubicParams{C: 0.4, Beta: 0.3, Window: 10, FastConvergence: true, Hystart: true}
+	extend.RegisterControl("cubic", defaults, newCubic)
 }
 
-type control struct {
-	params
+// cubic is the window growth of RFC 9438 (Xu, Ha, Rhee, Goel and Eggert, "CUBIC for Fast and Long-Distance Networks"),
+// run by the receiver on Interests. Its departure: slow start ends by the delay test of the original HyStart.
+type cubic struct {
+	cubicParams
 	w          float64
 	slowStart  bool
 	threshold  float64 // ssthresh: where slow start ends
@@ -42,13 +42,13 @@ type control struct {
 	inflated        int           // successive round trips that show a queue
 }
 
-func newControl(p params, d extend.Download) extend.Control {
-	return &control{params: p, w: p.Window, slowStart: true, threshold: math.Inf(1), decreasedAt: d.Start - 1, least: math.MaxInt64}
+func newCubic(p cubicParams, d extend.Download) extend.Control {
+	return &cubic{cubicParams: p, w: p.Window, slowStart: true, threshold: math.Inf(1), decreasedAt: d.Start - 1, least: math.MaxInt64}
 }
 
-func (c *control) Window() float64 { return c.w }
+func (c *cubic) Window() float64 { return c.w }
 
-func (c *control) OnData(d extend.Data) {
+func (c *cubic) OnData(d extend.Data) {
 	if !d.Repeated {
 		c.sample(d.RoundTrip)
 	}
@@ -72,7 +72,7 @@ func (c *control) OnData(d extend.Data) {
 	}
 }
 
-func (c *control) sample(roundTrip time.Duration) {
+func (c *cubic) sample(roundTrip time.Duration) {
 	const gain = 8
 	if c.smoothed == 0 {
 		c.smoothed = roundTrip
@@ -80,33 +80,35 @@ func (c *control) sample(roundTrip time.Duration) {
 	c.smoothed += (roundTrip - c.smoothed) / gain
 	c.least = min(c.least, roundTrip)
 	// The thresholds of HyStart's delay test.
-	if c.inflated++; roundTrip-c.least < min(max(c.least/8, 4*time.Millisecond), 16*time.Millisecond) {
+	c.inflated++
+	if roundTrip-c.least < min(max(c.least/8, 4*time.Millisecond), 16*time.Millisecond) {
 		c.inflated = 0
 	}
 }
 
-func (c *control) seesQueue() bool {
+func (c *cubic) seesQueue() bool {
 	const samples, leastWindow = 8, 16
 	return c.inflated >= samples && c.w >= leastWindow
 }
 
-func (c *control) startCurve(now time.Duration, peak float64) {
+func (c *cubic) startCurve(now time.Duration, peak float64) {
 	c.slowStart, c.epoch, c.peak, c.reno = false, now, peak, c.w
 	c.recovering = false
 	c.k = math.Cbrt((peak - c.w) / c.C)
 }
 
-func (c *control) curve(at time.Duration) float64 {
+func (c *cubic) curve(at time.Duration) float64 {
 	t := (at - c.epoch).Seconds() - c.k
 	return c.C*t*t*t + c.peak
 }
 
-func (c *control) grow(now time.Duration) {
+func (c *cubic) grow(now time.Duration) {
 	alpha := 1.0
 	if c.reno < c.prior {
 		alpha = 3 * c.Beta / (2 - c.Beta) // gives Reno's mean rate with this decrease
 	}
-	if c.reno += alpha / c.w; c.curve(now) < c.reno {
+	c.reno += alpha / c.w
+	if c.curve(now) < c.reno {
 		c.w = max(c.w, c.reno)
 		return
 	}
@@ -114,7 +116,7 @@ func (c *control) grow(now time.Duration) {
 	c.w += (target - c.w) / c.w
 }
 
-func (c *control) OnLoss(l extend.Loss) {
+func (c *cubic) OnLoss(l extend.Loss) {
 	if l.SentAt <= c.decreasedAt {
 		return
 	}
@@ -128,7 +130,7 @@ func (c *control) OnLoss(l extend.Loss) {
 }
 
 // OnTimeout starts again from a window of one (RFC 9438 §4.8). Further timeouts of the same silence leave the threshold alone.
-func (c *control) OnTimeout(l extend.Loss) {
+func (c *cubic) OnTimeout(l extend.Loss) {
 	const leastThreshold = 2
 	if l.SentAt < c.decreasedAt && c.slowStart { // of the window that has timed out already
 		return

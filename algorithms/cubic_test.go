@@ -1,4 +1,4 @@
-package cubic
+package algorithms
 
 import (
 	"math"
@@ -17,12 +17,12 @@ func rounds(c extend.Control, from, until, roundTrip time.Duration) {
 }
 
 func afterLoss(window float64) extend.Control {
-	c := newControl(params{C: 0.4, Beta: 0.3, Window: window, FastConvergence: true}, extend.Download{})
+	c := newCubic(cubicParams{C: 0.4, Beta: 0.3, Window: window, FastConvergence: true}, extend.Download{})
 	c.OnLoss(extend.Loss{})
 	return c
 }
 
-func TestWindowFollowsTheCubicCurve(t *testing.T) {
+func TestCubicWindowFollowsTheCubicCurve(t *testing.T) {
 	const peak, roundTrip = 1000, 100 * time.Millisecond
 	k := math.Cbrt(peak * 0.3 / 0.4)
 	c, last := afterLoss(peak), time.Duration(0)
@@ -37,7 +37,7 @@ func TestWindowFollowsTheCubicCurve(t *testing.T) {
 	}
 }
 
-func TestShortRoundTripsGrowAsRenoWould(t *testing.T) {
+func TestCubicShortRoundTripsGrowAsRenoWould(t *testing.T) {
 	c := afterLoss(100)
 	rounds(c, 0, 41*time.Millisecond, time.Millisecond)
 	if want := 70 + 40*3*0.3/1.7; math.Abs(c.Window()-want) > 1 {
@@ -45,16 +45,16 @@ func TestShortRoundTripsGrowAsRenoWould(t *testing.T) {
 	}
 }
 
-func TestSecondLossBelowThePeakGivesWay(t *testing.T) {
-	c, _ := afterLoss(1000).(*control)
+func TestCubicSecondLossBelowThePeakGivesWay(t *testing.T) {
+	c, _ := afterLoss(1000).(*cubic)
 	if c.OnLoss(extend.Loss{Now: 2, SentAt: 1}); math.Abs(c.peak-700*0.85) > 1e-6 || math.Abs(c.w-490) > 1e-6 {
 		t.Errorf("%+v", c)
 	}
 }
 
-func TestSlowStartEndsAtAQueue(t *testing.T) {
+func TestCubicSlowStartEndsAtAQueue(t *testing.T) {
 	for hystart, want := range map[bool]float64{true: 28, false: 41} {
-		c := newControl(params{C: 0.4, Beta: 0.3, Window: 20, Hystart: hystart}, extend.Download{})
+		c := newCubic(cubicParams{C: 0.4, Beta: 0.3, Window: 20, Hystart: hystart}, extend.Download{})
 		c.OnData(extend.Data{Now: time.Second, RoundTrip: 10 * time.Millisecond})
 		for range 20 {
 			c.OnData(extend.Data{Now: time.Second, RoundTrip: 15 * time.Millisecond})
@@ -65,9 +65,9 @@ func TestSlowStartEndsAtAQueue(t *testing.T) {
 	}
 }
 
-func TestTimeoutStartsSlowlyUpToTheReducedWindow(t *testing.T) {
+func TestCubicTimeoutStartsSlowlyUpToTheReducedWindow(t *testing.T) {
 	const roundTrip = 100 * time.Millisecond
-	c, _ := newControl(params{C: 0.4, Beta: 0.3, Window: 100}, extend.Download{}).(*control)
+	c, _ := newCubic(cubicParams{C: 0.4, Beta: 0.3, Window: 100}, extend.Download{}).(*cubic)
 	c.OnTimeout(extend.Loss{Now: time.Second})
 	c.OnTimeout(extend.Loss{Now: time.Second}) // of the same window
 	c.OnTimeout(extend.Loss{Now: 3 * time.Second, SentAt: time.Second})

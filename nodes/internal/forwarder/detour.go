@@ -1,0 +1,73 @@
+package forwarder
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/ccnemu/ccnemu/extend"
+	"github.com/ccnemu/ccnemu/nodes/internal/wire"
+)
+
+// noFace is barred to an Interest that may leave by any.
+const noFace wire.Face = math.MinInt32
+
+// steer settles which leg of its journey an Interest is on, after the store has missed it.
+func (f *Forwarder) steer(now time.Duration, i *request) {
+	if i.leaving.Detour.Heading {
+		f.headFor(i, i.leaving.Detour.Waypoint)
+	}
+	if f.placement != nil {
+		f.placement.OnMiss(f.show(now, i, false))
+		f.askSteerer(now, i, f.placement.steerer)
+	}
+	if sender := f.senderOf(i.route); sender != nil {
+		f.askSteerer(now, i, sender.steerer)
+	}
+}
+
+// askSteerer does nothing without a steerer, or for an Interest that has a waypoint.
+func (f *Forwarder) askSteerer(now time.Duration, i *request, steerer extend.Steerer) {
+	if steerer == nil || i.leaving.Detour.Heading {
+		return
+	}
+	waypoint, steer := steerer.Steer(f.show(now, i, false))
+	if !steer {
+		return
+	}
+	if nodes := f.host.Nodes(); waypoint < 0 || int(waypoint) >= nodes {
+		panic(fmt.Sprintf("an extension steered an Interest to node %d of %d", waypoint, nodes))
+	}
+	f.headFor(i, wire.NodeID(waypoint))
+}
+
+// headFor gives an Interest a waypoint. If no path leads there, as from the waypoint itself, that counts as passed.
+func (f *Forwarder) headFor(i *request, waypoint wire.NodeID) {
+	detour := &i.leaving.Detour
+	face, onward := f.host.Towards(waypoint)
+	if !onward {
+		*detour = wire.Detour{Passed: min(detour.Passed, math.MaxUint8-1) + 1}
+		i.barred = noFace
+		return
+	}
+	detour.Waypoint, detour.Heading = waypoint, true
+	for len(f.detourHops) < f.config.Faces {
+		f.detourHops = append(f.detourHops, nextHop{face: wire.Face(len(f.detourHops))})
+	}
+	i.detourHop = &f.detourHops[face]
+}
+
+// withHeader returns the bytes of an Interest or a Return with a header, or nil if that does not fit in it.
+// They are valid until the next call.
+func (f *Forwarder) withHeader(p *wire.Packet, h *wire.Header) []byte {
+	if h.SameTLVs(&p.Header) {
+		return p.Raw
+	}
+	var fits bool
+	f.rewritten, fits = p.AppendWithHeader(f.rewritten[:0], h)
+	if !fits {
+		f.counters.Oversized++
+		return nil
+	}
+	return f.rewritten
+}
