@@ -5,13 +5,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ccnemu/ccnemu/extend"
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
 func (f *Forwarder) onData(now time.Duration, from wire.Face, p *wire.Packet) {
 	// A program's store may hand back the trace and the header of a journey that is long over.
-	program, fromProgram := f.config.Programs[from]
+	program, fromProgram := f.program(from)
 	if fromProgram {
 		p.Trace, p.Header = wire.Trace{Server: program}, wire.Header{}
 	}
@@ -67,7 +66,7 @@ func (f *Forwarder) satisfy(now time.Duration, e *pitEntry, from wire.Face, p *w
 // satisfyRestricted answers every restricted entry that a Data meets (RFC 8569 §9).
 func (f *Forwarder) satisfyRestricted(now time.Duration, from wire.Face, p *wire.Packet, nameHash uint32, a *arrival) {
 	key, digest := p.KeyID(), wire.DigestOf(p.Message)
-	_, fromProgram := f.config.Programs[from]
+	_, fromProgram := f.program(from)
 	on := legOf(p, from, fromProgram)
 	meets := func(e *pitEntry) bool {
 		byHash := bytes.Equal(e.hashRestriction(), digest[:])
@@ -86,7 +85,7 @@ func (f *Forwarder) satisfyRestricted(now time.Duration, from wire.Face, p *wire
 }
 
 func (f *Forwarder) onReturn(now time.Duration, from wire.Face, p *wire.Packet) {
-	_, fromProgram := f.config.Programs[from]
+	_, fromProgram := f.program(from)
 	e := f.pit.find(now, p, f.pitHash(p.Name.Hash(), p.KeyRestriction, p.HashRestriction, p.Flow), legOf(p, from, fromProgram))
 	var out *outRecord
 	if e != nil {
@@ -113,8 +112,16 @@ func (f *Forwarder) returnToWaiters(now time.Duration, e *pitEntry, p *wire.Pack
 
 // overUDP reports whether a face leads to another program: a neighbour, or a sender that was given a face of its own.
 func (f *Forwarder) overUDP(face wire.Face) bool {
-	_, neighbour := f.config.Programs[face]
+	_, neighbour := f.program(face)
 	return neighbour || int(face) >= f.config.Faces
+}
+
+// program returns the neighbour at a face, if that is another program. Most nodes have none, and save the look-up.
+func (f *Forwarder) program(face wire.Face) (id wire.NodeID, ok bool) {
+	if len(f.config.Programs) > 0 {
+		id, ok = f.config.Programs[face]
+	}
+	return id, ok
 }
 
 // fits counts a packet that is too large for a face. IP cuts a datagram up, but nothing does that for a frame.
@@ -129,11 +136,11 @@ func (f *Forwarder) fits(to wire.Face, size int) bool {
 
 // sendData sends one copy of a Data, and may change its envelope. route may be nil.
 func (f *Forwarder) sendData(now time.Duration, to wire.Face, route *fibEntry, message []byte, e *wire.Envelope) {
-	if to != Local && f.marks(now, to) {
+	if len(f.markers) > 0 && f.marks(now, to) {
 		e.Header.Marked = true
 	}
-	if sender := f.senderOf(route); sender != nil && sender.stamper != nil {
-		sender.stamper.Stamp(now, extend.Face(to), f.shown.copy.Open(&e.Header))
+	if route.hasSender() {
+		f.stamp(now, route, to, &e.Header)
 	}
 	if to == Local {
 		if f.local.ParseData(message) == nil {
@@ -146,7 +153,7 @@ func (f *Forwarder) sendData(now time.Duration, to wire.Face, route *fibEntry, m
 		f.sentHeaders = wire.RecommendCaching(append(f.sentHeaders[:0], e.Foreign...), message)
 		e.Foreign = f.sentHeaders
 	}
-	if e.Size() > wire.MaxEnvelope {
+	if len(e.Foreign) > 0 && e.Size() > wire.MaxEnvelope {
 		e.Foreign = nil
 	}
 	if size := e.Size() + len(message); f.fits(to, size) {

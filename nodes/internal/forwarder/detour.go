@@ -21,8 +21,8 @@ func (f *Forwarder) steer(now time.Duration, i *request) {
 		f.placement.OnMiss(f.show(now, i, false))
 		f.askSteerer(now, i, f.placement.steerer)
 	}
-	if sender := f.senderOf(i.route); sender != nil {
-		f.askSteerer(now, i, sender.steerer)
+	if i.route.hasSender() {
+		f.askSteerer(now, i, f.senderOf(i.route).steerer)
 	}
 }
 

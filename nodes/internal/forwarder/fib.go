@@ -108,7 +108,21 @@ func (t *fib) exact(prefix wire.Name) *fibEntry {
 }
 
 // lookup returns the entry with the longest prefix of name, by whole segments, or nil.
-func (t *fib) lookup(name wire.Name) *fibEntry {
+func (t *fib) lookup(name wire.Name) (longest *fibEntry) {
+	const fewEnoughToScan = 4
+	if len(t.entries) > fewEnoughToScan {
+		return t.lookupByHash(name)
+	}
+	for _, e := range t.entries {
+		// Each segment starts with its length, so a prefix of the bytes is one of whole segments.
+		if bytes.HasPrefix(name, e.prefix) && (longest == nil || len(e.prefix) > len(longest.prefix)) {
+			longest = e
+		}
+	}
+	return longest
+}
+
+func (t *fib) lookupByHash(name wire.Name) *fibEntry {
 	var room [maxPrefixSegments + 1]int
 	ends := name.SegmentEnds(room[:1])
 	for _, depth := range t.depths {

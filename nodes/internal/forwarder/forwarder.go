@@ -157,9 +157,13 @@ func (f *Forwarder) Receive(now time.Duration, from wire.Face, packet []byte) {
 // Advance does the work that is due by now.
 func (f *Forwarder) Advance(now time.Duration) {
 	f.host.Now = now
-	f.fireEntryTimers(now)
-	f.pit.sweep(now)
-	f.host.FireTimers()
+	if f.pit.deadline() <= now {
+		f.fireEntryTimers(now)
+		f.pit.sweep(now)
+	}
+	if f.host.Deadline() <= now {
+		f.host.FireTimers()
+	}
 	for i := range f.shapers {
 		f.shapers[i].advance(now)
 	}

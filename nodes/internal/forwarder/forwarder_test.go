@@ -96,6 +96,11 @@ func TestLongestPrefixByWholeSegments(t *testing.T) {
 	b.expect(3, interest("/v/2", 1, 9), "face 3 flow 1 return 1") // never back the way it came
 	b.expect(0, interest("/own/1", 1, 9), "face 0 flow 1 data from 9 hops 0")
 	b.expect(0, interest("/own/x", 1, 9), "face 0 flow 1 return 1")
+	for _, name := range []string{"/v/1", "/v/hd/1", "/v/hdr/1", "/video/1", "/v", "/own/1/2"} {
+		if encoded := wire.NewName(name); b.fib.lookup(encoded) != b.fib.lookupByHash(encoded) {
+			t.Errorf("a large FIB routes %s otherwise", name)
+		}
+	}
 }
 
 func TestHopLimit(t *testing.T) {

@@ -99,7 +99,8 @@ func (f *Forwarder) forward(now time.Duration, i *request, e *pitEntry, hash uin
 	if hop == nil {
 		return wire.NoRoute
 	}
-	if !f.fits(hop.face, len(i.Raw)-i.Header.Size()+i.leaving.Size()) || f.withHeader(i.Packet, &i.leaving) == nil {
+	raw := f.withHeader(i.Packet, &i.leaving)
+	if raw == nil || !f.fits(hop.face, len(raw)) {
 		hop.tell(now, now, false)
 		return wire.TooLarge
 	}
@@ -111,7 +112,10 @@ func (f *Forwarder) forward(now time.Duration, i *request, e *pitEntry, hash uin
 	f.pit.sentBy(now, e, hop)
 	// Upstream must see every repeat of the entry as one, whoever asked again.
 	i.Rewrite(0, i.hopLimit, e.flow)
-	f.sendInterest(now, i, hop, f.withHeader(i.Packet, &i.leaving))
+	if isCopy := &raw[0] != &i.Raw[0]; isCopy {
+		raw = f.withHeader(i.Packet, &i.leaving)
+	}
+	f.sendInterest(now, i, hop, raw)
 	return 0
 }
 

@@ -37,7 +37,7 @@ func (m *marker) due(c *MarkingConfig, now, delay time.Duration) bool {
 
 // marks reports whether the Data that is about to leave by a face gets a mark.
 func (f *Forwarder) marks(now time.Duration, to wire.Face) bool {
-	if int(to) >= len(f.markers) || !f.markers[to].due(f.config.Marking, now, f.host.QueueDelay(to)) {
+	if to == Local || int(to) >= len(f.markers) || !f.markers[to].due(f.config.Marking, now, f.host.QueueDelay(to)) {
 		return false
 	}
 	if now >= f.config.Warmup {

@@ -125,7 +125,9 @@ func (t *pit) remove(now time.Duration, e *pitEntry, answered bool) {
 	if e.restricted() {
 		t.restricted--
 	}
-	t.moveTimer(e, never)
+	if e.timer != noTimer {
+		t.moveTimer(e, never)
+	}
 	e.asked = e.asked[:0]
 	if e.kept != nil {
 		e.kept.raw = e.kept.raw[:0]

@@ -18,11 +18,11 @@ type sender struct {
 	stamper extend.Stamper
 }
 
-// senderOf returns nil unless there is a route, and its strategy is a sender.
+// hasSender reports whether there is a route, and its strategy is a sender.
+func (e *fibEntry) hasSender() bool { return e != nil && e.strategy.newSender != nil }
+
+// senderOf makes a route's sender when it is first needed.
 func (f *Forwarder) senderOf(route *fibEntry) *sender {
-	if route == nil || route.strategy.newSender == nil {
-		return nil
-	}
 	if route.sender == nil {
 		s := &sender{Forwarder: route.strategy.newSender(f.describePrefix(route))}
 		s.steerer, _ = s.Forwarder.(extend.Steerer)
@@ -30,6 +30,13 @@ func (f *Forwarder) senderOf(route *fibEntry) *sender {
 		route.sender = s
 	}
 	return route.sender
+}
+
+// stamp shows a Data that is about to leave to its route's sender, if that wants to see it.
+func (f *Forwarder) stamp(now time.Duration, route *fibEntry, to wire.Face, h *wire.Header) {
+	if stamper := f.senderOf(route).stamper; stamper != nil {
+		stamper.Stamp(now, extend.Face(to), f.shown.copy.Open(h))
+	}
 }
 
 // keptInterest is the latest Interest of an entry whose strategy is a sender.

@@ -93,7 +93,7 @@ func (w *Wanted) Check(data *wire.Packet, chunk wire.Chunk) (chunks wire.Chunk, 
 
 // MadeAt returns when the producer made a Data that has passed Check, if it tells.
 func (w *Wanted) MadeAt(data *wire.Packet) (at time.Duration, known bool) {
-	if c := w.catalog; c.config.Foreign || c.headSize(len(data.Payload)) < len(head{}) {
+	if c := w.catalog; !c.config.Dated || c.config.Foreign || c.headSize(len(data.Payload)) < len(head{}) {
 		return 0, false
 	}
 	return time.Duration(binary.BigEndian.Uint64(data.Payload[tagSize:])), true

@@ -72,7 +72,9 @@ func AppendData(b, message []byte, e *Envelope) []byte {
 	size := e.Size()
 	b = appendStart(b, Data, size+len(message), size, 0, e.Flow)
 	b = e.Trace.append(appendHeader(b, typeTrace, traceSize), e.Header.Marked)
-	b = append(e.Header.append(b), e.Foreign...)
+	if size > DataHeader {
+		b = append(e.Header.append(b), e.Foreign...)
+	}
 	return append(b, message...)
 }
 

@@ -42,7 +42,7 @@ func (h *Header) Size() (size int) {
 
 // SameTLVs reports whether two headers add the same bytes.
 func (h *Header) SameTLVs(o *Header) bool {
-	return h.Detour == o.Detour && bytes.Equal(h.Fields, o.Fields)
+	return h.Detour == o.Detour && (len(h.Fields)+len(o.Fields) == 0 || bytes.Equal(h.Fields, o.Fields))
 }
 
 func (h *Header) append(b []byte) []byte {
