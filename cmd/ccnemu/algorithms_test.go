@@ -44,7 +44,7 @@ func TestPlacementsGiveTheSimulatorsHitsOnTheKernel(t *testing.T) {
 func TestAnAppAndAStrategyInAStandingLab(t *testing.T) {
 	args := algorithmExample("asf", "events=[]", "expect=[]", "consumers.0={at: user, prefix: /v, app: video}", "catalogs.0.items=9", "run={duration: 4s, speed: 4}")
 	lab := idleLab(t, args)
-	contains(t, try(t, "get", "--lab", lab, "user", "/v/1/10", "-o", filepath.Join(t.TempDir(), "x")).stderr, "repo")
+	between(t, "bytes of a version of ten chunks", float64(len(ccnemu(t, "get", "--lab", lab, "user", "/v/1/10"))), 9000, 10_000)
 	for range 2 {
 		f := experiment(t, "run", append([]string{"--lab", lab}, args...))
 		between(t, "seconds played", f.Own["video.played_s"], 2, 4)
@@ -52,7 +52,7 @@ func TestAnAppAndAStrategyInAStandingLab(t *testing.T) {
 }
 
 func TestASweepHasTheAlgorithmsOwnFigures(t *testing.T) {
-	out := ccnemu(t, append([]string{"sweep", "--out", t.TempDir(), "--vary", "links.0.rate=2Mbit,20Mbit"}, algorithmExample("video", "events=[]", "expect=[]", "run={duration: 20s, warmup: 10s}")...)...)
+	out := ccnemu(t, append([]string{"sweep", "--engine", "sim", "--seeds", "1", "--out", t.TempDir(), "--vary", "links.0.rate=2Mbit,20Mbit"}, algorithmExample("video", "events=[]", "expect=[]", "run={duration: 20s, warmup: 10s}")...)...)
 	_, own, _ := strings.Cut(out, "video.bitrate_bps")
 	contains(t, own, "1000000")
 	contains(t, own, "6000000")
