@@ -112,6 +112,17 @@ func TestHashRoutingPassesOverACacheThatRoutesCannotReach(t *testing.T) {
 	}
 }
 
+func TestSettingsOfAutoAllowForALongDetour(t *testing.T) {
+	for _, control := range []string{"icp", "raaqm", "fixed", "cubic"} {
+		r := simulate(t, offPath, "defaults.link.rate=10Mbit", "links.2.delay=50ms", "catalogs.0={prefix: /v, at: repo, chunks: 5000}",
+			"consumers=[{at: u1, prefix: /v, downloads: [{item: 1}], control: "+control+"}]")
+		between(t, "repeats under "+control, float64(r.Totals.Retransmissions), 0, 0)
+		if control == "fixed" {
+			near(t, "time over the replay's", r.Totals.OverModel, 1, 0.05)
+		}
+	}
+}
+
 func TestASFLosesLittleToADeadHopWhereBestNeverEnds(t *testing.T) {
 	for _, control := range []string{"icp", "raaqm", "cubic", "bbr"} {
 		whole := simulate(t, example(t, "asf"), "consumers.0.control="+control, "events=[]", "expect=[]").Totals.MeanTime

@@ -15,11 +15,12 @@ func (s *Scenario) Networks(st *State, routes Routes) [][]tuning.Network {
 	networks := make([][]tuning.Network, len(s.Consumers))
 	groups := newRivals(len(s.Links))
 	firstLinks := map[*tuning.Network]int{}
+	detours := map[detourKey]trip{}
 	for i, c := range s.Consumers {
 		networks[i] = make([]tuning.Network, len(c.At))
 		catalog := &s.Catalogs[c.Catalog]
 		for j, id := range c.At {
-			w := pathWalk{s: s, st: st, id: c.Catalog, catalog: catalog, table: routes[c.Catalog]}
+			w := pathWalk{s: s, st: st, id: c.Catalog, catalog: catalog, table: routes[c.Catalog], detours: detours}
 			n := &networks[i][j]
 			*n = w.describe(id)
 			n.Shared = n.Share(int(catalog.frameBound()), c.Control.Beta)
@@ -75,6 +76,8 @@ type pathWalk struct {
 	id      CatalogID
 	catalog *Catalog
 	table   [][]NextHop
+
+	detours map[detourKey]trip // shared by all walks of one state
 
 	order []NodeID // the nodes that are reached, each after those that it forwards to
 	stops map[NodeID]*stop
@@ -138,30 +141,42 @@ func (w *pathWalk) describe(consumer NodeID) (n tuning.Network) {
 			w.cross(h.Port, here, w.stops[w.s.To(h.Port)])
 		}
 	}
+	w.addDetours(&n)
 	return n
 }
 
 // cross extends the way to a node by one of its links.
 func (w *pathWalk) cross(p PortID, from, to *stop) {
 	there, back := w.st.Dir[p], w.st.Dir[p.Reverse()]
-	jitter := there.Jitter + back.Jitter
-	roundTrip := there.Delay + back.Delay + jitter + back.Rate.Transmit(w.catalog.frameBound()) + there.Rate.Transmit(w.catalog.headerBound())
 	room := min(there.Queue.room(w.catalog.interestBound()), back.Queue.room(w.catalog.frameBound()))
-	queued := w.fullQueue(there) + w.fullQueue(back)
 	if shaper := w.s.Nodes[w.s.From(p)].Shaper; shaper != nil {
 		room = min(room, shaper.Limit)
-		queued += float64(shaper.Limit) * w.frameTime(p).Seconds()
 	}
 	rate := w.rate(p)
 	if from.Rate > 0 { // the consumer's own node has none
 		rate = min(rate, from.Rate)
 	}
-	const day = 24 * time.Hour
-	to.RoundTrip = max(to.RoundTrip, from.RoundTrip+roundTrip)
+	link := w.tripOver(p)
+	to.RoundTrip = max(to.RoundTrip, from.RoundTrip+link.empty)
 	to.Rate += rate
 	to.Room = min(to.Room, from.Room, room)
-	to.jitter = max(to.jitter, from.jitter+2*jitter)
-	to.longest = max(to.longest, from.longest+roundTrip+time.Duration(min(queued, day.Seconds())*float64(time.Second)))
+	to.jitter = max(to.jitter, from.jitter+2*(there.Jitter+back.Jitter))
+	to.longest = max(to.longest, from.longest+link.full)
+}
+
+// trip is a round trip with empty queues, and with full ones.
+type trip struct{ empty, full time.Duration }
+
+// tripOver returns that of the link which an Interest enters by a port.
+func (w *pathWalk) tripOver(p PortID) trip {
+	const day = 24 * time.Hour
+	there, back := w.st.Dir[p], w.st.Dir[p.Reverse()]
+	empty := there.Delay + back.Delay + there.Jitter + back.Jitter + back.Rate.Transmit(w.catalog.frameBound()) + there.Rate.Transmit(w.catalog.headerBound())
+	queued := w.fullQueue(there) + w.fullQueue(back)
+	if shaper := w.s.Nodes[w.s.From(p)].Shaper; shaper != nil {
+		queued += float64(shaper.Limit) * w.frameTime(p).Seconds()
+	}
+	return trip{empty, empty + time.Duration(min(queued, day.Seconds())*float64(time.Second))}
 }
 
 // frameTime is what a chunk takes of the link that its Interest enters by a port, in the slower direction.
