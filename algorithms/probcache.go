@@ -14,7 +14,8 @@ import (
 //	(room of the caches from here to the user) / (TimeWindow · this cache's room) · (x/c)^c
 //
 // Departures: only nodes with this placement count as hops. The Interest adds the caches' sizes up,
-// so no cache has to know the others'. Aggregated Interests get the first one's fields.
+// so no cache has to know the others', but all must be in chunks or all in bytes.
+// Aggregated Interests get the first one's fields.
 type probCache struct {
 	probCacheParams
 	room   uint64

@@ -112,6 +112,12 @@ func TestHashRoutingPassesOverACacheThatRoutesCannotReach(t *testing.T) {
 	}
 }
 
+func TestAWarmStartPutsNoChunkIntoTheWrongCache(t *testing.T) {
+	set := []string{"defaults.node.cache.placement=hash", "run={duration: 200s, warmup: 100s}"}
+	cold, warm := simulate(t, example(t, "placement"), set...), simulate(t, example(t, "placement"), append(set, "defaults.node.cache.warm=true")...)
+	near(t, "hits at the first cache", warm.mean("nodes.hits", "node=c1"), cold.mean("nodes.hits", "node=c1"), 0.01)
+}
+
 func TestSettingsOfAutoAllowForALongDetour(t *testing.T) {
 	for _, control := range []string{"icp", "raaqm", "fixed", "cubic"} {
 		r := simulate(t, offPath, "defaults.link.rate=10Mbit", "links.2.delay=50ms", "catalogs.0={prefix: /v, at: repo, chunks: 5000}",

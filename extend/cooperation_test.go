@@ -207,13 +207,13 @@ func TestAStrategyTriesAgainAfterATimeoutOrAReturn(t *testing.T) {
 
 func TestANodeKnowsItselfAndItsTimersEndWithIt(t *testing.T) {
 	r := mustRun(t, "nodes.edge.cache={size: 7, placement: surveyor}", "consumers.0={at: user, prefix: /v, arrivals: {every: 1s}}", "run={duration: 9.5s, warmup: 1.5s}",
-		"events=[{at: 2.5s, link: [edge, user], set: {rate: 5Mbit, reverse: {rate: 6Mbit}}}, {at: 4.6s, node: edge, set: {state: down}}, {at: 4.7s, node: edge, set: {state: up}}]")
+		"events=[{at: 2.5s, link: [edge, user], set: {rate: 5Mbit, reverse: {rate: 6Mbit}}}, {at: 4.6s, node: edge, set: {state: down}}, {at: 6.7s, node: edge, set: {state: up}}]")
 	wantSeen(t,
 		"edge of 4: {Name:edge Faces:3 CacheChunks:7 CacheBytes:0}, 3, [1], [2 3]",
 		"{Peer:0 Out:{Rate:100000000 Delay:1ms} In:{Rate:100000000 Delay:1ms}}, at first 100000000",
 		"{Peer:0 Out:{Rate:5000000 Delay:1ms} In:{Rate:6000000 Delay:1ms}}, at first 100000000")
-	// At 2, 3 and 4 s, and the new placement's from 4.7 to 8.7 s.
-	if ticks := number(t, r, "counters.value"); ticks != 8 || number(t, r, "nodes.stored", "node=edge") != 0 {
+	// At 2, 3 and 4 s, and the new placement's at 6.7, 7.7 and 8.7 s.
+	if ticks := number(t, r, "counters.value"); ticks != 6 || number(t, r, "nodes.stored", "node=edge") != 0 {
 		t.Errorf("%v ticks", ticks)
 	}
 }

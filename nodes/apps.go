@@ -34,14 +34,14 @@ type AppRecord struct {
 // appSlot runs an AppConfig: one session, or one more after each restart of the node.
 type appSlot struct {
 	AppConfig
-	node         *Node
-	create       func(extend.Session) extend.App
-	random       *rand.Rand
-	starts, ends extend.Timer
-	open         bool     // from the start of the run to Until
-	running      *session // or nil
-	nextFlow     Flow
-	records      []*AppRecord
+	node     *Node
+	create   func(extend.Session) extend.App
+	random   *rand.Rand
+	starts   extend.Timer
+	open     bool     // from the start of the run to Until
+	running  *session // or nil
+	nextFlow Flow
+	records  []*AppRecord
 }
 
 func (n *Node) bindApps() error {
@@ -53,8 +53,7 @@ func (n *Node) bindApps() error {
 		}
 		a := &appSlot{AppConfig: c, node: n, create: create, nextFlow: c.FirstFlow}
 		a.random = rand.New(rand.NewPCG(n.config.Forwarding.Seed, appStream|uint64(c.FirstFlow)))
-		view := n.forwarder.Host().For(c.Kind)
-		a.starts, a.ends = view.NewTimer(a.start), view.NewTimer(a.end)
+		a.starts = n.forwarder.Host().For(c.Kind).NewTimer(a.start)
 		n.apps = append(n.apps, a)
 	}
 	return nil
@@ -72,7 +71,14 @@ func (n *Node) appRecords() (records []AppRecord) {
 func (a *appSlot) begin() {
 	a.open = true
 	a.starts.Set(a.Start)
-	a.ends.Set(a.Until)
+}
+
+// endsAt is no timer, since it holds at a node that is down too.
+func (a *appSlot) endsAt() time.Duration {
+	if !a.open {
+		return Never
+	}
+	return a.Until
 }
 
 // resume follows a restart of the node.

@@ -154,7 +154,7 @@ func (n *Node) Set(now time.Duration, s Setting) {
 			a.resume(now)
 		}
 	}
-	n.stopped = s.Stopped
+	n.stopped, n.forwarder.Host().Stopped = s.Stopped, s.Stopped
 	for i, network := range s.Networks {
 		n.config.Controls[i].Auto.Network = network
 	}
@@ -211,6 +211,9 @@ func (n *Node) Deadline() time.Duration {
 	if len(n.jobs) > 0 {
 		deadline = min(deadline, n.jobs[0].Start)
 	}
+	for _, a := range n.apps {
+		deadline = min(deadline, a.endsAt())
+	}
 	return min(deadline, n.due.FirstKey(Never))
 }
 
@@ -221,6 +224,11 @@ func (n *Node) Advance(now time.Duration) {
 		n.sample(now)
 	}
 	n.forwarder.Host().Now = now
+	for _, a := range n.apps {
+		if a.endsAt() <= now {
+			a.end(now)
+		}
+	}
 	n.startJobs(now)
 	for budget := interestsPerTurn; n.due.FirstKey(Never) <= now && budget > 0; budget-- {
 		d := n.due.First()

@@ -82,6 +82,8 @@ func TestMistakesInNewKeysNameTheCure(t *testing.T) {
 	}
 	_, err := Parse("t.yaml", []byte(cooperating), "routes=[{at: user, prefix: /, via: edge}, {at: edge, prefix: /, via: repo}]", "events=[{at: 1s, catalog: /v, set: {at: edge}}]")
 	wantError(t, err, "listed routes cannot follow")
+	_, err = Parse("t.yaml", []byte(cooperating), "routes=multipath", "nodes.user.strategy=weighted", "events=[{at: 1s, catalog: /v, set: {at: edge}}]")
+	wantError(t, err, "use strategy balance")
 }
 
 func TestAlgorithmsThatLackWhatTheyNeedAreNoted(t *testing.T) {

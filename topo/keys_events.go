@@ -94,6 +94,9 @@ func (s *Scenario) checkMove(repositories []NodeID) error {
 	if s.ListsRoutes() {
 		return errors.New("listed routes cannot follow a catalog that moves; use routes: shortest or multipath")
 	}
+	if s.routing.mode == multipath && slices.ContainsFunc(s.Nodes, func(n Node) bool { return slices.Contains(n.allStrategies(), Weighted) }) {
+		return errors.New("strategy weighted keeps its first routes, and so cannot follow a catalog that moves; use strategy balance")
+	}
 	if i := slices.IndexFunc(repositories, func(id NodeID) bool { return s.Nodes[id].External != 0 }); i >= 0 {
 		return fmt.Errorf("%q is external, so what it serves is up to its program; move the catalog between other nodes", s.Nodes[repositories[i]].Name)
 	}

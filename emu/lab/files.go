@@ -162,7 +162,7 @@ func (l *Lab) lookUp(f topo.File) (plan.Published, error) {
 	}
 	if c, ok := s.CatalogOf(f.Name); ok {
 		f.ChunkSize = cmp.Or(s.Catalogs[c].ChunkSize, s.Catalogs[c].PacketSize)
-		return plan.Published{Copy: plan.Copy{File: f}, At: s.Catalogs[c].At}, nil
+		return plan.Published{Copy: plan.Copy{File: f}, At: s.Repositories(l.network.State, c)}, nil
 	}
 	var names []string
 	for _, known := range l.network.Files {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/ccnemu/ccnemu/internal/registry"
 	"github.com/ccnemu/ccnemu/internal/tuning"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
@@ -44,7 +45,8 @@ func New(s *topo.Scenario) *Network {
 		}
 	}
 	n.before = n.describe()
-	if len(s.UsedExtensions()) > 0 {
+	// A transfer in a standing lab may name a program's control that the scenario does not.
+	if len(s.UsedExtensions()) > 0 || registry.HasUsers() {
 		n.topology = topologyOf(s)
 	}
 	return n

@@ -39,7 +39,7 @@ func unknownAlgorithms(s *topo.Scenario) (warnings []string) {
 		return n.HasCache() && n.Cache.Warm && (!n.Cache.Policy.BuiltIn() || !registry.IsBuiltIn(registry.Placement, string(n.Cache.Placement)))
 	}
 	if hasPoisson(s) && slices.ContainsFunc(s.Nodes, unknownWarm) {
-		warnings = append(warnings, "A warm cache starts with that baseline's contents, which are not those of its own steady state. Give the run a warmup too.")
+		warnings = append(warnings, "A warm cache starts with what its placement keeps of that baseline's contents, which is not its own steady state. Give the run a warmup too.")
 	}
 	return warnings
 }

@@ -116,14 +116,8 @@ func Weigh(s *topo.Scenario) error {
 	if err != nil {
 		return fmt.Errorf("strategy weighted cannot have the optimal splits, because %w; list the routes with their weights, or use strategy balance", err)
 	}
-	if optimum == nil {
-		return nil
+	if optimum != nil {
+		s.SetRoutes(optimum.Splits)
 	}
-	for c := range s.Catalogs {
-		if s.Moves(topo.CatalogID(c)) {
-			return fmt.Errorf("strategy weighted keeps its first routes, and so cannot follow %s when that moves; use strategy balance", s.Catalogs[c].Prefix)
-		}
-	}
-	s.SetRoutes(optimum.Splits)
 	return nil
 }

@@ -210,20 +210,23 @@ func FuzzForwarder(f *testing.F) {
 	f.Add(asking("/v/a", tlv(2, keyID("k"))), packet(wire.Data, nil, object))
 	f.Add(interest("/v/1", 1, 9), returned("/v/1", 1))
 	f.Add(interest("/own/1", 1, 9), packet(wire.Data, nil, tlv(2, named("/v/a"), tlv(6, []byte{9})), tlv(3, tlv(2)), tlv(4, []byte("oops"))))
+	f.Add(onLeg(interest("/v/1", 1, 9), wire.Detour{Passed: 1}), onLeg(returned("/v/1", 1), wire.Detour{Passed: 1}))
 	f.Fuzz(func(t *testing.T, first, second []byte) {
-		b := foreignBench(t)
-		for _, from := range []wire.Face{0, 3, 5, 1} {
-			b.Receive(0, from, bytes.Clone(first))
-			b.Receive(0, 3-min(from, 3), bytes.Clone(second))
-		}
-		for _, s := range b.sent {
-			var p wire.Packet
-			if err := p.Parse(s.raw); err != nil || !p.Intact(wire.Chunking{}) || len(p.Raw) != len(s.raw) {
-				t.Fatalf("it sent %x: %v", s.raw, err)
+		for _, b := range []*bench{foreignBench(t), newBench(t, cooperating)} {
+			for _, from := range []wire.Face{0, 3, 5, 1} {
+				b.Receive(0, from, bytes.Clone(first))
+				b.Receive(0, 3-min(from, 3), bytes.Clone(second))
 			}
-		}
-		if b.Forget(); b.pit.restricted != 0 || b.Counters().Pending != 0 {
-			t.Fatalf("%d restricted entries are left", b.pit.restricted)
+			for _, s := range b.sent {
+				var p wire.Packet
+				if err := p.Parse(s.raw); err != nil || !p.Intact(wire.Chunking{}) || len(p.Raw) != len(s.raw) {
+					t.Fatalf("it sent %x: %v", s.raw, err)
+				}
+			}
+			b.Forget()
+			if b.pit.restricted != 0 || b.Counters().Pending != 0 || b.pit.timers.Len() != 0 {
+				t.Fatalf("%d restricted entries and %d timers are left", b.pit.restricted, b.pit.timers.Len())
+			}
 		}
 	})
 }

@@ -179,12 +179,13 @@ func (f *Forwarder) Deadline() time.Duration {
 }
 
 // Stock puts some chunks of an item into the store, as if they had come at the given time.
+// It asks a registered placement, since a popular chunk in the wrong cache would stay there for ever.
 func (f *Forwarder) Stock(at time.Duration, catalog *producer.Catalog, item producer.Item, from, until wire.Chunk) {
 	var name wire.Name
 	for chunk := from; chunk < until && f.store != nil; chunk++ {
 		name = catalog.AppendName(name[:0], item, chunk)
 		f.message, _ = catalog.AppendMessage(f.message[:0], name, f.clock, at)
-		if f.local.ParseData(f.message) == nil {
+		if f.local.ParseData(f.message) == nil && f.keeps(at, &f.local) {
 			f.store.Stock(at, &f.local)
 		}
 	}

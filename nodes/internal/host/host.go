@@ -33,6 +33,8 @@ type Host struct {
 	Now time.Duration
 	// Awake says that timers may fire. It is false in a standing lab that nothing uses.
 	Awake bool
+	// Stopped holds the timers back while the node is down.
+	Stopped bool
 
 	config  Config
 	links   []extend.Link // by face; nil while they are as the topology has them

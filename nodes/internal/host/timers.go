@@ -41,7 +41,7 @@ func (t *timer) Stop() {
 
 // Deadline returns when the next timer is due.
 func (h *Host) Deadline() time.Duration {
-	if !h.Awake {
+	if !h.Awake || h.Stopped {
 		return never
 	}
 	return h.timers.FirstKey(never)
