@@ -9,7 +9,7 @@ import (
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
-// A pitEntry keeps its buffers when it is freed. A pointer to one is valid until the next add.
+// A pitEntry keeps its buffers when it is freed. They start out within it, where they cost no further cache miss, so it must not be copied.
 type pitEntry struct {
 	asked           []byte // the name and the two restrictions; empty if the entry is free
 	waiters         []waiter
@@ -23,6 +23,17 @@ type pitEntry struct {
 	detour          wire.Detour
 	nameEnd, keyEnd uint16
 	hopLimit        uint8
+
+	first struct {
+		waiters [1]waiter
+		outs    [1]outRecord
+		asked   [32]byte
+	}
+}
+
+// shrink lets go of any buffers that have outgrown the entry.
+func (e *pitEntry) shrink() {
+	e.asked, e.waiters, e.outs, e.kept = e.first.asked[:0], e.first.waiters[:0], e.first.outs[:0], nil
 }
 
 const noTimer = -1

@@ -16,7 +16,7 @@ import (
 const (
 	maxPending     = 1 << 19
 	maxWaiters     = 4096
-	maxBufferBytes = 64 << 20 // of the entries' names, restrictions and records
+	maxBufferBytes = 96 << 20 // of the entries' names, restrictions and records
 	maxSameHash    = 64       // entries that ask for one object under different names
 )
 
@@ -30,7 +30,8 @@ const (
 
 type pit struct {
 	index       hashindex.Index
-	entries     []pitEntry
+	entries     []*pitEntry
+	unused      []pitEntry // of the last slab
 	free        []hashindex.Slot
 	size        int // the scenario's limit, or zero
 	bufferBytes int
@@ -64,11 +65,11 @@ func (l leg) has(e *pitEntry) bool {
 }
 
 func (t *pit) search(hash uint32, matches func(*pitEntry) bool) *pitEntry {
-	i, ok := t.index.Find(hash, func(i hashindex.Slot) bool { return matches(&t.entries[i]) })
+	i, ok := t.index.Find(hash, func(i hashindex.Slot) bool { return matches(t.entries[i]) })
 	if !ok {
 		return nil
 	}
-	return &t.entries[i]
+	return t.entries[i]
 }
 
 // find returns the live entry with a packet's name and restrictions, or nil. A Data has no restrictions.
@@ -95,24 +96,38 @@ func (t *pit) add(now time.Duration, p *request, hash uint32) *pitEntry {
 	if t.nextSweep < now && t.index.Len() == 0 {
 		t.nextSweep = now + sweepEvery
 	}
-	i := hashindex.Slot(len(t.entries))
-	if n := len(t.free); n > 0 {
-		i, t.free = t.free[n-1], t.free[:n-1]
-	} else {
-		t.entries = append(t.entries, pitEntry{})
+	e := t.takeFree()
+	e.asked = appendCounted(t, e.asked, p.Name...)
+	e.nameEnd, e.keyEnd = uint16(len(p.Name)), uint16(len(p.Name)+len(p.KeyRestriction))
+	if p.KeyRestriction != nil || p.HashRestriction != nil {
+		e.asked = appendCounted(t, appendCounted(t, e.asked, p.KeyRestriction...), p.HashRestriction...)
 	}
-	e := &t.entries[i]
-	before := e.bufferBytes()
-	*e = pitEntry{
-		asked: append(append(append(e.asked, p.Name...), p.KeyRestriction...), p.HashRestriction...), waiters: e.waiters[:0], outs: e.outs[:0], kept: e.kept,
-		nameEnd: uint16(len(p.Name)), keyEnd: uint16(len(p.Name) + len(p.KeyRestriction)), hash: hash, slot: i, flow: p.Flow,
-		route: p.route, detour: p.leaving.Detour, timer: noTimer,
-	}
-	t.bufferBytes += e.bufferBytes() - before
+	e.waiters, e.outs = e.waiters[:0], e.outs[:0]
+	e.hash, e.flow, e.route, e.detour, e.hopLimit = hash, p.Flow, p.route, p.leaving.Detour, 0
 	if e.restricted() {
 		t.restricted++
 	}
-	t.index.Add(hash, i)
+	t.index.Add(hash, e.slot)
+	return e
+}
+
+// takeFree makes new entries in slabs that double, so a small table stays small.
+func (t *pit) takeFree() *pitEntry {
+	const largestSlab = 1024
+	if n := len(t.free); n > 0 {
+		slot := t.free[n-1]
+		t.free = t.free[:n-1]
+		return t.entries[slot]
+	}
+	if len(t.unused) == 0 {
+		t.unused = make([]pitEntry, min(len(t.entries)+1, largestSlab))
+	}
+	e := &t.unused[0]
+	t.unused = t.unused[1:]
+	e.slot, e.timer = hashindex.Slot(len(t.entries)), noTimer
+	e.shrink()
+	t.bufferBytes += e.bufferBytes()
+	t.entries = append(t.entries, e)
 	return e
 }
 
@@ -135,7 +150,8 @@ func (t *pit) remove(now time.Duration, e *pitEntry, answered bool) {
 	// Free entries thus never hold more than half of the room.
 	if t.bufferBytes > maxBufferBytes/2 {
 		t.bufferBytes -= e.bufferBytes()
-		e.asked, e.waiters, e.outs, e.kept = nil, nil, nil, nil
+		e.shrink()
+		t.bufferBytes += e.bufferBytes()
 	}
 	t.index.Remove(e.hash, e.slot)
 	t.free = append(t.free, e.slot)
@@ -166,7 +182,7 @@ func (t *pit) sweep(now time.Duration) {
 	t.nextSweep = now + sweepEvery
 	for range min(len(t.entries), max(sweepLeast, len(t.entries)/sweepShare)) {
 		t.hand = (t.hand + 1) % len(t.entries)
-		if e := &t.entries[t.hand]; len(e.asked) > 0 {
+		if e := t.entries[t.hand]; len(e.asked) > 0 {
 			t.expire(now, e)
 		}
 	}
@@ -174,7 +190,7 @@ func (t *pit) sweep(now time.Duration) {
 
 func (t *pit) clear() {
 	for i := range t.entries {
-		if e := &t.entries[i]; len(e.asked) > 0 {
+		if e := t.entries[i]; len(e.asked) > 0 {
 			t.remove(0, e, false)
 		}
 	}

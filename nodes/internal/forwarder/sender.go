@@ -80,7 +80,7 @@ func (f *Forwarder) fail(now time.Duration, e *pitEntry, out *outRecord, code wi
 // fireEntryTimers handles the timeouts that senders have asked for, and the ends of a bounded PIT's entries.
 func (f *Forwarder) fireEntryTimers(now time.Duration) {
 	for f.pit.timers.FirstKey(never) <= now {
-		e := &f.pit.entries[f.pit.timers.First()]
+		e := f.pit.entries[f.pit.timers.First()]
 		if f.pit.expire(now, e) {
 			continue
 		}
