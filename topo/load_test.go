@@ -246,6 +246,8 @@ func TestClassesPartitionTheItems(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add([]byte(line), "run.seed=2")
+	f.Add([]byte(cooperating+"events: [{at: 1s, catalog: /w, set: {at: edge}}]"), "consumers.0.app={kind: video, rates: [1Mbit, 2Mbit]}")
+	f.Add([]byte(cooperating), "nodes.edge={strategy: {/v: asf}, marking: true, pit: {size: 9}, cache: {size: 1, placement: hash}}")
 	f.Add([]byte(everyKey(f)), "links.*.reverse={rate: 1Mbit}")
 	f.Fuzz(func(t *testing.T, data []byte, override string) {
 		s, err := Parse("t.yaml", data, override)

@@ -23,9 +23,11 @@ func (i *request) waiter(now time.Duration) waiter {
 }
 
 func (f *Forwarder) onInterest(now time.Duration, from wire.Face, p *wire.Packet) {
-	// Another program's Interests belong to no download, so their own time decides.
 	i := &f.request
-	*i = request{Packet: p, leaving: p.Header, from: from, barred: from, hopLimit: p.HopLimit, measured: p.Flow&wire.Unmeasured == 0 && (p.Flow != 0 || now >= f.config.Warmup)}
+	i.Packet, i.leaving, i.hopLimit = p, p.Header, p.HopLimit
+	i.from, i.barred, i.detourHop = from, from, nil
+	// Another program's Interests belong to no download, so their own time decides.
+	i.measured = p.Flow&wire.Unmeasured == 0 && (p.Flow != 0 || now >= f.config.Warmup)
 	if from != Local {
 		if i.hopLimit == 0 {
 			f.counters.HopLimited++
@@ -46,7 +48,7 @@ func (f *Forwarder) onInterest(now time.Duration, from wire.Face, p *wire.Packet
 	if f.store != nil && p.KeyRestriction == nil {
 		if message := f.stored(now, p, nameHash); message != nil {
 			f.count(i, hit)
-			f.answer(now, i, message, wire.Trace{Server: f.config.ID, Cached: true})
+			f.answer(now, i, message, fromStore)
 			return
 		}
 	}
@@ -167,13 +169,19 @@ func (f *Forwarder) produce(now time.Duration, i *request) {
 	if i.measured {
 		f.counters.Produced++
 	}
-	f.answer(now, i, f.message, wire.Trace{Server: f.config.ID})
+	f.answer(now, i, f.message, fromRepository)
 }
 
+// Where the message of an answer comes from.
+const fromStore, fromRepository = true, false
+
 // answer sends a message of the node's own. Its Data takes the Interest's fields over.
-func (f *Forwarder) answer(now time.Duration, i *request, message []byte, trace wire.Trace) {
-	f.envelope = wire.Envelope{Flow: i.Flow, Trace: trace, Header: wire.Header{Fields: i.Header.Fields, Detour: i.Header.Detour}}
-	f.sendData(now, i.from, i.route, message, &f.envelope)
+func (f *Forwarder) answer(now time.Duration, i *request, message []byte, cached bool) {
+	e := &f.envelope
+	*e = wire.Envelope{}
+	e.Flow, e.Header.Fields, e.Header.Detour = i.Flow, i.Header.Fields, i.Header.Detour
+	e.Trace.Server, e.Trace.Cached = f.config.ID, cached
+	f.sendData(now, i.from, i.route, message, e)
 }
 
 // pitHash goes by the object's hash alone where that is asked for, since such an object need have no name.

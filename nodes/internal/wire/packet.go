@@ -116,11 +116,11 @@ func (p *Packet) Parse(b []byte) error {
 	if header < fixedHeader || header > length || length > len(b) {
 		return errMalformed
 	}
-	*p = Packet{
-		Raw: b[:length], Message: b[header:length], Kind: Kind(b[1]),
-		HopLimit: b[hopLimitAt], Code: ReturnCode(b[returnCodeAt]),
-		Lifetime: DefaultLifetime, Trace: Trace{Server: unknownServer},
-	}
+	// A literal with these values would be built apart and then copied, which takes several times as long.
+	*p = Packet{}
+	p.Raw, p.Message = b[:length], b[header:length]
+	p.Kind, p.HopLimit, p.Code = Kind(b[1]), b[hopLimitAt], ReturnCode(b[returnCodeAt])
+	p.Lifetime, p.Trace.Server = DefaultLifetime, unknownServer
 	if !p.parseHopByHop(b[fixedHeader:header]) || !p.parseMessage() {
 		return errMalformed
 	}
