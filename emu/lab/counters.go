@@ -179,7 +179,9 @@ func (l *Lab) auditOnce(ctx context.Context) (a *audit, busy bool, err error) {
 	for p, c := range a.ebpf {
 		passed := func(c bpf.Counters) uint64 { return frames(c.Offered) + frames(c.Delivered) + c.Lost }
 		a.moving[p] = passed(after[p]) - passed(c)
-		if held := a.reports[s.To(topo.PortID(p))].Held; held > 0 || a.moving[p] > 0 {
+		// A frame may also have left the delay line between the first reading and its node's report.
+		delayed := a.reports[s.To(topo.PortID(p))].Held > 0 || after[p].Detoured != c.Detoured
+		if delayed || a.moving[p] > 0 {
 			a.moving[p]++ // one may be between two counts
 		}
 		busy = busy || a.moving[p] > 0 || a.queues[p].Length > 0
