@@ -13,8 +13,8 @@ import (
 // What things take, with the garbage collector's margin. docs/performance.md has the method.
 const (
 	bytesBesideChunk memory.Bytes = 100
-	bytesPerOverlap  memory.Bytes = 2000 // a download under way
-	bytesPerClassRow memory.Bytes = 600
+	bytesPerOverlap  memory.Bytes = 2400 // a download under way
+	bytesPerClassRow memory.Bytes = 400
 )
 
 // need is the memory that one thing will take at least, and may take at most.
