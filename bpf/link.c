@@ -92,6 +92,7 @@ struct counters {
 struct queue_head {
 	__u64 waited_ns;
 	__u64 sent_at; // when its transmission ends
+	__u64 padding[6]; // to a cache line, since other cores write the neighbours
 };
 
 struct trailer {

@@ -74,6 +74,7 @@ type linkQueueHead struct {
 	_        structs.HostLayout
 	WaitedNs uint64
 	SentAt   uint64
+	Padding  [6]uint64
 }
 
 type linkSettings struct {

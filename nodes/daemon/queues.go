@@ -19,6 +19,7 @@ import (
 type queueHead struct {
 	waited atomic.Int64
 	sentAt atomic.Int64
+	_      [6]int64
 }
 
 // mapHeads makes a lab's array of them readable without a system call.
