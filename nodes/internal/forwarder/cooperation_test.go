@@ -62,6 +62,7 @@ func TestMulticastSuppressesRepeatsAndWaitsForEveryReturn(t *testing.T) {
 	b.expect(0, interest("/v/2", 1, 9), both)
 	b.expect(2, data("/v/2", 1), "face 0 flow 1 data from 1 hops 1")
 	b.expect(3, data("/v/2", 1), "")
+	b.expect(3, returned("/v/2", 2), "")
 }
 
 func TestABoundedPITReturnsNewNamesButStillAggregates(t *testing.T) {
