@@ -1,5 +1,5 @@
 # Two downloads share a dumbbell whose buffer is four bandwidth-delay products. The left router marks
-# their Data when its queue stands. Try --set 'consumers.*.control=cubic', or bbr.
+# their Data when its queue stands. With --set 'consumers.*.control=cubic' the buffer overflows.
 defaults:
   link: {rate: 100Mbit, delay: 1ms}
   node: {marking: {target: 5ms}}

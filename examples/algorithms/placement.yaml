@@ -1,5 +1,5 @@
 # Five caches on a line, under ProbCache. To set the placements side by side:
-#   ccnemu sweep placement.yaml --vary defaults.node.cache.placement=lce,lcd,probcache,betweenness,hash
+#   ccnemu sweep placement.yaml --engine sim --vary defaults.node.cache.placement=lce,lcd,probcache,betweenness,hash
 # The same works for defaults.node.cache.policy=lru,slru,s3fifo.
 defaults:
   link: {rate: 1Gbit, delay: 5ms}
