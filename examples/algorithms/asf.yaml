@@ -11,4 +11,5 @@ consumers: [{at: user, prefix: /v, downloads: [{item: 1}]}]
 events: [{at: 6s, link: [near, repo], set: {state: down}}]
 expect:
   - {of: downloads.time_s, max: 21s}
-  - {of: counters.value, where: {node: user, counter: asf.failed_hops}, min: 1}
+  - {of: splits.ratio, where: {node: user, via: far}, min: 50%}
+  - {of: counters.value, where: {node: user, counter: asf.probes}, min: 1}
