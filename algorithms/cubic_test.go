@@ -47,7 +47,8 @@ func TestCubicShortRoundTripsGrowAsRenoWould(t *testing.T) {
 
 func TestCubicSecondLossBelowThePeakGivesWay(t *testing.T) {
 	c, _ := afterLoss(1000).(*cubic)
-	if c.OnLoss(extend.Loss{Now: 2, SentAt: 1}); math.Abs(c.peak-700*0.85) > 1e-6 || math.Abs(c.w-490) > 1e-6 {
+	c.OnLoss(extend.Loss{Now: 2, SentAt: 1})
+	if math.Abs(c.peak-700*0.85) > 1e-6 || math.Abs(c.w-490) > 1e-6 {
 		t.Errorf("%+v", c)
 	}
 }

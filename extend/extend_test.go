@@ -54,7 +54,8 @@ func (p *newest) OnRemove(extend.Slot)                   { p.slots = p.slots[:le
 type last struct{ chosen, repeated, answered, failed int }
 
 func (s *last) Choose(i extend.Interest, hops []extend.NextHop) int {
-	if s.chosen++; i.Repeated {
+	s.chosen++
+	if i.Repeated {
 		s.repeated++
 	}
 	return len(hops) - 1

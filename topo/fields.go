@@ -138,7 +138,8 @@ func listOf[T any](c codec[T]) codec[[]T] {
 			var errs []error
 			for _, item := range items {
 				v, err := c.read(item)
-				if values = append(values, v); err != nil {
+				values = append(values, v)
+				if err != nil {
 					errs = append(errs, placed(item.Pos, "", err))
 				}
 			}

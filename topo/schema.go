@@ -79,7 +79,8 @@ func objectShape(tables func() [][]field) shape {
 func objectSchema(fields []field) *doc.Node {
 	properties, required := doc.NewMap(doc.Pos{}), doc.NewList(doc.Pos{})
 	for _, f := range fields {
-		if properties.With(f.key, f.shape()); f.required != "" {
+		properties.With(f.key, f.shape())
+		if f.required != "" {
 			required.AddText(f.key)
 		}
 	}

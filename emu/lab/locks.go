@@ -22,7 +22,8 @@ func flock(f *os.File, how int) (*os.File, error) {
 	if err == nil {
 		return f, nil
 	}
-	if f.Close(); errors.Is(err, unix.EWOULDBLOCK) {
+	f.Close()
+	if errors.Is(err, unix.EWOULDBLOCK) {
 		return nil, errBusy
 	}
 	return nil, fmt.Errorf("lock %s: %w", f.Name(), err)

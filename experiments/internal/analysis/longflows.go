@@ -94,7 +94,8 @@ func (f *LongFlows) solveFluid() {
 		utilization, queue = b.Hold(window)
 	case topo.ICP:
 		icp := model.ICP{Bottleneck: b, Eta: c.Eta, Beta: c.Beta, Timer: c.Timer.Seconds()}
-		if minTimer = icp.MinTimer(); c.Timer > 0 {
+		minTimer = icp.MinTimer()
+		if c.Timer > 0 {
 			utilization, queue, window = icp.Settled()
 			f.Trajectory = icp.Trajectory
 		}

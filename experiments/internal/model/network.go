@@ -88,7 +88,8 @@ func (f *catalogFlow) spread(s *topo.Scenario) {
 			*table = make([]float64, len(f.groups))
 		}
 		for g := range f.groups {
-			if at.answers[g] = 1; !at.serves {
+			at.answers[g] = 1
+			if !at.serves {
 				at.miss[g] = 1
 			}
 		}
@@ -221,7 +222,8 @@ func (n *Network) lookUpstream(flow *catalogFlow) {
 			at.residual[g] = at.miss[g] * flow.above(n.s, id, func(p topo.PortID, next *flowAt) float64 {
 				return RoundTrip(n.dir, []topo.PortID{p}, flow.groups[g].frames) + next.residual[g]
 			})
-			if at.answers[g] = 1 - at.miss[g]; !at.serves && !n.s.Nodes[id].HasCache() {
+			at.answers[g] = 1 - at.miss[g]
+			if !at.serves && !n.s.Nodes[id].HasCache() {
 				at.answers[g] = flow.above(n.s, id, func(_ topo.PortID, next *flowAt) float64 { return next.answers[g] })
 			}
 		}

@@ -42,7 +42,8 @@ func TestLRUHoldsTheLatestThatFit(t *testing.T) {
 			if held := slices.Contains(recent, item); held != (got != nil) || held && !bytes.Equal(got, p.Message) {
 				t.Fatalf("item %d with %v held: got %x", item, recent, got)
 			}
-			if store.put(0, p, p.Name.Hash()); fits([]int{item}) {
+			store.put(0, p, p.Name.Hash())
+			if fits([]int{item}) {
 				for recent = append(slices.DeleteFunc(recent, func(i int) bool { return i == item }), item); !fits(recent); {
 					recent = recent[1:]
 				}
@@ -90,7 +91,8 @@ func TestEveryPolicyStaysFullAndTrue(t *testing.T) {
 			p := data(item, item)
 			got := store.Get(0, p.Name, p.Name.Hash())
 			store.put(0, p, p.Name.Hash())
-			if seen[item] = true; got != nil && !bytes.Equal(got, p.Message) || store.Len() != min(len(seen), int(config.Chunks)) {
+			seen[item] = true
+			if got != nil && !bytes.Equal(got, p.Message) || store.Len() != min(len(seen), int(config.Chunks)) {
 				t.Fatalf("item %d: got %x, with %d stored", item, got, store.Len())
 			}
 			if l, ok := store.policy.(*lfu); ok && slices.ContainsFunc(l.entries, func(e lfuEntry) bool { return e.count < l.entries[l.victim()].count }) {

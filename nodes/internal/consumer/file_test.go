@@ -44,10 +44,12 @@ func TestFileEndsWhereItsDataSays(t *testing.T) {
 	r.sent(0)
 	r.Receive(ms, &wire.Packet{Kind: wire.Return, Code: wire.NoRoute, Name: r.file.AppendName(nil, 5)})
 	r.answer(ms, 2, true)
-	if r.answer(ms, 0, false); r.sent(2*ms) != 0 || r.sent(60*ms) != 0 && r.Result().Retransmissions != 1 {
+	r.answer(ms, 0, false)
+	if r.sent(2*ms) != 0 || r.sent(60*ms) != 0 && r.Result().Retransmissions != 1 {
 		t.Errorf("it asks beyond the end: %+v", r.Result())
 	}
-	if r.answer(61*ms, 1, false); r.Result().Status != OK || r.Result().Chunks != 3 {
+	r.answer(61*ms, 1, false)
+	if r.Result().Status != OK || r.Result().Chunks != 3 {
 		t.Errorf("%+v", r.Result())
 	}
 }
@@ -57,7 +59,8 @@ func TestFileWithTwoEndsIsCorrupt(t *testing.T) {
 		r := newFileRig(t, Config{Kind: "fixed", Window: 8})
 		r.sent(0)
 		r.answer(ms, 4, firstIsLast)
-		if r.answer(ms, 2, true); r.Result().Status != Corrupt {
+		r.answer(ms, 2, true)
+		if r.Result().Status != Corrupt {
 			t.Errorf("%+v", r.Result())
 		}
 	}

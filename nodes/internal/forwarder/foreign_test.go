@@ -125,7 +125,8 @@ func TestStoreNeverAnswersPastTheExpiry(t *testing.T) {
 	b.expect(0, asking("/v/a"), dataTo(0, 0))
 	b.now = time.Second
 	b.expect(0, asking("/v/a"), upstream)
-	if b.expect(3, object, dataTo(1, 0)); b.Counters().Stored != 0 {
+	b.expect(3, object, dataTo(1, 0))
+	if b.Counters().Stored != 0 {
 		t.Error("it keeps what has expired")
 	}
 }
@@ -133,11 +134,13 @@ func TestStoreNeverAnswersPastTheExpiry(t *testing.T) {
 func TestUnknownFieldsTravelOn(t *testing.T) {
 	b, header := foreignBench(t), tlv(0x0FFF, []byte("org"))
 	raw := packet(wire.Interest, header, tlv(1, named("/v/a"), tlv(0x1234, []byte("x"))))
-	if b.expect(0, bytes.Clone(raw), upstream); !bytes.Equal(b.sent[0].raw[5:], raw[5:]) {
+	b.expect(0, bytes.Clone(raw), upstream)
+	if !bytes.Equal(b.sent[0].raw[5:], raw[5:]) {
 		t.Errorf("the Interest became %x", b.sent[0].raw)
 	}
 	message := slices.Concat(tlv(2, named("/v/a"), tlv(0x1234, []byte("y"))), tlv(3, tlv(0x1000)), tlv(4))
-	if b.expect(3, packet(wire.Data, header, message), dataTo(1, 0)); !bytes.HasSuffix(b.sent[0].raw, append(header, message...)) {
+	b.expect(3, packet(wire.Data, header, message), dataTo(1, 0))
+	if !bytes.HasSuffix(b.sent[0].raw, append(header, message...)) {
 		t.Errorf("the Data became %x", b.sent[0].raw)
 	}
 }
@@ -158,7 +161,8 @@ func TestForeignInterestsOfTheWarmupAreNotMeasured(t *testing.T) {
 	b := newBench(t, func(c *Config) { c.Warmup = time.Second })
 	b.expect(0, asking("/v/a"), upstream)
 	b.now = time.Second
-	if b.expect(0, asking("/v/b"), upstream); b.Counters().Misses != 1 || b.Counters().Seen.Misses != 2 {
+	b.expect(0, asking("/v/b"), upstream)
+	if b.Counters().Misses != 1 || b.Counters().Seen.Misses != 2 {
 		t.Errorf("%+v", b.Counters())
 	}
 }

@@ -76,7 +76,8 @@ func (o Object) Append(b []byte, clock Clock, now time.Duration, head, rest []by
 	if o.TellsLast {
 		b = appendUint(b, o.Format.Chunking.end(), uint64(o.Last))
 	}
-	if b = append(append(appendHeader(b, typePayload, len(head)+len(rest)), head...), rest...); o.Format.CRC {
+	b = append(append(appendHeader(b, typePayload, len(head)+len(rest)), head...), rest...)
+	if o.Format.CRC {
 		b = appendCRC(b, start, o.Format.Chunking)
 	}
 	return b
