@@ -84,7 +84,9 @@ func (a *asf) OnInterest(p extend.Pending) {
 	}
 	a.send(p, hops[0].Face)
 	if a.probeIsDue(i.Now) && len(hops) > 1 {
-		a.send(p, a.hopToProbe(hops[1:]))
+		face := a.hopToProbe(hops[1:])
+		p.Probe(face, 0)
+		a.startTiming(i.Now, face)
 		a.probes.Add(1)
 		a.probeAt = i.Now + a.ProbingInterval
 	}
@@ -154,8 +156,12 @@ func (a *asf) hopToProbe(others []extend.NextHop) extend.Face {
 }
 
 func (a *asf) send(p extend.Pending, face extend.Face) {
-	now, hop := p.Interest().Now, &a.hops[face]
 	p.Send(face, 0)
+	a.startTiming(p.Interest().Now, face)
+}
+
+func (a *asf) startTiming(now time.Duration, face extend.Face) {
+	hop := &a.hops[face]
 	hop.usedAt = now
 	if !hop.timing {
 		hop.timing = true

@@ -45,6 +45,8 @@ func (p *multicastParams) suppresses(now time.Duration, r extend.OutRecord) bool
 	return float64(now-r.SentAt) < min(wait, float64(p.MaxSuppression))
 }
 
+func (*multicast) Multicast() {}
+
 func (*multicast) OnFailure(extend.Pending, extend.Failure) {}
 
 func (*multicast) OnAnswer(extend.Answer) {}

@@ -39,7 +39,7 @@ type (
 
 // Name is the name of a chunk. It is valid during the call that it was passed to.
 type Name interface {
-	// Stringer spells it as /video/7/chunk=0. That allocates.
+	// Stringer spells it as /video/7/chunk=0, or under NDN as /video/7/v=1/seg=0. That allocates.
 	fmt.Stringer
 	// Key returns a hash that is the same on every node and in every run.
 	Key() uint64

@@ -24,6 +24,15 @@ type Forwarder interface {
 	OnAnswer(Answer)
 }
 
+// Multicaster is a Forwarder whose Interests are meant for every producer of a prefix. Where NDN applications
+// have registered that prefix, its next hops lead to all of them, and the node itself gives each Interest to
+// those that are attached to it. For any other strategy, the hops lead to the nearest.
+type Multicaster interface {
+	Forwarder
+	// Multicast only marks the type, and is never called.
+	Multicast()
+}
+
 // Stamper is a Forwarder that sees each Data of its prefix as it leaves, be it from a link, the store or the repository.
 type Stamper interface {
 	Forwarder
@@ -43,6 +52,9 @@ type Pending interface {
 	// Send forwards the Interest by any link. If timeout is not zero and passes without an answer while
 	// the Interest is still pending, OnFailure is called. Data that comes later is still taken.
 	Send(to Face, timeout time.Duration)
+	// Probe is Send under a new nonce. Where the paths of two copies of an Interest meet, NDN returns the
+	// second as a Duplicate unless their nonces differ. CCNx has no nonces, so there the two are the same.
+	Probe(to Face, timeout time.Duration)
 	// Refuse returns the Interest to all who wait for it.
 	Refuse(Reason)
 }
@@ -55,6 +67,7 @@ type OutRecord struct {
 }
 
 // Reason tells why an Interest is returned. Its values are the return codes of RFC 8609.
+// NDN has fewer, so there any but NoRoute and Duplicate arrives as Congested.
 type Reason uint8
 
 // The usual reasons.
@@ -63,6 +76,8 @@ const (
 	NoResources Reason = 3
 	Prohibited  Reason = 5
 	Congested   Reason = 6
+	// Duplicate is NDN's alone: the Interest has been at that neighbour before. It is never passed on for a Forwarder.
+	Duplicate Reason = 100
 )
 
 // Failure is a face's failure to answer.

@@ -34,7 +34,7 @@ type Prefix struct {
 type Interest struct {
 	Now      time.Duration
 	Name     Name
-	Download uint32 // the same for all the Interests of one download; zero for another program's
+	Download uint32 // the same for all the Interests of one download or NDN application; zero for another forwarder's
 	Repeated bool   // the node has forwarded it before, and has had no answer
 	From     Face
 	Header   Header

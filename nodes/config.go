@@ -44,6 +44,8 @@ type (
 	FileConfig = producer.FileConfig
 	// Format says what a producer puts into its Data.
 	Format = wire.Format
+	// Protocol is a packet format.
+	Protocol = wire.Protocol
 	// Chunking holds the TLV types that number chunks.
 	Chunking = wire.Chunking
 	// FileRoute says where the Interests for a file go.
@@ -79,12 +81,20 @@ type (
 	ClassRequests = forwarder.ClassRequests
 	// Split counts the Interests for a catalog that left by a face.
 	Split = forwarder.Split
+	// PrefixTraffic is what a node has done for a prefix that NDN applications have registered.
+	PrefixTraffic = forwarder.PrefixTraffic
 	// Result is the record of a download that has ended.
 	Result = consumer.Result
 	// Part is the chunks of a download that came by one route.
 	Part = consumer.Part
 	// Status is how a download ended.
 	Status = consumer.Status
+)
+
+// The protocols.
+const (
+	CCNx = wire.CCNx
+	NDN  = wire.NDN
 )
 
 // Unmeasured is set in the flows that stay out of the statistics.
@@ -183,6 +193,9 @@ type Stats struct {
 	Splits  []Split         `json:",omitempty"`
 	Counts  []Figure        `json:",omitempty"` // of extensions
 	Apps    []AppRecord     `json:",omitempty"`
+	// Under NDN: the prefixes that its applications have now, and the traffic for those of the whole lab.
+	Registered []string        `json:",omitempty"`
+	Prefixes   []PrefixTraffic `json:",omitempty"`
 }
 
 // Driver takes what a node puts out. Its methods must not call the node.

@@ -12,6 +12,8 @@ type Transfer struct {
 	Flow    Flow
 	File    FileConfig
 	Control Control
+	// Discover first asks for the file's latest version, as NDN needs for another program's.
+	Discover bool `json:",omitempty"`
 }
 
 // Sink takes the chunks of a Transfer as they come, each once. The payload is valid during the call.
@@ -29,8 +31,19 @@ func (n *Node) Fetch(now time.Duration, t Transfer, sink Sink) error {
 	}
 	t.Control.Speed = n.speed
 	consumer.Attach(&t.Control, n.forwarder.Host())
-	if d := n.start(now, &t.Control, producer.NewFile(t.File, nil), t.Flow); d != nil {
-		d.sink = sink
+	file := producer.NewFile(t.File, nil)
+	fetchChunks := func(now time.Duration) {
+		if d := n.start(now, &t.Control, file, t.Flow); d != nil {
+			d.sink = sink
+		}
+	}
+	discovery := file.Discover()
+	if discovery == nil || !t.Discover {
+		fetchChunks(now)
+		return nil
+	}
+	if d := n.start(now, &t.Control, discovery, t.Flow); d != nil {
+		d.then = fetchChunks
 	}
 	return nil
 }

@@ -61,6 +61,8 @@ type Health struct {
 	// CPU is its share of its worker's, by the time spent on it.
 	CPU   time.Duration
 	Drops uint64 // frames for which its socket or its delay line had no room
+	// Unread counts the packets that were dropped for NDN applications which did not read them.
+	Unread uint64 `json:",omitempty"`
 }
 
 // Grace is the lateness that an ordinary wake-up stays within.

@@ -29,6 +29,7 @@ type Node struct {
 	forwarder *forwarder.Forwarder
 	stopped   bool
 	speed     float64
+	epoch     time.Time     // of time zero, once SetClock has told it
 	until     time.Duration // of the run under way, or Never
 
 	jobs      []Job // not started, in order of start
@@ -46,9 +47,10 @@ type Node struct {
 type download struct {
 	*consumer.Download
 	deadline  time.Duration
-	position  int      // in Node.due
-	sink      Sink     // of a Transfer
-	session   *session // of the app that has started it, or nil
+	position  int                     // in Node.due
+	sink      Sink                    // of a Transfer
+	then      func(now time.Duration) // for the first step of a Transfer: starts the next, in place of any report
+	session   *session                // of the app that has started it, or nil
 	startedAt time.Duration
 
 	sampled                bool
@@ -88,6 +90,10 @@ func New(c Config, driver Driver) (*Node, error) {
 // SetClock says which date time zero is, and how fast scenario time runs.
 // An ExpiryTime depends on it, and how much of a late wake-up is made good.
 func (n *Node) SetClock(epoch time.Time, speed float64) {
+	if used := n.forwarder.Host().Awake; used && !n.epoch.IsZero() {
+		n.forwarder.BeginRun(time.Duration(float64(epoch.Sub(n.epoch)) * speed))
+	}
+	n.epoch = epoch
 	n.forwarder.SetClock(wire.Clock{Epoch: time.Duration(epoch.UnixNano()), Speed: speed})
 	n.speed = max(1, speed)
 	n.forwarder.SetSpeed(n.speed)
@@ -142,6 +148,7 @@ func (n *Node) Set(now time.Duration, s Setting) {
 	n.forwarder.SetDownlinks(s.Downlinks)
 	n.forwarder.Host().Now = now
 	n.forwarder.Host().SetLinks(s.Links, s.Avoided)
+	n.forwarder.FollowLinks()
 	if s.Stopped && !n.stopped {
 		for _, a := range n.apps {
 			a.stop(now)
@@ -183,6 +190,12 @@ func (n *Node) Receive(now time.Duration, from Face, packet []byte) {
 		n.forwarder.Receive(now, from, packet)
 	}
 }
+
+// Attach gives an application a face at a node of NDN. Its packets then pass through Receive and the driver's Reserve.
+func (n *Node) Attach() Face { return n.forwarder.Attach() }
+
+// Detach ends a face that Attach has made. Call Advance afterwards.
+func (n *Node) Detach(now time.Duration, face Face) { n.forwarder.Detach(now, face) }
 
 func (n *Node) deliver(now time.Duration, p *wire.Packet) {
 	if d := n.downloads[p.Flow]; d != nil {
@@ -282,6 +295,10 @@ func (n *Node) finish(d *download) {
 	delete(n.downloads, d.Result().Flow)
 	if d.sampled {
 		n.sampled = slices.DeleteFunc(n.sampled, func(o *download) bool { return o == d })
+	}
+	if d.then != nil && d.Result().Status == OK {
+		d.then(d.Result().End)
+		return
 	}
 	n.driver.Finished(*d.Result())
 	if d.session != nil {

@@ -28,6 +28,7 @@ func (n *Node) sample(now time.Duration) {
 // Stats returns the node's counters, and with detail those by class and by next hop.
 func (n *Node) Stats(detail bool) Stats {
 	s := Stats{Counters: n.forwarder.Counters(), Active: len(n.downloads), Stopped: n.stopped}
+	s.Registered, s.Prefixes = n.forwarder.Registered(), n.forwarder.Prefixes()
 	if detail {
 		s.Classes, s.Splits = n.forwarder.Classes(), n.forwarder.Splits()
 		s.Counts, s.Apps = n.forwarder.Host().Counters(), n.appRecords()

@@ -5,7 +5,6 @@ package daemon
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -32,6 +31,8 @@ type connection struct {
 	passed   []int  // descriptors that came with requests, the oldest first
 	content  []byte // of a file on its way in
 	fetching *transfer
+	// announces says that it leads to another worker, which hears of the prefixes that applications register.
+	announces bool
 }
 
 func newConnection(fd int) *connection {
@@ -80,16 +81,12 @@ func (c *connection) read() {
 		passed, _ := unix.ParseUnixRights(&messages[0])
 		c.passed = append(c.passed, passed...)
 	}
-	if isFailure(err) || n == 0 {
+	if face.IsFailure(err) || n == 0 {
 		c.broken = true
 	} else if n > 0 {
 		c.lines += bytes.Count(room[:n], []byte{'\n'})
 		c.in.Write(room[:n])
 	}
-}
-
-func isFailure(err error) bool {
-	return err != nil && !errors.Is(err, unix.EAGAIN) && !errors.Is(err, unix.EINTR)
 }
 
 // nextLine returns a request, valid until the next read, or nil.
@@ -104,6 +101,16 @@ func (c *connection) nextLine() []byte {
 func (c *connection) encode(m *message) {
 	if err := json.NewEncoder(&c.out).Encode(m); err != nil {
 		c.broken = true
+	}
+}
+
+// sendRequest sends one that gets no reply to another worker, in this round of the loop or the next.
+func (c *connection) sendRequest(r *request) {
+	if err := json.NewEncoder(&c.out).Encode(r); err != nil {
+		c.broken = true
+	}
+	if !c.blocked {
+		c.flushAt = 0
 	}
 }
 
@@ -129,5 +136,5 @@ func (c *connection) flush() {
 	n, err := unix.SendmsgN(c.fd, c.out.Bytes(), nil, nil, unix.MSG_NOSIGNAL)
 	c.out.Next(max(n, 0))
 	c.flushAt, c.blocked = face.Never, c.out.Len() > 0
-	c.broken = c.broken || isFailure(err)
+	c.broken = c.broken || face.IsFailure(err)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/internal/face"
+	"github.com/ccnemu/ccnemu/nodes/internal/forwarder"
 )
 
 const (
@@ -53,6 +54,10 @@ type driver struct {
 	clock    Instant // the latest of those: frames can come out of order, but the node's time never goes back
 	timer    Instant // the node's deadline
 	position int     // in worker.due
+
+	applications map[nodes.Face]*application // nil unless they can attach
+	unflushed    []*application
+	hasAnnounced bool
 
 	polled     bool // its socket is read in every round, and not watched by epoll
 	emptyReads int  // in a row, while it is polled
@@ -170,6 +175,7 @@ func (d *driver) flush() {
 		d.udp.Flush()
 	}
 	d.socket.Flush()
+	d.flushApplications()
 	if d.tap != nil {
 		d.tap.Flush()
 	}
@@ -208,6 +214,9 @@ func (d *driver) setEpoch(epoch Instant) {
 // Reserve, Finished and Sampled implement nodes.Driver.
 
 func (d *driver) Reserve(to nodes.Face, size int) []byte {
+	if to >= forwarder.FirstApplication {
+		return d.reserveForApplication(to, size)
+	}
 	if d.udp != nil && d.udp.Has(to) {
 		return d.udp.Reserve(to, size)
 	}

@@ -7,7 +7,8 @@
 //  1. It waits in one epoll for the sockets of all its nodes, its control socket and its next deadline.
 //  2. It moves the frames that have come into their nodes' delay lines.
 //  3. It gives each node whose frames or timers are due a turn (driver.go), the oldest work first.
-//  4. It handles a request of each control connection (serve.go).
+//  4. It hands the nodes some packets of each NDN application (applications.go).
+//  5. It handles a request of each control connection (serve.go).
 //
 // Requests and messages on the control socket are lines of JSON.
 package daemon
@@ -21,6 +22,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/internal/face"
+	"github.com/ccnemu/ccnemu/nodes/internal/rib"
 )
 
 type (
@@ -47,6 +49,9 @@ type Wiring struct {
 	// Heads gives, by face, the place of its queue in the eBPF map HeadsMap. Without it, the queues seem empty.
 	Heads    []int
 	HeadsMap ebpf.MapID
+	Protocol nodes.Protocol
+	// Under NDN: the path at which to listen for applications; and with the first node of each worker but the lab's first, that one's control socket.
+	Applications, Hub string
 }
 
 // Report is a node's answer about itself.
@@ -60,9 +65,9 @@ type Report struct {
 }
 
 // version numbers the requests and replies. Raise it when their meaning changes. The first release's have none.
-const version = 3
+const version = 4
 
-// A request has one field set beside its Version and Node. Each but Jobs and Exit gets a reply. Tap comes with a descriptor.
+// A request has one field set beside its Version and Node. Each but Jobs, Exit, Join and Announce gets a reply. Tap comes with a descriptor.
 // Exit works across versions, so that any ccnemu can remove any lab.
 type request struct {
 	Version   int
@@ -81,6 +86,9 @@ type request struct {
 	Upload    *upload         `json:",omitempty"`
 	Fetch     *nodes.Transfer `json:",omitempty"`
 	Exit      bool            `json:",omitempty"`
+	// These two come from another worker.
+	Join     bool        `json:",omitempty"`
+	Announce *rib.Change `json:",omitempty"`
 
 	file *os.File // whose descriptor goes with it
 }

@@ -16,12 +16,16 @@ import (
 
 func (w *worker) accept(listener int) {
 	fd, _, err := unix.Accept4(listener, unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC)
-	if err != nil {
-		return
+	if err == nil {
+		w.addConnection(fd)
 	}
+}
+
+func (w *worker) addConnection(fd int) *connection {
 	c := newConnection(fd)
 	c.broken = w.watch(int32(fd), c.transfer) != nil
 	w.connections = append(w.connections, c)
+	return c
 }
 
 // serve attends to the control connections: at most one request of each between two polls.
@@ -85,6 +89,12 @@ func (w *worker) handle(c *connection, line []byte) {
 	case r.Version != version:
 		err = errOtherVersion
 	case err != nil, r.Ping:
+	case r.Join:
+		c.announces = true
+		return
+	case r.Announce != nil:
+		w.spread(*r.Announce, c)
+		return
 	case r.Wire != nil:
 		err = w.wire(r.Node, r.Wire)
 	default:
@@ -162,6 +172,7 @@ func (w *worker) configure(d *driver, c *configuration) error {
 	if err != nil {
 		return err
 	}
+	w.dropApplications(d)
 	d.node, d.speed, d.timer = node, c.Speed, face.Never
 	d.setEpoch(face.Now())
 	w.charge(d)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/internal/face"
+	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
 // wire adds a node, with its sockets in its own namespace.
@@ -36,7 +37,7 @@ func (w *worker) wire(id nodes.ID, wiring *Wiring) error {
 	var socket *face.Socket
 	var udp *face.UDP
 	open := func(ns.NetNS) (err error) {
-		socket, err = face.Open(wiring.Interfaces, w.buffers)
+		socket, err = face.Open(wire.Codec{Protocol: wiring.Protocol}, wiring.Interfaces, w.buffers)
 		if err == nil && len(wiring.Peers) > 0 {
 			udp, err = face.OpenUDP(wiring.Port, len(wiring.Interfaces), wiring.MTU, wiring.Peers)
 		}
@@ -54,9 +55,21 @@ func (w *worker) wire(id nodes.ID, wiring *Wiring) error {
 	d.heads = heads
 	if udp != nil {
 		d.udp = udp
-		err = w.watch(udp.FD(), func(uint32) { w.readDatagrams(d) })
+		if err := w.watch(udp.FD(), func(uint32) { w.readDatagrams(d) }); err != nil {
+			return err
+		}
 	}
-	return errors.Join(err, w.watch(socket.FD(), func(uint32) { w.readFrames(d) }))
+	if wiring.Applications != "" {
+		if err := w.listenForApplications(d, wiring.Applications); err != nil {
+			return err
+		}
+	}
+	if wiring.Hub != "" {
+		if err := w.joinHub(wiring.Hub); err != nil {
+			return err
+		}
+	}
+	return w.watch(socket.FD(), func(uint32) { w.readFrames(d) })
 }
 
 func (w *worker) addDriver(id nodes.ID, socket links) *driver {

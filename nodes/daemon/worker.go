@@ -12,6 +12,7 @@ import (
 	"github.com/ccnemu/ccnemu/internal/heap"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/internal/face"
+	"github.com/ccnemu/ccnemu/nodes/internal/rib"
 )
 
 const (
@@ -35,6 +36,11 @@ type worker struct {
 	due        heap.Heap[Instant, *driver] // all of them, by when each next needs a turn
 	now        Instant                     // the last reading of the clock
 	sinceYield time.Duration
+
+	unserved  []*application // that have packets for their nodes, or have ended
+	backlogs  int            // bytes that applications have not read
+	discarded []byte         // room for packets that go nowhere
+	announced rib.Table      // by the applications of the whole lab
 
 	connections []*connection
 	// confine drops the privileges that wiring needs. It is nil once it has.
@@ -94,6 +100,7 @@ func (w *worker) run() error {
 			w.readFrames(d)
 		}
 		w.runDueNodes()
+		w.serveApplications()
 		w.serve()
 		w.yield()
 	}
@@ -114,7 +121,7 @@ func (w *worker) yield() {
 }
 
 func (w *worker) deadline() Instant {
-	if w.now < w.spinner.until || w.pollFoundFrames() {
+	if w.now < w.spinner.until || w.pollFoundFrames() || len(w.unserved) > 0 {
 		return 0
 	}
 	deadline := w.due.FirstKey(face.Never)

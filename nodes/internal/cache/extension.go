@@ -17,17 +17,18 @@ type extension struct {
 	kind    string
 	used    []bool // by slot
 	offered extend.Chunk
-	name    wire.Name // of offered
+	codec   wire.Codec
+	name    wire.ShownName // of offered
 }
 
 // bindExtension returns a constructor for one store. Each policy that it makes ends the one before.
-func bindExtension(c Config, node *host.Host) (func(Config, *rand.Rand) policy, error) {
+func bindExtension(c Config, codec wire.Codec, node *host.Host) (func(Config, *rand.Rand) policy, error) {
 	create, err := registry.Bind[extend.Cache, extend.Policy](registry.Policy, c.Policy, c.Params)
 	var view *host.View
 	return func(c Config, random *rand.Rand) policy {
 		view.End()
 		view = node.For(c.Policy)
-		return &extension{kind: c.Policy, policy: create(Describe(c, random, view))}
+		return &extension{kind: c.Policy, codec: codec, policy: create(Describe(c, random, view))}
 	}, err
 }
 
@@ -37,8 +38,7 @@ func Describe(c Config, random *rand.Rand, node extend.Node) extend.Cache {
 }
 
 func (p *extension) admit(o offer) bool {
-	p.name = o.name
-	p.offered = extend.Chunk{Now: o.now, Name: &p.name, Frame: extend.Bytes(o.frame), Hops: int(o.hops)}
+	p.offered = extend.Chunk{Now: o.now, Name: p.name.Show(p.codec, o.name), Frame: extend.Bytes(o.frame), Hops: int(o.hops)}
 	return p.policy.Admit(p.offered, o.full)
 }
 

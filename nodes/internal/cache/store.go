@@ -3,6 +3,7 @@ package cache
 
 import (
 	"bytes"
+	"math"
 	"math/rand/v2"
 	"time"
 
@@ -60,10 +61,12 @@ type Store struct {
 	Clock wire.Clock
 
 	config    Config
+	codec     wire.Codec
 	random    *rand.Rand
 	policy    policy
 	newPolicy func(Config, *rand.Rand) policy
 	index     hashindex.Index
+	sorted    *sortedIndex // nil until an Interest asks by a prefix
 	entries   []entry
 	free      []slot
 	bytes     int64
@@ -74,28 +77,29 @@ type Store struct {
 type entry struct {
 	message    []byte
 	since      time.Duration // when its TTL began
+	freshUntil time.Duration // under NDN
 	hash       uint32
 	nameLength uint16
+	nameAt     uint8
 	expires    bool // the message has an ExpiryTime
 }
 
-// nameAt is where a Data message's name starts: after its own header and the name's.
-const nameAt = 8
+func (e *entry) name() wire.Name { return e.message[e.nameAt:][:e.nameLength] }
 
 // New returns an empty store, or nil if it would have no room.
-func New(c Config, random *rand.Rand, node *host.Host) (*Store, error) {
+func New(c Config, codec wire.Codec, random *rand.Rand, node *host.Host) (*Store, error) {
 	if c.Chunks == 0 && c.Bytes == 0 {
 		return nil, nil
 	}
 	newPolicy, ok := policies[c.Policy]
 	if !ok {
 		var err error
-		newPolicy, err = bindExtension(c, node)
+		newPolicy, err = bindExtension(c, codec, node)
 		if err != nil {
 			return nil, err
 		}
 	}
-	return &Store{config: c, random: random, policy: newPolicy(c, random), newPolicy: newPolicy}, nil
+	return &Store{config: c, codec: codec, random: random, policy: newPolicy(c, random), newPolicy: newPolicy}, nil
 }
 
 // Len returns the number of chunks stored.
@@ -104,7 +108,7 @@ func (s *Store) Len() int { return s.index.Len() }
 func (s *Store) find(name wire.Name, hash uint32) (slot, bool) {
 	return s.index.Find(hash, func(i slot) bool {
 		e := &s.entries[i]
-		return e.nameLength > 0 && bytes.Equal(e.message[nameAt:nameAt+int(e.nameLength)], name)
+		return e.nameLength > 0 && bytes.Equal(e.name(), name)
 	})
 }
 
@@ -114,8 +118,8 @@ func (s *Store) findNameless(digest []byte, hash uint32) (slot, bool) {
 		if e.nameLength > 0 {
 			return false
 		}
-		own := wire.DigestOf(e.message)
-		return bytes.Equal(own[:], digest)
+		var room wire.Digest
+		return bytes.Equal(s.codec.DigestOf(&room, e.message), digest)
 	})
 }
 
@@ -128,17 +132,43 @@ func (s *Store) stale(now time.Duration, message []byte) bool {
 	return s.Clock.At(now) >= wire.Expiry(message)
 }
 
-// Get returns the message of a name, or nil. It is valid until the next call.
-func (s *Store) Get(now time.Duration, name wire.Name, hash uint32) []byte {
+// Get returns the message that fits a name and some selectors, or nil. It is valid until the next call.
+// Of several that a prefix fits, it is the first in the order of their names, as in NFD.
+func (s *Store) Get(now time.Duration, name wire.Name, hash uint32, selectors wire.Selectors) []byte {
 	// Freeing two for each one that can come keeps up with expiry, without a timer.
 	for n := 0; n < 2 && s.config.TTL > 0 && s.Len() > 0 && s.expired(now, s.policy.victim()); n++ {
 		s.remove(s.policy.victim())
 	}
+	freshAt := anyTime
+	if selectors&wire.MustBeFresh != 0 {
+		freshAt = now
+	}
+	if selectors&wire.CanBePrefix != 0 {
+		return s.firstUnder(now, name, freshAt)
+	}
 	i, ok := s.find(name, hash)
-	if !ok {
+	if !ok || s.entries[i].freshUntil <= freshAt {
 		return nil
 	}
 	return s.use(now, i)
+}
+
+// anyTime is a moment at which every message is fresh.
+const anyTime = time.Duration(math.MinInt64)
+
+func (s *Store) firstUnder(now time.Duration, prefix wire.Name, freshAt time.Duration) []byte {
+	if s.sorted == nil {
+		s.sorted = newSortedIndex(s)
+	}
+	for {
+		i := s.sorted.firstFresh(s.sorted.root, prefix, freshAt)
+		if i == none || !bytes.HasPrefix(s.entries[i].name(), prefix) {
+			return nil
+		}
+		if message := s.use(now, i); message != nil {
+			return message
+		}
+	}
 }
 
 // GetNameless is Get for the message without a name that has a digest.
@@ -171,9 +201,23 @@ func (s *Store) Offer(now time.Duration, data *wire.Packet, hash uint32, first b
 	s.put(now, data, hash)
 }
 
-// FrameSize returns what a Data message counts for in a store that is sized in bytes.
-func FrameSize(message []byte) int64 {
-	return int64(wire.EthernetHeader + wire.DataHeader + len(message))
+// frameSize returns what a Data message counts for in a store that is sized in bytes.
+func (s *Store) frameSize(message []byte) int64 { return int64(s.codec.DataFrame(len(message))) }
+
+// holds reports whether the store has a Data already, given the slot of its name. Under NDN a second
+// copy makes the first fresh again, and other content of the same name takes its place.
+func (s *Store) holds(now time.Duration, i slot, data *wire.Packet) bool {
+	if s.codec.Protocol != wire.NDN {
+		return true
+	}
+	if !bytes.Equal(s.entries[i].message, data.Message) {
+		s.remove(i)
+		return false
+	}
+	s.sorted.remove(i)
+	s.entries[i].freshUntil = now + data.Freshness
+	s.sorted.insert(i)
+	return true
 }
 
 // put copies a Data message into the store, unless it is there already. To the policy, a nameless one's digest is its name.
@@ -181,13 +225,14 @@ func (s *Store) put(now time.Duration, data *wire.Packet, hash uint32) {
 	name := data.Name
 	var held bool
 	if len(name) > 0 {
-		_, held = s.find(name, hash)
+		i, found := s.find(name, hash)
+		held = found && s.holds(now, i, data)
 	} else {
-		s.digest = wire.DigestOf(data.Message)
-		name, hash = s.digest[:], wire.Hash(s.digest[:])
+		name = s.codec.DigestOf(&s.digest, data.Message)
+		hash = name.Hash()
 		_, held = s.findNameless(name, hash)
 	}
-	size := FrameSize(data.Message)
+	size := s.frameSize(data.Message)
 	full := func() bool {
 		return s.config.Bytes > 0 && s.bytes+size > s.config.Bytes || s.config.Chunks > 0 && int64(s.Len()) >= s.config.Chunks
 	}
@@ -206,9 +251,13 @@ func (s *Store) put(now time.Duration, data *wire.Packet, hash uint32) {
 	} else {
 		s.entries = append(s.entries, entry{})
 	}
-	s.entries[i] = entry{message: s.arena.copyOf(data.Message), since: now, hash: hash, nameLength: uint16(len(data.Name)), expires: data.Expires}
+	s.entries[i] = entry{
+		message: s.arena.copyOf(data.Message), since: now, freshUntil: now + data.Freshness,
+		hash: hash, nameLength: uint16(len(data.Name)), nameAt: data.NameAt, expires: data.Expires,
+	}
 	s.bytes += size
 	s.index.Add(hash, i)
+	s.sorted.insert(i)
 	s.policy.inserted(i)
 }
 
@@ -216,14 +265,26 @@ func (s *Store) remove(i slot) {
 	e := &s.entries[i]
 	s.policy.removed(i)
 	s.index.Remove(e.hash, i)
-	s.bytes -= FrameSize(e.message)
+	s.sorted.remove(i)
+	s.bytes -= s.frameSize(e.message)
 	s.arena.release(e.message)
+	e.message = nil
 	s.free = append(s.free, i)
 }
 
 // Clear empties the store.
 func (s *Store) Clear() {
-	*s = Store{Clock: s.Clock, config: s.config, random: s.random, policy: s.newPolicy(s.config, s.random), newPolicy: s.newPolicy}
+	*s = Store{Clock: s.Clock, config: s.config, codec: s.codec, random: s.random, policy: s.newPolicy(s.config, s.random), newPolicy: s.newPolicy}
+}
+
+// Shift follows a clock that has been set back by some time, as when a run begins. What was stocked counts from that run's start already.
+func (s *Store) Shift(back time.Duration) {
+	for i := range s.entries {
+		if e := &s.entries[i]; e.since > 0 {
+			e.since, e.freshUntil = e.since-back, e.freshUntil-back
+		}
+	}
+	s.sorted = nil
 }
 
 // Stock puts a chunk in before a run, as if it had come at the given time and been in demand since.

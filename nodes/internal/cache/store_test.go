@@ -13,10 +13,12 @@ import (
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
+var ccnx wire.Codec
+
 func data(item, size int) *wire.Packet {
-	name := wire.NewName("/v").AppendNumber(uint64(item))
+	name := ccnx.AppendNumber(ccnx.NewName("/v"), uint64(item))
 	var p wire.Packet
-	if err := p.ParseData(wire.Object{Format: &wire.Format{}, Name: name}.Append(nil, wire.Clock{}, 0, nil, bytes.Repeat([]byte{byte(item)}, size))); err != nil {
+	if err := ccnx.ParseData(&p, wire.Object{Format: &wire.Format{}, Name: name}.Append(nil, wire.Clock{}, 0, nil, bytes.Repeat([]byte{byte(item)}, size))); err != nil {
 		panic(err)
 	}
 	return &p
@@ -26,19 +28,19 @@ func TestLRUHoldsTheLatestThatFit(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		config := rapid.SampledFrom([]Config{{Chunks: 1}, {Chunks: 5}, {Bytes: 900}}).Draw(t, "size")
 		config.Policy = "lru"
-		store, _ := New(config, nil, nil)
+		store, _ := New(config, ccnx, nil, nil)
 		packet := func(item int) *wire.Packet { return data(item, item*item*7) }
 		fits := func(items []int) bool {
 			var total int64
 			for _, item := range items {
-				total += FrameSize(packet(item).Message)
+				total += store.frameSize(packet(item).Message)
 			}
 			return config.Bytes > 0 && total <= config.Bytes || int64(len(items)) <= config.Chunks
 		}
 		var recent []int // oldest first
 		for _, item := range rapid.SliceOfN(rapid.IntRange(1, 12), 20, 200).Draw(t, "requests") {
 			p := packet(item)
-			got := store.Get(0, p.Name, p.Name.Hash())
+			got := store.Get(0, p.Name, p.Name.Hash(), 0)
 			if held := slices.Contains(recent, item); held != (got != nil) || held && !bytes.Equal(got, p.Message) {
 				t.Fatalf("item %d with %v held: got %x", item, recent, got)
 			}
@@ -54,10 +56,10 @@ func TestLRUHoldsTheLatestThatFit(t *testing.T) {
 
 // ask requests items, a second apart, and returns an x for each hit and a dot for each miss.
 func ask(config Config, items ...int) (outcome string) {
-	store, _ := New(config, rand.New(rand.NewPCG(1, 1)), nil)
+	store, _ := New(config, ccnx, rand.New(rand.NewPCG(1, 1)), nil)
 	for i, item := range items {
 		p, now := data(item, 8), time.Duration(i)*time.Second
-		if store.Get(now, p.Name, p.Name.Hash()) != nil {
+		if store.Get(now, p.Name, p.Name.Hash(), 0) != nil {
 			outcome += "x"
 		} else {
 			store.Offer(now, p, p.Name.Hash(), true)
@@ -85,11 +87,11 @@ func TestWhatEachPolicyEvicts(t *testing.T) {
 func TestEveryPolicyStaysFullAndTrue(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		config := Config{Chunks: rapid.Int64Range(1, 6).Draw(t, "size"), Policy: rapid.SampledFrom(slices.Sorted(maps.Keys(policies))).Draw(t, "policy")}
-		store, _ := New(config, rand.New(rand.NewPCG(1, 1)), nil)
+		store, _ := New(config, ccnx, rand.New(rand.NewPCG(1, 1)), nil)
 		seen := map[int]bool{}
 		for _, item := range rapid.SliceOfN(rapid.IntRange(1, 12), 20, 300).Draw(t, "requests") {
 			p := data(item, item)
-			got := store.Get(0, p.Name, p.Name.Hash())
+			got := store.Get(0, p.Name, p.Name.Hash(), 0)
 			store.put(0, p, p.Name.Hash())
 			seen[item] = true
 			if got != nil && !bytes.Equal(got, p.Message) || store.Len() != min(len(seen), int(config.Chunks)) {

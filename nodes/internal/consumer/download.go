@@ -14,6 +14,8 @@ import (
 // Content is what a download asks for.
 type Content interface {
 	AppendName(wire.Name, wire.Chunk) wire.Name
+	// Asking returns how its Interests are written.
+	Asking() (wire.Codec, wire.Selectors)
 	// Chunk reads a name that AppendName has made.
 	Chunk(wire.Name) (wire.Chunk, bool)
 	// Size returns its chunks, or zero if its Data must tell, and the bytes of a Data frame.
@@ -35,6 +37,9 @@ type Download struct {
 	content   Content
 	dated     dated     // nil unless the content is
 	name      wire.Name // scratch
+	codec     wire.Codec
+	selectors wire.Selectors
+	nonce     wire.Nonce // of the last Interest
 	held      bool
 	chunks    wire.Chunk
 	control   control
@@ -71,10 +76,20 @@ func Start(now time.Duration, c *Config, content Content, flow wire.Flow, seed u
 	if e, ok := d.control.(*extension); ok {
 		d.recoverer, _ = e.control.(extend.Recoverer)
 	}
+	d.codec, d.selectors = content.Asking()
+	d.nonce = firstNonce(seed, flow)
 	d.dated, _ = content.(dated)
 	d.Retune(now)
 	d.widest = d.control.window()
 	return d
+}
+
+// firstNonce sets downloads far apart, so that none takes another's Interest for a loop.
+// It does not draw from the download's own numbers, which thus are the same under both protocols.
+func firstNonce(seed uint64, flow wire.Flow) wire.Nonce {
+	var source rand.PCG
+	source.Seed(seed, uint64(flow))
+	return wire.Nonce(source.Uint64())
 }
 
 // Retune follows a change of the Config's Auto. The Deadline may then be another.
@@ -143,7 +158,10 @@ func (d *Download) Next(now time.Duration, b []byte) ([]byte, bool) {
 	}
 	d.control.sent(now)
 	d.name = d.content.AppendName(d.name[:0], d.order.chunk(t))
-	interest := wire.AppendInterest(b, d.name, d.result.Flow, d.loss.lifetime(d.flight.count))
+	d.nonce++
+	interest := d.codec.AppendInterest(b, wire.Question{
+		Name: d.name, Flow: d.result.Flow, Lifetime: d.loss.lifetime(d.flight.count), Nonce: d.nonce, Selectors: d.selectors,
+	})
 	request := d.flight.at(t)
 	request.size, request.receivedBefore = uint16(len(interest)-len(b)), d.result.Chunks
 	return interest, true
@@ -198,9 +216,10 @@ func (d *Download) Receive(now time.Duration, p *wire.Packet) (chunk wire.Chunk,
 		return 0, false
 	}
 	if p.Kind == wire.Return {
-		// Of a file, the first chunk tells whether there is one at all.
+		// Of a file, the first chunk or its metadata tells whether there is one at all.
 		d.lastReturn = p.Code
-		if d.chunks == unknownLength && chunk == 0 && p.Code == wire.NoRoute {
+		mayNotExist := d.chunks == unknownLength || d.selectors&wire.CanBePrefix != 0
+		if mayNotExist && chunk == 0 && p.Code == wire.NoRoute {
 			d.End(now, NoRoute)
 		}
 		return 0, false

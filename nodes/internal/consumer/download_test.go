@@ -10,6 +10,8 @@ import (
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
+var ccnx wire.Codec
+
 type rig struct {
 	*Download
 	t       *testing.T
@@ -29,7 +31,7 @@ func (r rig) asked(now time.Duration) (chunks []wire.Chunk) {
 	for {
 		raw, ok := r.Next(now, nil)
 		var p wire.Packet
-		if !ok || p.Parse(raw) != nil {
+		if !ok || ccnx.Parse(&p, raw) != nil {
 			return chunks
 		}
 		_, chunk, _ := r.catalog.Parse(p.Name)
@@ -47,7 +49,7 @@ func (r rig) expect(now time.Duration, want ...wire.Chunk) {
 func (r rig) data(chunk wire.Chunk) *wire.Packet {
 	message, _ := r.catalog.AppendMessage(nil, r.catalog.AppendName(nil, 1, chunk), wire.Clock{}, 0)
 	var p wire.Packet
-	if err := p.ParseData(message); err != nil {
+	if err := ccnx.ParseData(&p, message); err != nil {
 		r.t.Fatal(err)
 	}
 	return &p

@@ -35,7 +35,7 @@ func (r fileRig) sent(now time.Duration) (count int) {
 
 func (r fileRig) answer(now time.Duration, chunk wire.Chunk, last bool) {
 	var p wire.Packet
-	_ = p.ParseData(wire.Object{Format: &wire.Format{}, Name: r.file.AppendName(nil, chunk), Last: chunk, TellsLast: last}.Append(nil, wire.Clock{}, 0, nil, nil))
+	_ = ccnx.ParseData(&p, wire.Object{Format: &wire.Format{}, Name: r.file.AppendName(nil, chunk), Last: chunk, TellsLast: last}.Append(nil, wire.Clock{}, 0, nil, nil))
 	r.Receive(now, &p)
 }
 

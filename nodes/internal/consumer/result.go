@@ -55,7 +55,7 @@ type Part struct {
 func (d *Download) record(p *wire.Packet, t turn, interestSize int64) {
 	// The Interests' headers are not known here. They are taken to be the size of the Data's.
 	added := int64(p.Header.Size())
-	frame := int64(wire.EthernetHeader+wire.DataHeader+len(p.Message)) + added
+	frame := int64(d.codec.DataFrame(len(p.Message))) + added
 	if p.Header.Marked {
 		d.result.Marked++
 	}

@@ -99,7 +99,7 @@ func (o *outbox[A]) fits(size int) bool {
 // add needs an outbox that is empty, or that the packet fits.
 func (o *outbox[A]) add(face wire.Face, to A, size int) []byte {
 	if o.buffer == nil { // an idle worker never pays for it
-		o.buffer = make([]byte, 0, max(Batch*o.mtu, math.MaxUint16+wire.DataHeader))
+		o.buffer = make([]byte, 0, max(Batch*o.mtu, datagramRoom))
 	}
 	start := len(o.buffer)
 	o.buffer = o.buffer[:start+size]

@@ -15,6 +15,8 @@ import (
 type Interface struct {
 	Index int32
 	Peer  [6]byte // Ethernet address of the other end
+	// Foreign says that another program is at the other end. Its frames are not the node's, whatever their type.
+	Foreign bool `json:",omitempty"`
 }
 
 // Tally counts one face's packets as its node sees them.
@@ -27,6 +29,7 @@ type Tally struct {
 // Socket is one packet socket for all the faces of a node.
 type Socket struct {
 	fd         int
+	etherType  uint16 // in network order
 	buffers    *Buffers
 	interfaces []Interface
 	faces      map[int32]wire.Face
@@ -35,8 +38,9 @@ type Socket struct {
 }
 
 // Open opens the socket in the calling thread's network namespace.
-func Open(interfaces []Interface, buffers *Buffers) (*Socket, error) {
-	fd, err := openSocket(unix.AF_PACKET, int(networkOrder(wire.EtherType)), unix.SO_TIMESTAMPNS)
+func Open(codec wire.Codec, interfaces []Interface, buffers *Buffers) (*Socket, error) {
+	etherType := networkOrder(codec.EtherType())
+	fd, err := openSocket(unix.AF_PACKET, int(etherType), unix.SO_TIMESTAMPNS)
 	if err != nil {
 		return nil, err
 	}
@@ -48,11 +52,13 @@ func Open(interfaces []Interface, buffers *Buffers) (*Socket, error) {
 		return nil, fmt.Errorf("set SO_TXTIME: %w", err)
 	}
 	s := &Socket{
-		fd: fd, buffers: buffers, interfaces: interfaces,
+		fd: fd, etherType: etherType, buffers: buffers, interfaces: interfaces,
 		faces: make(map[int32]wire.Face, len(interfaces)), tallies: make([]Tally, len(interfaces)),
 	}
 	for face, i := range interfaces {
-		s.faces[i.Index] = wire.Face(face)
+		if !i.Foreign {
+			s.faces[i.Index] = wire.Face(face)
+		}
 	}
 	return s, nil
 }
@@ -67,7 +73,7 @@ func (s *Socket) Reserve(face wire.Face, size int, departure Instant) []byte {
 		s.Flush()
 	}
 	to := &s.interfaces[face]
-	address := unix.RawSockaddrLinklayer{Family: unix.AF_PACKET, Protocol: networkOrder(wire.EtherType), Ifindex: to.Index, Halen: uint8(len(to.Peer))}
+	address := unix.RawSockaddrLinklayer{Family: unix.AF_PACKET, Protocol: s.etherType, Ifindex: to.Index, Halen: uint8(len(to.Peer))}
 	copy(address.Addr[:], to.Peer[:])
 	s.tallies[face].Sent++
 	s.buffers.departures[out.queued].at = departure

@@ -13,7 +13,7 @@ import (
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
-// Peer is a neighbour that takes its CCNx packets over UDP.
+// Peer is a neighbour that takes its packets over UDP.
 type Peer struct {
 	Face    wire.Face
 	Address netip.AddrPort // IPv4
@@ -100,7 +100,8 @@ func (u *UDP) faceOf(from unix.RawSockaddrInet4, packet []byte) wire.Face {
 	if face, ok := u.faces[from]; ok {
 		return face
 	}
-	if face, ok := u.peers[from.Addr]; ok && len(packet) > 1 && wire.Kind(packet[1]) != wire.Interest {
+	kind, _ := wire.Classify(packet)
+	if face, ok := u.peers[from.Addr]; ok && (kind == wire.Data || kind == wire.Return) {
 		return face
 	}
 	face := u.firstGuest + wire.Face(u.guests%maxGuests)

@@ -8,168 +8,171 @@ import (
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
+// arrival is a Data on its way through the node. It may satisfy several entries.
+type arrival struct {
+	*wire.Packet
+	from      wire.Face
+	leg       leg
+	nameHash  uint32
+	solicited bool
+	keep      bool // it is to be offered to the store
+}
+
 func (f *Forwarder) onData(now time.Duration, from wire.Face, p *wire.Packet) {
 	// A program's store may hand back the trace and the header of a journey that is long over.
 	program, fromProgram := f.program(from)
-	if fromProgram {
-		p.Trace, p.Header = wire.Trace{Server: program}, wire.Header{}
+	switch {
+	case isApplication(from):
+		p.Trace = wire.Trace{Server: f.config.ID}
+	case fromProgram:
+		p.Trace, p.Header = wire.Trace{Server: program}, wire.Header{Marked: p.Header.Marked && f.ndn != nil}
+		fallthrough
+	default:
+		p.Trace.Arrive(from, f.config.Faces)
 	}
-	p.Trace.Arrive(from, f.config.Faces)
 	firstStore := !p.Trace.PastStore
 	p.Trace.PastStore = p.Trace.PastStore || f.store != nil
 
-	nameHash := p.Name.Hash()
-	e := f.pit.find(now, p, f.pitHash(nameHash, nil, nil, p.Flow), legOf(p, from, fromProgram))
-	var a arrival
-	if e != nil && f.expects(e, from) {
-		f.satisfy(now, e, from, p, &a)
+	a := arrival{Packet: p, from: from, leg: f.legOf(p, from), nameHash: p.Name.Hash()}
+	f.satisfyAll(now, &a, p.Flow)
+	if !f.config.Aggregate && f.ndn != nil && p.Flow != 0 {
+		f.satisfyAll(now, &a, 0) // the prefixes of the node's own applications are aggregated all the same
 	}
-	if f.pit.restricted > 0 {
-		f.satisfyRestricted(now, from, p, nameHash, &a)
-	}
-	if !a.solicited {
+	switch {
+	case !a.solicited:
 		f.counters.Unsolicited++
-	} else if a.keep {
-		f.store.Offer(now, p, nameHash, firstStore)
+		return
+	case isApplication(from) && now >= f.config.Warmup:
+		f.counters.Produced++
+	}
+	if a.keep && !p.NoCache {
+		f.store.Offer(now, p, a.nameHash, firstStore)
 	}
 }
 
-// arrival is what has been found out about a Data, which may satisfy several entries.
-type arrival struct{ solicited, keep bool }
+// legOf returns the passage through the node that an answer belongs to.
+func (f *Forwarder) legOf(answer *wire.Packet, from wire.Face) leg {
+	_, fromProgram := f.program(from)
+	return leg{detour: answer.Header.Detour, byFace: fromProgram || isApplication(from), face: from}
+}
+
+// satisfyAll answers every entry that a Data meets, of those that are filed under a flow.
+func (f *Forwarder) satisfyAll(now time.Duration, a *arrival, flow wire.Flow) {
+	e := f.pit.find(now, a.Packet, f.withFlow(a.nameHash, flow), a.leg)
+	if e != nil && f.expects(e, a.from) {
+		f.satisfy(now, e, a)
+	}
+	if f.pit.restricted > 0 {
+		f.satisfyRestricted(now, a, flow)
+	}
+	if f.pit.selective > 0 {
+		f.satisfySelective(now, a, flow)
+	}
+}
 
 // expects reports whether an entry's Interest can have left by a face.
 func (f *Forwarder) expects(e *pitEntry, from wire.Face) bool {
 	return e.outRecord(from) != nil || slices.ContainsFunc(e.route.known, func(h *nextHop) bool { return h.face == from })
 }
 
-func (f *Forwarder) satisfy(now time.Duration, e *pitEntry, from wire.Face, p *wire.Packet, a *arrival) {
-	if e.hasSender() {
-		f.tellAnswer(now, e, from, p)
+func (f *Forwarder) satisfy(now time.Duration, e *pitEntry, a *arrival) {
+	if e.hasSender() && !isApplication(a.from) {
+		f.tellAnswer(now, e, a.from, a.Packet)
 	}
 	if !a.solicited {
-		*a = arrival{solicited: true, keep: f.keeps(now, p)}
+		a.solicited, a.keep = true, f.keeps(now, a.Packet)
 	}
-	f.headers = p.AppendForeignHeaders(f.headers[:0])
+	if prefix := e.route.registered; prefix != nil {
+		prefix.dataFrame = f.codec.DataFrame(len(a.Message))
+	}
+	f.headers = a.AppendForeignHeaders(f.headers[:0])
 	envelope := &f.envelope
-	envelope.Trace = p.Trace
+	envelope.Trace = a.Trace
 	if sharers := e.sharers(); sharers > 1 {
 		envelope.Trace.Fork(sharers)
 	}
-	for _, w := range e.waiters {
-		envelope.Flow, envelope.Foreign = w.flow, f.headers
-		envelope.Header = wire.Header{Fields: p.Header.Fields, Detour: w.detour, Marked: p.Header.Marked}
-		f.sendData(now, w.face, e.route, p.Message, envelope)
+	for i, w := range e.waiters {
+		if f.ndn != nil && w.face == a.from && w.detour == e.detour {
+			continue // it has answered its own question
+		}
+		envelope.Flow, envelope.Foreign, envelope.Token = w.flow, f.headers, e.token(i)
+		envelope.Header = wire.Header{Fields: a.Header.Fields, Detour: w.detour, Marked: a.Header.Marked}
+		f.sendData(now, w.face, e.route, a.Message, envelope)
+	}
+	// A copy of an Interest for fresh Data may come round a loop after no store can answer it any more.
+	if e.selectors&wire.MustBeFresh != 0 && a.Freshness < deadNonceLife {
+		f.pit.bury(now, e)
 	}
 	f.pit.remove(now, e, true)
 }
 
-// satisfyRestricted answers every restricted entry that a Data meets (RFC 8569 §9).
-func (f *Forwarder) satisfyRestricted(now time.Duration, from wire.Face, p *wire.Packet, nameHash uint32, a *arrival) {
-	key, digest := p.KeyID(), wire.DigestOf(p.Message)
-	_, fromProgram := f.program(from)
-	on := legOf(p, from, fromProgram)
-	meets := func(e *pitEntry) bool {
-		byHash := bytes.Equal(e.hashRestriction(), digest[:])
-		return e.restricted() && on.has(e) && f.expects(e, from) &&
-			(bytes.Equal(e.name(), p.Name) || len(p.Name) == 0 && byHash) &&
-			(len(e.keyRestriction()) == 0 || bytes.Equal(e.keyRestriction(), key)) &&
-			(len(e.hashRestriction()) == 0 || byHash)
-	}
-	for _, hash := range [...]uint32{f.pitHash(nameHash, key, nil, p.Flow), f.pitHash(nameHash, nil, digest[:], p.Flow)} {
-		for e := f.pit.search(hash, meets); e != nil; e = f.pit.search(hash, meets) {
-			if !f.pit.expire(now, e) {
-				f.satisfy(now, e, from, p, a)
-			}
+// satisfyEach answers the entries at one place in the PIT that expect a Data, and that it meets.
+func (f *Forwarder) satisfyEach(now time.Duration, a *arrival, hash uint32, meets func(*pitEntry) bool) {
+	matches := func(e *pitEntry) bool { return meets(e) && a.leg.has(e) && f.expects(e, a.from) }
+	for e := f.pit.search(hash, matches); e != nil; e = f.pit.search(hash, matches) {
+		if !f.pit.expire(now, e) {
+			f.satisfy(now, e, a)
 		}
 	}
 }
 
+// satisfyRestricted answers the entries that ask for a key or a digest (RFC 8569 §9).
+func (f *Forwarder) satisfyRestricted(now time.Duration, a *arrival, flow wire.Flow) {
+	var room wire.Digest
+	key, digest := a.KeyID(), f.codec.DigestOf(&room, a.Message)
+	meets := func(e *pitEntry) bool {
+		byHash := bytes.Equal(e.hashRestriction(), digest)
+		return e.restricted() &&
+			(bytes.Equal(e.name(), a.Name) || len(a.Name) == 0 && byHash) &&
+			(len(e.keyRestriction()) == 0 || bytes.Equal(e.keyRestriction(), key)) &&
+			(len(e.hashRestriction()) == 0 || byHash)
+	}
+	if key != nil {
+		f.satisfyEach(now, a, f.withFlow(a.nameHash^wire.Hash(key), flow), meets)
+	}
+	f.satisfyEach(now, a, f.withFlow(wire.Hash(digest), flow), meets)
+}
+
+// satisfySelective answers the entries that have selectors. Any Data is fresh enough for one that is pending.
+func (f *Forwarder) satisfySelective(now time.Duration, a *arrival, flow wire.Flow) {
+	f.satisfyEach(now, a, f.withFlow(a.nameHash, flow), func(e *pitEntry) bool {
+		return e.selectors == wire.MustBeFresh && !e.restricted() && bytes.Equal(e.name(), a.Name)
+	})
+	if f.pit.byPrefix == 0 {
+		return
+	}
+	var room [wire.MaxPrefixSegments]int
+	for _, end := range f.codec.SegmentEnds(a.Name, room[:0]) {
+		f.satisfyEach(now, a, f.withFlow(a.Name[:end].Hash(), flow), func(e *pitEntry) bool {
+			return e.selectors&wire.CanBePrefix != 0 && bytes.HasPrefix(a.Name, e.name())
+		})
+	}
+}
+
 func (f *Forwarder) onReturn(now time.Duration, from wire.Face, p *wire.Packet) {
-	_, fromProgram := f.program(from)
-	e := f.pit.find(now, p, f.pitHash(p.Name.Hash(), p.KeyRestriction, p.HashRestriction, p.Flow), legOf(p, from, fromProgram))
+	nameHash, on := p.Name.Hash(), f.legOf(p, from)
+	e := f.pit.find(now, p, f.pitHash(p, nameHash, p.Flow), on)
 	var out *outRecord
 	if e != nil {
 		out = e.outRecord(from)
 	}
 	switch {
-	case out == nil || p.Code == 0:
+	case out == nil || p.Code == 0 || out.nonce != p.Nonce:
 		f.counters.Unsolicited++
-	case e.hasSender():
+	case e.hasSender() && !isApplication(from):
 		f.fail(now, e, out, p.Code)
 	default:
-		f.returnToWaiters(now, e, p, p.Code)
+		out.giveUp()
+		if !e.awaitsAny() {
+			f.returnToWaiters(now, e, p, p.Code)
+		}
 	}
 }
 
 // returnToWaiters ends an entry by returning its Interest.
 func (f *Forwarder) returnToWaiters(now time.Duration, e *pitEntry, p *wire.Packet, code wire.ReturnCode) {
-	for _, w := range e.waiters {
-		p.Rewrite(code, p.HopLimit, w.flow)
-		f.sendReturn(now, w.face, p, w.detour)
+	for i, w := range e.waiters {
+		f.sendReturn(now, e.route, p, code, w, e.token(i))
 	}
 	f.pit.remove(now, e, false)
-}
-
-// overUDP reports whether a face leads to another program: a neighbour, or a sender that was given a face of its own.
-func (f *Forwarder) overUDP(face wire.Face) bool {
-	_, neighbour := f.program(face)
-	return neighbour || int(face) >= f.config.Faces
-}
-
-// program returns the neighbour at a face, if that is another program. Most nodes have none, and save the look-up.
-func (f *Forwarder) program(face wire.Face) (id wire.NodeID, ok bool) {
-	if len(f.config.Programs) > 0 {
-		id, ok = f.config.Programs[face]
-	}
-	return id, ok
-}
-
-// fits counts a packet that is too large for a face. IP cuts a datagram up, but nothing does that for a frame.
-func (f *Forwarder) fits(to wire.Face, size int) bool {
-	const largestDatagram = 65_507
-	if size <= f.config.MTU || size <= largestDatagram && (f.config.MTU == 0 || f.overUDP(to)) {
-		return true
-	}
-	f.counters.Oversized++
-	return false
-}
-
-// sendData sends one copy of a Data, and may change its envelope. route may be nil.
-func (f *Forwarder) sendData(now time.Duration, to wire.Face, route *fibEntry, message []byte, e *wire.Envelope) {
-	if len(f.markers) > 0 && f.marks(now, to) {
-		e.Header.Marked = true
-	}
-	if route.hasSender() {
-		f.stamp(now, route, to, &e.Header)
-	}
-	if to == Local {
-		if f.local.ParseData(message) == nil {
-			f.local.Flow, f.local.Trace, f.local.Header = e.Flow, e.Trace, e.Header
-			f.deliver(now, &f.local)
-		}
-		return
-	}
-	if f.overUDP(to) {
-		f.sentHeaders = wire.RecommendCaching(append(f.sentHeaders[:0], e.Foreign...), message)
-		e.Foreign = f.sentHeaders
-	}
-	if len(e.Foreign) > 0 && e.Size() > wire.MaxEnvelope {
-		e.Foreign = nil
-	}
-	if size := e.Size() + len(message); f.fits(to, size) {
-		wire.AppendData(f.links.Reserve(to, size)[:0], message, e)
-	}
-}
-
-// sendReturn sends a Return, with the detour that its Interest came with.
-func (f *Forwarder) sendReturn(now time.Duration, to wire.Face, p *wire.Packet, detour wire.Detour) {
-	if to == Local {
-		f.local = *p
-		f.deliver(now, &f.local)
-		return
-	}
-	raw := f.withHeader(p, &wire.Header{Fields: p.Header.Fields, Detour: detour})
-	if raw != nil && f.fits(to, len(raw)) {
-		copy(f.links.Reserve(to, len(raw)), raw)
-	}
 }

@@ -23,8 +23,8 @@ func inStar(c *Config) {
 // onLeg gives an Interest or a Return a detour.
 func onLeg(raw []byte, detour wire.Detour) []byte {
 	var p wire.Packet
-	_ = p.Parse(raw) // it is the test's own
-	raw, _ = p.AppendWithHeader(nil, &wire.Header{Detour: detour})
+	_ = ccnx.Parse(&p, raw) // it is the test's own
+	raw = p.Relayed(new([]byte), &wire.Relay{Envelope: wire.Envelope{Flow: p.Flow, Header: wire.Header{Detour: detour}}, Code: p.Code, HopLimit: p.HopLimit})
 	return raw
 }
 

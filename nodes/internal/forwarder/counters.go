@@ -29,7 +29,7 @@ func (r Requests) Since(o Requests) Requests {
 type Counters struct {
 	Requests          // of measured flows
 	Seen     Requests // of all
-	Produced uint64   // Data made as a repository, for measured flows
+	Produced uint64   // Data made as a repository, for measured flows; or by its applications
 
 	Returned    uint64 // Interests sent back
 	HopLimited  uint64
@@ -41,6 +41,8 @@ type Counters struct {
 	ShaperDrops uint64
 	PITRefused  uint64 // measured Interests for which the PIT had no room
 	Marked      uint64 // Data given a congestion mark after the warm-up
+	Looped      uint64 `json:",omitempty"` // NDN Interests whose nonce had been seen before
+	OutOfScope  uint64 `json:",omitempty"` // NDN packets under /localhost that came over a link
 
 	Stored, Pending, Shaped int // now
 }
@@ -114,6 +116,9 @@ func (f *Forwarder) count(i *request, o outcome) {
 		return
 	}
 	f.counters.add(o)
+	if i.route != nil && i.route.registered != nil {
+		i.route.registered.counts.add(o)
+	}
 	if f.store == nil || i.route == nil || i.route.catalog == nil {
 		return
 	}

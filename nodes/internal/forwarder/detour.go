@@ -13,7 +13,11 @@ import (
 const noFace wire.Face = math.MinInt32
 
 // steer settles which leg of its journey an Interest is on, after the store has missed it.
+// One that may not leave, or has reached its application, is not steered away.
 func (f *Forwarder) steer(now time.Duration, i *request) {
+	if i.confined || i.route.hasApplicationFor(i.from) {
+		return
+	}
 	if i.leaving.Detour.Heading {
 		f.headFor(i, i.leaving.Detour.Waypoint)
 	}
@@ -55,19 +59,4 @@ func (f *Forwarder) headFor(i *request, waypoint wire.NodeID) {
 		f.detourHops = append(f.detourHops, nextHop{face: wire.Face(len(f.detourHops))})
 	}
 	i.detourHop = &f.detourHops[face]
-}
-
-// withHeader returns the bytes of an Interest or a Return with a header, or nil if that does not fit in it.
-// They are valid until the next call.
-func (f *Forwarder) withHeader(p *wire.Packet, h *wire.Header) []byte {
-	if h.SameTLVs(&p.Header) {
-		return p.Raw
-	}
-	var fits bool
-	f.rewritten, fits = p.AppendWithHeader(f.rewritten[:0], h)
-	if !fits {
-		f.counters.Oversized++
-		return nil
-	}
-	return f.rewritten
 }

@@ -14,6 +14,8 @@ type pitEntry struct {
 	asked           []byte // the name and the two restrictions; empty if the entry is free
 	waiters         []waiter
 	outs            []outRecord
+	tokens          []token       // beside waiters, or empty if none of those has one
+	sentUntil       time.Duration // when the Interest that left last expires
 	route           *fibEntry
 	kept            *keptInterest // may be nil
 	hash            uint32
@@ -23,6 +25,7 @@ type pitEntry struct {
 	detour          wire.Detour
 	nameEnd, keyEnd uint16
 	hopLimit        uint8
+	selectors       wire.Selectors
 
 	first struct {
 		waiters [1]waiter
@@ -34,6 +37,7 @@ type pitEntry struct {
 // shrink lets go of any buffers that have outgrown the entry.
 func (e *pitEntry) shrink() {
 	e.asked, e.waiters, e.outs, e.kept = e.first.asked[:0], e.first.waiters[:0], e.first.outs[:0], nil
+	e.tokens = nil
 }
 
 const noTimer = -1
@@ -44,6 +48,22 @@ type waiter struct {
 	face   wire.Face
 	flow   wire.Flow
 	detour wire.Detour // that its Interest came with
+	nonce  wire.Nonce
+}
+
+// token is the PIT token of a waiter's Interest.
+type token struct {
+	length uint8
+	bytes  [wire.MaxToken]byte
+}
+
+// token returns that of a waiter, or nothing.
+func (e *pitEntry) token(waiter int) []byte {
+	if waiter >= len(e.tokens) {
+		return nil
+	}
+	t := &e.tokens[waiter]
+	return t.bytes[:t.length]
 }
 
 // outRecord is a face by which the entry's Interest has left.
@@ -52,7 +72,8 @@ type outRecord struct {
 	sentAt    time.Duration // the last time
 	timeoutAt time.Duration // or never
 	sends     int32
-	awaited   bool // it counts as pending on the hop
+	nonce     wire.Nonce // of the last
+	awaited   bool       // it counts as pending on the hop
 }
 
 func (o *outRecord) giveUp() {
@@ -70,19 +91,21 @@ func (e *pitEntry) hasSender() bool         { return e.kept != nil && len(e.kept
 
 func (e *pitEntry) bufferBytes() int {
 	bytes := cap(e.asked) + cap(e.waiters)*int(unsafe.Sizeof(waiter{})) + cap(e.outs)*int(unsafe.Sizeof(outRecord{}))
+	bytes += cap(e.tokens) * int(unsafe.Sizeof(token{}))
 	if e.kept != nil {
 		bytes += cap(e.kept.raw)
 	}
 	return bytes
 }
 
-func (e *pitEntry) waiter(face wire.Face, flow wire.Flow) *waiter {
+// waiter returns the place of a download among the waiters, or -1.
+func (e *pitEntry) waiter(face wire.Face, flow wire.Flow) int {
 	for i := range e.waiters {
 		if w := &e.waiters[i]; w.face == face && w.flow == flow {
-			return w
+			return i
 		}
 	}
-	return nil
+	return -1
 }
 
 // end returns when the last waiter gives up.

@@ -24,11 +24,12 @@ type Hop struct {
 	Weight float64
 }
 
-const maxPrefixSegments = 32
-
 // fib has an entry for each catalog, in the same order, and then one for each file.
 type fib struct {
-	entries    []*fibEntry
+	codec   wire.Codec
+	entries []*fibEntry
+	// registered has the entries that applications' prefixes have needed here, by prefix.
+	registered map[string]*fibEntry
 	strategies []*strategy // the longest prefix first
 	index      hashindex.Index
 	depths     []int // segments in the prefixes, most first
@@ -39,6 +40,7 @@ type fib struct {
 type source interface {
 	DataFrame(wire.Name) int
 	AppendMessage(b []byte, name wire.Name, clock wire.Clock, now time.Duration) ([]byte, bool)
+	AppendDiscovered(b []byte, name wire.Name, now time.Duration) ([]byte, bool)
 }
 
 // FileRoute says where the Interests for a file go.
@@ -48,13 +50,14 @@ type FileRoute struct {
 }
 
 type fibEntry struct {
-	prefix  wire.Name
-	source  source
-	catalog *producer.Catalog // nil for a file
-	number  int
-	serves  bool
-	hops    []*nextHop // in use
-	known   []*nextHop // ever in use, with their counts
+	prefix     wire.Name
+	source     source            // nil for a registered prefix
+	catalog    *producer.Catalog // nil unless the source is one
+	registered *registeredRoute  // nil unless applications have registered the prefix
+	number     int
+	serves     bool
+	hops       []*nextHop // in use
+	known      []*nextHop // ever in use, with their counts
 
 	strategy *strategy
 	// The instance of a registered one, once it has been needed.
@@ -80,8 +83,8 @@ func (h *nextHop) addPending(n int) {
 	h.averagePending += newSample * (float64(h.pending) - h.averagePending)
 }
 
-func newFIB(catalogs []*producer.Catalog, strategies []*strategy) fib {
-	t := fib{strategies: strategies}
+func newFIB(codec wire.Codec, catalogs []*producer.Catalog, strategies []*strategy) fib {
+	t := fib{codec: codec, strategies: strategies}
 	for _, c := range catalogs {
 		t.add(c.Prefix(), c).catalog = c
 	}
@@ -90,10 +93,10 @@ func newFIB(catalogs []*producer.Catalog, strategies []*strategy) fib {
 
 func (t *fib) add(prefix wire.Name, s source) *fibEntry {
 	number := len(t.entries)
-	longest := slices.IndexFunc(t.strategies, func(s *strategy) bool { return bytes.HasPrefix(prefix, s.prefix) })
-	t.entries = append(t.entries, &fibEntry{prefix: prefix, source: s, number: number, strategy: t.strategies[longest]})
+	t.entries = append(t.entries, &fibEntry{prefix: prefix, source: s, number: number, strategy: t.strategyOf(prefix)})
 	t.index.Add(prefix.Hash(), hashindex.Slot(number))
-	if depth := len(prefix.SegmentEnds(make([]int, 0, maxPrefixSegments))); !slices.Contains(t.depths, depth) {
+	depth := len(t.codec.SegmentEnds(prefix, make([]int, 0, wire.MaxPrefixSegments)))
+	if !slices.Contains(t.depths, depth) {
 		t.depths = append(t.depths, depth)
 		slices.SortFunc(t.depths, func(a, b int) int { return b - a })
 	}
@@ -114,7 +117,6 @@ func (t *fib) lookup(name wire.Name) (longest *fibEntry) {
 		return t.lookupByHash(name)
 	}
 	for _, e := range t.entries {
-		// Each segment starts with its length, so a prefix of the bytes is one of whole segments.
 		if bytes.HasPrefix(name, e.prefix) && (longest == nil || len(e.prefix) > len(longest.prefix)) {
 			longest = e
 		}
@@ -123,8 +125,8 @@ func (t *fib) lookup(name wire.Name) (longest *fibEntry) {
 }
 
 func (t *fib) lookupByHash(name wire.Name) *fibEntry {
-	var room [maxPrefixSegments + 1]int
-	ends := name.SegmentEnds(room[:1])
+	var room [wire.MaxPrefixSegments + 1]int
+	ends := t.codec.SegmentEnds(name, room[:1])
 	for _, depth := range t.depths {
 		if depth >= len(ends) {
 			continue
@@ -179,12 +181,39 @@ func (e *fibEntry) hop(face wire.Face) *nextHop {
 	return h
 }
 
-func (t *fib) forgetStrategies() {
+// hopsBut returns the next hops for an Interest that must not leave by a face. That face may be among them.
+func (e *fibEntry) hopsBut(barred wire.Face) []*nextHop {
+	onlyBack := len(e.hops) == 1 && e.hops[0].face == barred
+	if onlyBack && e.registered != nil {
+		return e.registered.farther
+	}
+	return e.hops
+}
+
+// all yields every entry, in no order.
+func (t *fib) all(yield func(*fibEntry) bool) {
 	for _, e := range t.entries {
-		e.view.End()
-		e.chooser, e.sender = nil, nil
-		for _, h := range e.known {
-			h.chooser = nil
+		if !yield(e) {
+			return
 		}
+	}
+	for _, e := range t.registered {
+		if !yield(e) {
+			return
+		}
+	}
+}
+
+func (t *fib) forgetStrategies() {
+	for e := range t.all {
+		e.forgetStrategy()
+	}
+}
+
+func (e *fibEntry) forgetStrategy() {
+	e.view.End()
+	e.chooser, e.sender = nil, nil
+	for _, h := range e.known {
+		h.chooser = nil
 	}
 }

@@ -28,7 +28,7 @@ func packet(kind wire.Kind, headers []byte, message ...[]byte) []byte {
 	return slices.Concat([]byte{1, byte(kind), byte(size >> 8), byte(size), 9 * byte(1-kind), 0, 0, byte(8 + len(headers))}, headers, body)
 }
 
-func named(name string) []byte { return tlv(0, wire.NewName(name)) }
+func named(name string) []byte { return tlv(0, ccnx.NewName(name)) }
 
 func asking(name string, restrictions ...[]byte) []byte {
 	return packet(wire.Interest, nil, tlv(1, named(name), slices.Concat(restrictions...)))
@@ -107,9 +107,9 @@ func TestNamelessObjectNeedsAHash(t *testing.T) {
 
 func TestProducerMeetsOnlyItsOwnHash(t *testing.T) {
 	b := foreignBench(t)
-	name := tlv(0, wire.NewName("/own/1").AppendChunk(0, wire.Chunking{}))
+	name := tlv(0, ccnx.AppendChunk(ccnx.NewName("/own/1"), 0))
 	b.expect(0, packet(wire.Interest, nil, tlv(1, name)), dataTo(0, 0))
-	message := b.sent[0].raw[wire.DataHeader:]
+	message := b.sent[0].raw[ccnx.DataSize(0, &wire.Envelope{}):]
 	b.expect(0, packet(wire.Interest, nil, tlv(1, name, byHash(message))), dataTo(0, 0))
 	b.expect(0, packet(wire.Interest, nil, tlv(1, name, byHash(message[1:]))), "face 0 flow 0 return 1")
 	b.expect(0, packet(wire.Interest, nil, tlv(1, name, tlv(2, keyID("k")))), "face 0 flow 0 return 1")
@@ -223,7 +223,7 @@ func FuzzForwarder(f *testing.F) {
 			}
 			for _, s := range b.sent {
 				var p wire.Packet
-				if err := p.Parse(s.raw); err != nil || !p.Intact(wire.Chunking{}) || len(p.Raw) != len(s.raw) {
+				if err := ccnx.Parse(&p, s.raw); err != nil || len(p.Raw) != len(s.raw) {
 					t.Fatalf("it sent %x: %v", s.raw, err)
 				}
 			}

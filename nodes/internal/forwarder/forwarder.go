@@ -1,4 +1,4 @@
-// Package forwarder is CCNx forwarding (RFC 8569): store, PIT and FIB.
+// Package forwarder is the forwarding of CCNx (RFC 8569) and of NDN: store, PIT and FIB.
 // It does no I/O and reads no clock.
 //
 // An Interest (interests.go) meets, in order: the repository, the store, the placement and any
@@ -7,6 +7,10 @@
 //
 // A Data (answers.go) meets the PIT, the strategy and the placement. It then goes to each
 // waiter, with a mark if that link's queue is long (marking.go), and is offered to the store.
+//
+// Packets leave through output.go. The tables are the same for both protocols. NDN adds scopes and loop
+// detection (ndn.go, nonces.go), and applications: their faces (applications.go), what they register
+// (registrations.go), the routes that follow from that (routes.go), and what they may ask of the node (management.go).
 package forwarder
 
 import (
@@ -52,6 +56,10 @@ type Config struct {
 	// Programs names the neighbours that are other programs, reached over UDP.
 	Programs map[wire.Face]wire.NodeID
 	Warmup   time.Duration
+	Protocol wire.Protocol `json:",omitempty"`
+	// For the prefixes that NDN applications register: how long after a change the other nodes hear of it, and whether they use more than the shortest path.
+	RouteDelay time.Duration `json:",omitempty"`
+	Multipath  bool          `json:",omitempty"`
 	// Topology is for extensions. A worker is sent it apart, once for all its nodes.
 	Topology *host.Topology `json:"-"`
 }
@@ -59,7 +67,9 @@ type Config struct {
 // Forwarder moves packets between faces.
 type Forwarder struct {
 	config     Config
+	codec      wire.Codec
 	links      Links
+	ndn        *ndn                                    // nil under CCNx
 	deliver    func(now time.Duration, p *wire.Packet) // to Local
 	host       *host.Host
 	store      *cache.Store // may be nil
@@ -81,34 +91,38 @@ type Forwarder struct {
 	message              []byte      // for the producer
 	headers, sentHeaders []byte      // for a Data's foreign headers
 	local                wire.Packet // for delivery
-	rewritten            []byte      // for an Interest or a Return with another Header
+	relay                wire.Relay
+	relayed              []byte // for an Interest or a Return as it leaves
 	shown                shown
 }
 
 // New returns a forwarder that knows the catalogs and has no routes yet.
 // It hands Data and Returns for the Local face to deliver, which must not call back.
-// If links is also a host.Queues, extensions and marking see the queues.
+// If links is also a host.Queues, extensions and marking see the queues. If it is a Lab, applications' prefixes are routed across that.
 func New(c Config, catalogs []*producer.Catalog, links Links, deliver func(time.Duration, *wire.Packet)) (*Forwarder, error) {
 	const storeStream = 1 << 40
 	queues, _ := links.(host.Queues)
 	f := &Forwarder{
-		config: c, links: links, deliver: deliver,
+		config: c, codec: wire.Codec{Protocol: c.Protocol, Chunking: c.Chunking}, links: links, deliver: deliver,
 		host:   host.New(host.Config{ID: c.ID, Faces: c.Faces, Warmup: c.Warmup, Topology: c.Topology, Queues: queues}),
 		random: rand.New(rand.NewPCG(c.Seed, uint64(c.ID))),
 	}
 	f.pit.init(c.PITSize)
-	strategies, err := bindStrategies(c)
+	strategies, err := bindStrategies(c, f.codec)
 	if err != nil {
 		return nil, err
 	}
-	f.fib = newFIB(catalogs, strategies)
+	f.fib = newFIB(f.codec, catalogs, strategies)
 	storeRandom := rand.New(rand.NewPCG(c.Seed, storeStream|uint64(c.ID)))
-	f.store, err = cache.New(c.Cache, storeRandom, f.host)
+	f.store, err = cache.New(c.Cache, f.codec, storeRandom, f.host)
 	if err != nil {
 		return nil, err
 	}
 	if err := f.bindPlacement(storeRandom); err != nil {
 		return nil, err
+	}
+	if c.Protocol == wire.NDN {
+		f.ndn, f.pit.dead.used = newNDN(c, links), true
 	}
 	if c.Marking != nil {
 		f.markers = make([]marker, c.Faces)
@@ -119,7 +133,7 @@ func New(c Config, catalogs []*producer.Catalog, links Links, deliver func(time.
 	if c.Shaper != nil {
 		f.shapers = make([]shaper, c.Faces)
 		for face := range f.shapers {
-			f.shapers[face] = newShaper(*c.Shaper, wire.Face(face), links)
+			f.shapers[face] = newShaper(*c.Shaper, wire.Face(face), f.send)
 		}
 	}
 	return f, nil
@@ -139,11 +153,14 @@ func (f *Forwarder) SetClock(c wire.Clock) {
 // Receive handles a packet from a face. It may overwrite the packet.
 func (f *Forwarder) Receive(now time.Duration, from wire.Face, packet []byte) {
 	p := &f.packet
-	if p.Parse(packet) != nil || !p.Intact(f.config.Chunking) {
+	if f.codec.Parse(p, packet) != nil {
 		f.counters.Malformed++
 		return
 	}
 	f.host.Now, f.host.Awake = now, true
+	if f.ndn != nil && from != Local && !f.admit(now, from, p) {
+		return
+	}
 	switch p.Kind {
 	case wire.Interest:
 		f.onInterest(now, from, p)
@@ -167,6 +184,9 @@ func (f *Forwarder) Advance(now time.Duration) {
 	for i := range f.shapers {
 		f.shapers[i].advance(now)
 	}
+	if f.ndn != nil && f.ndn.registrations.deadline() <= now {
+		f.ndn.registrations.advance(now)
+	}
 }
 
 // Deadline returns when Advance next has work.
@@ -175,7 +195,28 @@ func (f *Forwarder) Deadline() time.Duration {
 	for i := range f.shapers {
 		deadline = min(deadline, f.shapers[i].deadline())
 	}
+	if f.ndn != nil {
+		deadline = min(deadline, f.ndn.registrations.deadline())
+	}
 	return deadline
+}
+
+// BeginRun is for a node that other programs have used before a run. The counters start again, and all that the
+// node holds follows the clock, which has been set back by some time.
+func (f *Forwarder) BeginRun(back time.Duration) {
+	f.counters, f.classes, f.pit.expired = Counters{}, classCounters{}, 0
+	f.pit.shift(back)
+	if f.store != nil {
+		f.store.Shift(back)
+	}
+	for i := range f.shapers {
+		f.shapers[i].shift(back)
+	}
+	clear(f.markers)
+	f.fib.forgetStrategies()
+	if f.ndn != nil {
+		f.ndn.beginRun(back)
+	}
 }
 
 // Stock puts some chunks of an item into the store, as if they had come at the given time.
@@ -185,7 +226,7 @@ func (f *Forwarder) Stock(at time.Duration, catalog *producer.Catalog, item prod
 	for chunk := from; chunk < until && f.store != nil; chunk++ {
 		name = catalog.AppendName(name[:0], item, chunk)
 		f.message, _ = catalog.AppendMessage(f.message[:0], name, f.clock, at)
-		if f.local.ParseData(f.message) == nil && f.keeps(at, &f.local) {
+		if f.codec.ParseData(&f.local, f.message) == nil && f.keeps(at, &f.local) {
 			f.store.Stock(at, &f.local)
 		}
 	}
@@ -202,6 +243,9 @@ func (f *Forwarder) Forget() {
 	f.fib.forgetStrategies()
 	clear(f.markers)
 	f.pit.clear()
+	if f.ndn != nil {
+		f.ndn.reassembler = wire.Reassembler{}
+	}
 	for i := range f.shapers {
 		f.shapers[i].clear()
 	}

@@ -12,6 +12,8 @@ import (
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
+var ccnx wire.Codec
+
 // bench is a forwarder with four faces. It routes /v by face 3 and /v/hd by face 2, and serves /own.
 type bench struct {
 	*Forwarder
@@ -49,13 +51,13 @@ func (b *bench) Reserve(face wire.Face, size int) []byte {
 }
 
 func interest(name string, flow wire.Flow, hopLimit uint8) []byte {
-	raw := wire.AppendInterest(nil, wire.NewName(name).AppendChunk(0, wire.Chunking{}), flow, time.Second)
+	raw := ccnx.AppendInterest(nil, wire.Question{Name: ccnx.AppendChunk(ccnx.NewName(name), 0), Flow: flow, Lifetime: time.Second})
 	raw[4] = hopLimit
 	return raw
 }
 
 func data(name string, flow wire.Flow) []byte {
-	return wire.AppendData(nil, wire.Object{Format: &wire.Format{}, Name: wire.NewName(name).AppendChunk(0, wire.Chunking{})}.Append(nil, wire.Clock{}, 0, nil, nil), &wire.Envelope{Flow: flow, Trace: wire.Trace{Server: 1}})
+	return ccnx.AppendData(nil, wire.Object{Format: &wire.Format{}, Name: ccnx.AppendChunk(ccnx.NewName(name), 0)}.Append(nil, wire.Clock{}, 0, nil, nil), &wire.Envelope{Flow: flow, Trace: wire.Trace{Server: 1}})
 }
 
 func returned(name string, flow wire.Flow) []byte {
@@ -72,7 +74,7 @@ func (b *bench) expect(from wire.Face, raw []byte, want string) {
 	var got []string
 	for _, s := range b.sent {
 		var p wire.Packet
-		if err := p.Parse(s.raw); err != nil {
+		if err := ccnx.Parse(&p, s.raw); err != nil {
 			b.t.Fatal(err)
 		}
 		what := map[wire.Kind]string{
@@ -97,7 +99,7 @@ func TestLongestPrefixByWholeSegments(t *testing.T) {
 	b.expect(0, interest("/own/1", 1, 9), "face 0 flow 1 data from 9 hops 0")
 	b.expect(0, interest("/own/x", 1, 9), "face 0 flow 1 return 1")
 	for _, name := range []string{"/v/1", "/v/hd/1", "/v/hdr/1", "/video/1", "/v", "/own/1/2"} {
-		if encoded := wire.NewName(name); b.fib.lookup(encoded) != b.fib.lookupByHash(encoded) {
+		if encoded := ccnx.NewName(name); b.fib.lookup(encoded) != b.fib.lookupByHash(encoded) {
 			t.Errorf("a large FIB routes %s otherwise", name)
 		}
 	}
@@ -220,7 +222,7 @@ func TestShaperServesFlowsInTurnAtTheLinksRate(t *testing.T) {
 	note := func() {
 		for _, s := range b.sent {
 			var p wire.Packet
-			_ = p.Parse(s.raw)
+			_ = ccnx.Parse(&p, s.raw)
 			got = append(got, fmt.Sprint(p.Flow, "@", b.now.Milliseconds()))
 		}
 		b.sent = nil

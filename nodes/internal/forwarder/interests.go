@@ -15,18 +15,20 @@ type request struct {
 	detourHop *nextHop  // towards its waypoint, or nil
 	hopLimit  uint8     // with which it would leave
 	route     *fibEntry // or nil
+	nameHash  uint32
 	measured  bool
+	confined  bool // its scope keeps it off the links
 }
 
 func (i *request) waiter(now time.Duration) waiter {
-	return waiter{face: i.from, flow: i.Flow, until: now + i.Lifetime, detour: i.Header.Detour}
+	return waiter{face: i.from, flow: i.Flow, until: now + i.Lifetime, detour: i.Header.Detour, nonce: i.Nonce}
 }
 
 func (f *Forwarder) onInterest(now time.Duration, from wire.Face, p *wire.Packet) {
 	i := &f.request
 	i.Packet, i.leaving, i.hopLimit = p, p.Header, p.HopLimit
-	i.from, i.barred, i.detourHop = from, from, nil
-	// Another program's Interests belong to no download, so their own time decides.
+	i.from, i.barred, i.detourHop, i.route = from, from, nil, nil
+	// Another forwarder's Interests belong to no download, so their own time decides.
 	i.measured = p.Flow&wire.Unmeasured == 0 && (p.Flow != 0 || now >= f.config.Warmup)
 	if from != Local {
 		if i.hopLimit == 0 {
@@ -36,73 +38,109 @@ func (f *Forwarder) onInterest(now time.Duration, from wire.Face, p *wire.Packet
 		i.hopLimit--
 	}
 	if !p.HashSupported() {
-		f.refuse(now, from, p, wire.UnsupportedHash)
+		f.refuse(now, i, wire.UnsupportedHash)
 		return
 	}
 	i.route = f.fib.lookup(p.Name)
+	if f.ndn != nil {
+		f.routeByNDN(i)
+	}
 	if i.route != nil && i.route.serves {
 		f.produce(now, i)
 		return
 	}
-	nameHash := p.Name.Hash()
-	if f.store != nil && p.KeyRestriction == nil {
-		if message := f.stored(now, p, nameHash); message != nil {
-			f.count(i, hit)
-			f.answer(now, i, message, fromStore)
-			return
-		}
+	i.nameHash = p.Name.Hash()
+	if message := f.stored(now, i); message != nil {
+		f.count(i, hit)
+		f.answer(now, i, message, fromStore)
+		return
 	}
 	f.steer(now, i)
-	hash := f.pitHash(nameHash, p.KeyRestriction, p.HashRestriction, p.Flow)
-	e := f.pit.find(now, p, hash, leg{detour: i.leaving.Detour})
-	repeat := e != nil && e.waiter(from, p.Flow) != nil
+	f.enqueue(now, i)
+}
+
+// stored returns the message in the store that answers an Interest, or nil.
+func (f *Forwarder) stored(now time.Duration, i *request) []byte {
+	if f.store == nil || i.KeyRestriction != nil {
+		return nil
+	}
+	if message := f.store.Get(now, i.Name, i.nameHash, i.Selectors); message != nil && i.Accepts(message) {
+		return message
+	}
+	if i.HashRestriction == nil {
+		return nil
+	}
+	return f.store.GetNameless(now, i.HashRestriction)
+}
+
+// enqueue takes an Interest to the PIT, where it waits behind another or is forwarded.
+func (f *Forwarder) enqueue(now time.Duration, i *request) {
+	flow := i.Flow
+	if i.route.hasApplications() {
+		flow = 0 // their Data brings none back
+	}
+	hash := f.pitHash(i.Packet, i.nameHash, flow)
+	e := f.pit.find(now, i.Packet, hash, leg{detour: i.leaving.Detour})
+	if f.ndn != nil && f.pit.hasLooped(now, i, e, hash) {
+		f.counters.Looped++
+		f.refuse(now, i, wire.Duplicate)
+		return
+	}
+	repeat := e != nil && e.waiter(i.from, i.Flow) >= 0
 	switch {
 	case repeat && f.config.AbsorbRepeats:
 		// The entry's life is not extended, or a lost Data would never be asked for again.
+		f.pit.answerAs(e, e.waiter(i.from, i.Flow), i)
 		f.count(i, aggregated)
-	case e != nil && !repeat && i.hopLimit <= e.hopLimit && f.pit.wait(e, i.waiter(now)):
+	case e != nil && !repeat && f.covers(now, e, i) && f.pit.wait(now, e, i):
 		f.count(i, aggregated)
 	default:
 		f.count(i, miss)
 		if code := f.forward(now, i, e, hash); code != 0 {
-			f.refuse(now, from, p, code)
+			f.refuse(now, i, code)
 		}
 	}
 }
 
-// stored returns the message in the store that answers an Interest, or nil.
-func (f *Forwarder) stored(now time.Duration, p *wire.Packet, nameHash uint32) []byte {
-	if message := f.store.Get(now, p.Name, nameHash); message != nil && p.Accepts(message) {
-		return message
+// covers reports whether what an entry has sent upstream will do for another's Interest too.
+func (f *Forwarder) covers(now time.Duration, e *pitEntry, i *request) bool {
+	if f.ndn == nil {
+		return i.hopLimit <= e.hopLimit
 	}
-	if p.HashRestriction == nil {
-		return nil
-	}
-	return f.store.GetNameless(now, p.HashRestriction)
+	// NDN's applications leave Interests pending for their whole lifetime, and a producer may ask for what it is being asked for.
+	return i.hopLimit <= e.hopLimit && e.sentUntil-now >= i.Lifetime/2 && e.outRecord(i.from) == nil
 }
 
 // forward sends an Interest upstream and records it in e, or in a new entry if e is nil.
 func (f *Forwarder) forward(now time.Duration, i *request, e *pitEntry, hash uint32) wire.ReturnCode {
+	if i.route.hasApplicationFor(i.from) {
+		return f.forwardToApplications(now, i, e, hash)
+	}
 	var hop *nextHop
 	switch {
 	case i.hopLimit == 0:
 		f.counters.HopLimited++
 		return wire.HopLimit
-	case i.route == nil:
+	case i.route == nil, i.confined:
 	case i.detourHop != nil:
 		hop = i.detourHop
 	case i.route.strategy.pick != nil:
-		hop = i.route.strategy.pick(i.route.hops, i.barred, f.random)
+		hop = i.route.strategy.pick(i.route.hopsBut(i.barred), i.barred, f.random)
 	case i.route.sender != nil:
-		return f.handOver(now, i, e, hash)
+		return f.handOver(now, i, e, hash, e != nil)
 	default:
 		hop = f.choose(now, i, e != nil)
 	}
 	if hop == nil {
 		return wire.NoRoute
 	}
-	raw := f.withHeader(i.Packet, &i.leaving)
-	if raw == nil || !f.fits(hop.face, len(raw)) {
+	// Upstream must see every repeat of the entry as one, whoever asked again.
+	flow := i.Flow
+	if e != nil {
+		flow = e.flow
+	}
+	raw := f.relayInterest(i, hop.face, flow, i.Nonce)
+	if raw == nil {
 		hop.tell(now, now, false)
 		return wire.TooLarge
 	}
@@ -111,13 +149,8 @@ func (f *Forwarder) forward(now time.Duration, i *request, e *pitEntry, hash uin
 		hop.tell(now, now, false)
 		return wire.NoResources
 	}
-	f.pit.sentBy(now, e, hop)
-	// Upstream must see every repeat of the entry as one, whoever asked again.
-	i.Rewrite(0, i.hopLimit, e.flow)
-	if isCopy := &raw[0] != &i.Raw[0]; isCopy {
-		raw = f.withHeader(i.Packet, &i.leaving)
-	}
-	f.sendInterest(now, i, hop, raw)
+	f.pit.sentBy(now, e, hop, i.Nonce)
+	f.sendInterest(now, i, hop, flow, raw)
 	return 0
 }
 
@@ -126,44 +159,27 @@ func (f *Forwarder) enter(now time.Duration, i *request, e *pitEntry, hash uint3
 	if e == nil {
 		e = f.pit.add(now, i, hash)
 	}
-	if e == nil || !f.pit.wait(e, i.waiter(now)) {
+	if e == nil || !f.pit.wait(now, e, i) {
 		if i.measured {
 			f.counters.PITRefused++
 		}
 		return nil
 	}
-	e.hopLimit = max(e.hopLimit, i.hopLimit)
+	if e.route != i.route {
+		f.pit.reroute(now, e, i.route)
+	}
+	e.hopLimit, e.sentUntil = max(e.hopLimit, i.hopLimit), now+i.Lifetime
 	return e
-}
-
-// sendInterest sends the bytes of an Interest, through the shaper if there is one.
-func (f *Forwarder) sendInterest(now time.Duration, i *request, hop *nextHop, raw []byte) {
-	hop.sent++
-	if i.measured {
-		hop.measured++
-	}
-	if len(f.shapers) == 0 {
-		copy(f.links.Reserve(hop.face, len(raw)), raw)
-	} else if !f.shapers[hop.face].submit(now, raw, i.Flow, f.dataFrame(i, hop.face)) {
-		f.counters.ShaperDrops++
-	}
-}
-
-// dataFrame returns the bytes that an Interest's Data will take on the link from a face.
-func (f *Forwarder) dataFrame(i *request, from wire.Face) int {
-	const udpHeaders = 28
-	frame := i.route.source.DataFrame(i.Name) + i.leaving.Size()
-	if f.overUDP(from) {
-		return frame + udpHeaders
-	}
-	return frame
 }
 
 func (f *Forwarder) produce(now time.Duration, i *request) {
 	var ok bool
 	f.message, ok = i.route.source.AppendMessage(f.message[:0], i.Name, f.clock, now)
+	if !ok && i.Selectors&wire.CanBePrefix != 0 {
+		f.message, ok = i.route.source.AppendDiscovered(f.message[:0], i.Name, now)
+	}
 	if !ok || !i.Accepts(f.message) {
-		f.refuse(now, i.from, i.Packet, wire.NoRoute)
+		f.refuse(now, i, wire.NoRoute)
 		return
 	}
 	if i.measured {
@@ -179,28 +195,40 @@ const fromStore, fromRepository = true, false
 func (f *Forwarder) answer(now time.Duration, i *request, message []byte, cached bool) {
 	e := &f.envelope
 	*e = wire.Envelope{}
-	e.Flow, e.Header.Fields, e.Header.Detour = i.Flow, i.Header.Fields, i.Header.Detour
+	e.Flow, e.Token, e.Header.Fields, e.Header.Detour = i.Flow, i.Token, i.Header.Fields, i.Header.Detour
 	e.Trace.Server, e.Trace.Cached = f.config.ID, cached
 	f.sendData(now, i.from, i.route, message, e)
 }
 
-// pitHash goes by the object's hash alone where that is asked for, since such an object need have no name.
-// Where Interests are not aggregated, the flow is part of the key.
-func (f *Forwarder) pitHash(nameHash uint32, keyRestriction, hashRestriction []byte, flow wire.Flow) uint32 {
+// pitHash returns the place in the PIT of an Interest or a Return.
+// It goes by the object's hash alone where that is asked for, since such an object need have no name.
+func (f *Forwarder) pitHash(p *wire.Packet, nameHash uint32, flow wire.Flow) uint32 {
 	hash := nameHash
-	if hashRestriction != nil {
-		hash = wire.Hash(hashRestriction)
-	} else if keyRestriction != nil {
-		hash ^= wire.Hash(keyRestriction)
+	switch {
+	case p.HashRestriction != nil:
+		hash = wire.Hash(p.HashRestriction)
+	case p.KeyRestriction != nil:
+		hash ^= wire.Hash(p.KeyRestriction)
+	case p.Selectors&wire.CanBePrefix != 0:
+		var room [wire.MaxPrefixSegments + 1]int
+		ends := f.codec.SegmentEnds(p.Name, room[:1])
+		hash = p.Name[:ends[len(ends)-1]].Hash() // so that a Data has few prefixes to try
 	}
+	return f.withFlow(hash, flow)
+}
+
+// withFlow makes the flow part of the PIT's key, where Interests are not aggregated.
+func (f *Forwarder) withFlow(hash uint32, flow wire.Flow) uint32 {
 	if f.config.Aggregate {
 		return hash
 	}
 	return hash + uint32(flow)*0x9E3779B1 // odd, so different flows give different hashes
 }
 
-func (f *Forwarder) refuse(now time.Duration, to wire.Face, p *wire.Packet, code wire.ReturnCode) {
+func (f *Forwarder) refuse(now time.Duration, i *request, code wire.ReturnCode) {
+	if code == wire.HopLimit && f.ndn != nil {
+		return // NDN has no Nack for that
+	}
 	f.counters.Returned++
-	p.Rewrite(code, p.HopLimit, p.Flow)
-	f.sendReturn(now, to, p, p.Header.Detour)
+	f.sendReturn(now, i.route, i.Packet, code, i.waiter(now), i.Token)
 }

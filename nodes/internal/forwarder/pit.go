@@ -3,7 +3,6 @@ package forwarder
 import (
 	"bytes"
 	"cmp"
-	"slices"
 	"time"
 	"unsafe"
 
@@ -35,10 +34,16 @@ type pit struct {
 	free        []hashindex.Slot
 	size        int // the scenario's limit, or zero
 	bufferBytes int
-	restricted  int // entries with a restriction
+	restricted  int               // entries with a restriction
+	selective   int               // entries with selectors
+	byPrefix    int               // of those, the ones with CanBePrefix
+	shares      map[wire.Face]int // the bytes that each application's Interests take
+	dead        deadNonces
 	hand        int
 	nextSweep   time.Duration
 	expired     uint64
+	// answered and unanswered count the entries that have ended.
+	answered, unanswered uint64
 	// timers holds the entries for which a sender awaits a timeout. With a size it holds all, since an expired one must make room at once.
 	timers heap.Heap[time.Duration, hashindex.Slot]
 }
@@ -56,10 +61,6 @@ type leg struct {
 	face   wire.Face
 }
 
-func legOf(answer *wire.Packet, from wire.Face, fromProgram bool) leg {
-	return leg{detour: answer.Header.Detour, byFace: fromProgram, face: from}
-}
-
 func (l leg) has(e *pitEntry) bool {
 	return e.detour == l.detour || l.byFace && e.outRecord(l.face) != nil
 }
@@ -72,10 +73,11 @@ func (t *pit) search(hash uint32, matches func(*pitEntry) bool) *pitEntry {
 	return t.entries[i]
 }
 
-// find returns the live entry with a packet's name and restrictions, or nil. A Data has no restrictions.
+// find returns the live entry with a packet's name, selectors and restrictions, or nil. A Data has only a name.
 func (t *pit) find(now time.Duration, p *wire.Packet, hash uint32, on leg) *pitEntry {
 	e := t.search(hash, func(e *pitEntry) bool {
-		return bytes.Equal(e.name(), p.Name) && bytes.Equal(e.keyRestriction(), p.KeyRestriction) && bytes.Equal(e.hashRestriction(), p.HashRestriction) && on.has(e)
+		return bytes.Equal(e.name(), p.Name) && e.selectors == p.Selectors &&
+			bytes.Equal(e.keyRestriction(), p.KeyRestriction) && bytes.Equal(e.hashRestriction(), p.HashRestriction) && on.has(e)
 	})
 	if e != nil && t.expire(now, e) {
 		return nil
@@ -90,7 +92,11 @@ func (t *pit) crowded(hash uint32) bool {
 
 // add returns nil if the table is full.
 func (t *pit) add(now time.Duration, p *request, hash uint32) *pitEntry {
-	if t.index.Len() >= cmp.Or(t.size, maxPending) || t.bufferBytes >= maxBufferBytes || p.HashRestriction != nil && t.crowded(hash) {
+	if t.index.Len() >= cmp.Or(t.size, maxPending) || t.bufferBytes >= maxBufferBytes || !t.mayWait(p) {
+		return nil
+	}
+	// Such Interests can be given many names that have one hash.
+	if (p.HashRestriction != nil || p.Selectors&wire.CanBePrefix != 0) && t.crowded(hash) {
 		return nil
 	}
 	if t.nextSweep < now && t.index.Len() == 0 {
@@ -102,13 +108,24 @@ func (t *pit) add(now time.Duration, p *request, hash uint32) *pitEntry {
 	if p.KeyRestriction != nil || p.HashRestriction != nil {
 		e.asked = appendCounted(t, appendCounted(t, e.asked, p.KeyRestriction...), p.HashRestriction...)
 	}
-	e.waiters, e.outs = e.waiters[:0], e.outs[:0]
+	e.waiters, e.outs, e.tokens, e.selectors = e.waiters[:0], e.outs[:0], e.tokens[:0], p.Selectors
 	e.hash, e.flow, e.route, e.detour, e.hopLimit = hash, p.Flow, p.route, p.leaving.Detour, 0
-	if e.restricted() {
-		t.restricted++
-	}
+	t.countKind(e, 1)
 	t.index.Add(hash, e.slot)
 	return e
+}
+
+// countKind counts the entries for which a Data must look further than its own name.
+func (t *pit) countKind(e *pitEntry, n int) {
+	if e.restricted() {
+		t.restricted += n
+	}
+	if e.selectors != 0 {
+		t.selective += n
+	}
+	if e.selectors&wire.CanBePrefix != 0 {
+		t.byPrefix += n
+	}
 }
 
 // takeFree makes new entries in slabs that double, so a small table stays small.
@@ -132,14 +149,21 @@ func (t *pit) takeFree() *pitEntry {
 }
 
 func (t *pit) remove(now time.Duration, e *pitEntry, answered bool) {
+	if answered {
+		t.answered++
+	} else {
+		t.unanswered++
+		t.bury(now, e)
+	}
+	for i := 0; i < len(e.waiters) && len(t.shares) > 0; i++ {
+		t.charge(e, e.waiters[i].face, -1)
+	}
 	for i := range e.outs {
 		out := &e.outs[i]
 		out.giveUp()
 		out.hop.tell(now, out.sentAt, answered)
 	}
-	if e.restricted() {
-		t.restricted--
-	}
+	t.countKind(e, -1)
 	if e.timer != noTimer {
 		t.moveTimer(e, never)
 	}
@@ -159,7 +183,7 @@ func (t *pit) remove(now time.Duration, e *pitEntry, answered bool) {
 
 // expire drops the waiters whose time is up, and reports whether that removed the entry.
 func (t *pit) expire(now time.Duration, e *pitEntry) bool {
-	e.waiters = slices.DeleteFunc(e.waiters, func(w waiter) bool { return w.until <= now })
+	t.dropWaiters(e, func(w *waiter) bool { return w.until <= now })
 	if len(e.waiters) > 0 {
 		return false
 	}
@@ -188,71 +212,47 @@ func (t *pit) sweep(now time.Duration) {
 	}
 }
 
-func (t *pit) clear() {
-	for i := range t.entries {
-		if e := t.entries[i]; len(e.asked) > 0 {
-			t.remove(0, e, false)
+// all yields the entries in use. They may be removed meanwhile.
+func (t *pit) all(yield func(*pitEntry) bool) {
+	for _, e := range t.entries {
+		if len(e.asked) > 0 && !yield(e) {
+			return
 		}
 	}
 }
 
-// wait reports whether the entry had room for the waiter. A new entry always has.
-func (t *pit) wait(e *pitEntry, w waiter) bool {
-	if old := e.waiter(w.face, w.flow); old != nil {
-		old.until, old.detour = max(old.until, w.until), w.detour
-		return true
+func (t *pit) clear() {
+	for e := range t.all {
+		t.remove(0, e, false)
 	}
-	if len(e.waiters) >= maxWaiters || len(e.waiters) > 0 && t.bufferBytes >= maxBufferBytes {
-		return false
-	}
-	e.waiters = appendCounted(t, e.waiters, w)
-	if t.size > 0 && e.timer == noTimer {
+	t.dead = deadNonces{used: t.dead.used}
+}
+
+// shift follows a clock that has been set back.
+func (t *pit) shift(back time.Duration) {
+	t.nextSweep -= back
+	t.dead.rotateAt -= back
+	for e := range t.all {
+		e.sentUntil -= back
+		for i := range e.waiters {
+			e.waiters[i].until -= back
+		}
+		for i := range e.outs {
+			out := &e.outs[i]
+			out.sentAt -= back
+			if out.timeoutAt != never {
+				out.timeoutAt -= back
+			}
+		}
 		t.setTimer(e)
 	}
-	return true
 }
 
 // appendCounted is append for a buffer that counts among the table's bytes.
-func appendCounted[T waiter | outRecord | byte](t *pit, buffer []T, elements ...T) []T {
+func appendCounted[T waiter | token | outRecord | byte](t *pit, buffer []T, elements ...T) []T {
 	grown := append(buffer, elements...) //nolint:gocritic // the old capacity is needed below
 	t.bufferBytes += (cap(grown) - cap(buffer)) * int(unsafe.Sizeof(elements[0]))
 	return grown
-}
-
-// keep gives an entry a copy of its latest Interest.
-func (t *pit) keep(e *pitEntry, interest keptInterest) {
-	if e.kept == nil {
-		e.kept = &keptInterest{}
-	}
-	interest.raw = appendCounted(t, e.kept.raw[:0], interest.raw...)
-	*e.kept = interest
-}
-
-// sentBy records an Interest of a strategy that picks one hop. The entry is then pending on that hop alone.
-func (t *pit) sentBy(now time.Duration, e *pitEntry, hop *nextHop) {
-	if len(e.outs) > 0 {
-		last := &e.outs[0]
-		last.hop.tell(now, last.sentAt, false)
-		if last.hop != hop {
-			last.giveUp()
-			e.outs = e.outs[:0]
-		}
-	}
-	t.alsoSentBy(now, e, hop, never)
-}
-
-// alsoSentBy records an Interest beside those that have left by other hops.
-func (t *pit) alsoSentBy(now time.Duration, e *pitEntry, hop *nextHop, timeoutAt time.Duration) {
-	out := e.outRecord(hop.face)
-	if out == nil {
-		e.outs = appendCounted(t, e.outs, outRecord{hop: hop})
-		out = &e.outs[len(e.outs)-1]
-	}
-	if !out.awaited {
-		hop.addPending(1)
-	}
-	out.sends++
-	out.sentAt, out.timeoutAt, out.awaited = now, timeoutAt, true
 }
 
 // setTimer books an entry's next timeout, or in a bounded table its end if that comes first.

@@ -47,6 +47,7 @@ func (f *Forwarder) keeps(now time.Duration, p *wire.Packet) bool {
 		return f.store != nil
 	}
 	return f.placement.Keep(extend.Chunk{
-		Now: now, Name: &p.Name, Frame: extend.Bytes(cache.FrameSize(p.Message)), Hops: int(p.Trace.Hops), Header: f.shown.header.Open(&p.Header),
+		Now: now, Name: f.shown.name.Show(f.codec, p.Name), Frame: extend.Bytes(f.codec.DataFrame(len(p.Message))),
+		Hops: int(p.Trace.Hops), Header: f.shown.header.Open(&p.Header),
 	})
 }

@@ -16,6 +16,8 @@ type sender struct {
 	// Each is nil unless it is one.
 	steerer extend.Steerer
 	stamper extend.Stamper
+	// multicasts says that it is an extend.Multicaster.
+	multicasts bool
 }
 
 // hasSender reports whether there is a route, and its strategy is a sender.
@@ -27,6 +29,7 @@ func (f *Forwarder) senderOf(route *fibEntry) *sender {
 		s := &sender{Forwarder: route.strategy.newSender(f.describePrefix(route))}
 		s.steerer, _ = s.Forwarder.(extend.Steerer)
 		s.stamper, _ = s.Forwarder.(extend.Stamper)
+		_, s.multicasts = s.Forwarder.(extend.Multicaster)
 		route.sender = s
 	}
 	return route.sender
@@ -35,7 +38,7 @@ func (f *Forwarder) senderOf(route *fibEntry) *sender {
 // stamp shows a Data that is about to leave to its route's sender, if that wants to see it.
 func (f *Forwarder) stamp(now time.Duration, route *fibEntry, to wire.Face, h *wire.Header) {
 	if stamper := f.senderOf(route).stamper; stamper != nil {
-		stamper.Stamp(now, extend.Face(to), f.shown.copy.Open(h))
+		stamper.Stamp(now, shownFace(to), f.shown.copy.Open(h))
 	}
 }
 
@@ -50,12 +53,13 @@ type keptInterest struct {
 }
 
 // handOver records an Interest in e, or in a new entry if e is nil, and leaves the rest to its route's sender.
-func (f *Forwarder) handOver(now time.Duration, i *request, e *pitEntry, hash uint32) wire.ReturnCode {
-	raw := f.withHeader(i.Packet, &i.leaving)
+func (f *Forwarder) handOver(now time.Duration, i *request, e *pitEntry, hash uint32, repeated bool) wire.ReturnCode {
+	f.relay = wire.Relay{Envelope: wire.Envelope{Flow: i.Flow, Header: i.leaving}, HopLimit: i.hopLimit, Nonce: i.Nonce}
+	raw := i.Relayed(&f.relayed, &f.relay)
 	if raw == nil {
+		f.counters.Oversized++
 		return wire.TooLarge
 	}
-	repeated := e != nil
 	e = f.enter(now, i, e, hash)
 	if e == nil {
 		return wire.NoResources
@@ -73,7 +77,7 @@ func (f *Forwarder) fail(now time.Duration, e *pitEntry, out *outRecord, code wi
 	e.kept.repeated = true
 	failure := extend.Failure{Face: extend.Face(out.hop.face), Reason: extend.Reason(code)}
 	p := f.openPending(now, e, e.hopLimit)
-	e.route.sender.OnFailure(p, failure)
+	f.senderOf(e.route).OnFailure(p, failure)
 	p.close(code)
 }
 
@@ -98,8 +102,8 @@ func (f *Forwarder) tellAnswer(now time.Duration, e *pitEntry, from wire.Face, p
 	if out == nil {
 		return
 	}
-	e.route.sender.OnAnswer(extend.Answer{
-		Now: now, Name: &p.Name, Face: extend.Face(from), RoundTrip: now - out.sentAt, Repeated: out.sends > 1,
+	f.senderOf(e.route).OnAnswer(extend.Answer{
+		Now: now, Name: f.shown.name.Show(f.codec, p.Name), Face: extend.Face(from), RoundTrip: now - out.sentAt, Repeated: out.sends > 1,
 		Hops: int(p.Trace.Hops), Header: f.shown.header.Open(&p.Header),
 	})
 }
@@ -119,7 +123,7 @@ type pending struct {
 func (f *Forwarder) openPending(now time.Duration, e *pitEntry, hopLimit uint8) *pending {
 	p, kept := &f.shown.pending, e.kept
 	p.forwarder, p.entry, p.refusal, p.unsent = f, e, 0, 0
-	_ = p.packet.Parse(kept.raw) // it has been parsed before
+	_ = f.codec.Parse(&p.packet, kept.raw) // it has been parsed before
 	p.packet.Flow = kept.flow
 	p.request = request{Packet: &p.packet, leaving: p.packet.Header, from: kept.from, barred: kept.barred, hopLimit: hopLimit, route: e.route, measured: kept.measured}
 	p.interest = f.show(now, &p.request, kept.repeated)
@@ -127,9 +131,10 @@ func (f *Forwarder) openPending(now time.Duration, e *pitEntry, hopLimit uint8) 
 }
 
 // close does what the sender has decided. If no face is awaited, a Return that it was told of goes on.
+// A Duplicate does not: copies of one Interest are bound to meet, and the first may yet be answered.
 func (p *pending) close(returned wire.ReturnCode) {
 	f, e, code := p.forwarder, p.entry, p.refusal
-	if code == 0 && !e.awaitsAny() {
+	if code == 0 && !e.awaitsAny() && returned != wire.Duplicate {
 		code = cmp.Or(returned, p.unsent)
 	}
 	if code == 0 {
@@ -160,25 +165,30 @@ func (p *pending) Record(face extend.Face) extend.OutRecord {
 	return extend.OutRecord{Sends: int(out.sends), SentAt: out.sentAt, Awaited: out.awaited}
 }
 
-func (p *pending) Send(to extend.Face, timeout time.Duration) {
+func (p *pending) Send(to extend.Face, timeout time.Duration) { p.send(to, timeout, p.packet.Nonce) }
+
+func (p *pending) Probe(to extend.Face, timeout time.Duration) {
+	p.send(to, timeout, p.forwarder.newNonce())
+}
+
+func (p *pending) send(to extend.Face, timeout time.Duration, nonce wire.Nonce) {
 	f, e, now := p.forwarder, p.entry, p.interest.Now
 	if to < 0 || int(to) >= f.config.Faces {
 		panic(fmt.Sprintf("strategy %s sent an Interest by face %d of %d", e.route.strategy.kind, to, f.config.Faces))
 	}
-	p.packet.Rewrite(0, p.request.hopLimit, e.flow)
-	raw := f.withHeader(&p.packet, &p.request.leaving)
-	if raw == nil || !f.fits(wire.Face(to), len(raw)) {
+	raw := f.relayInterest(&p.request, wire.Face(to), e.flow, nonce)
+	if raw == nil {
 		p.unsent = wire.TooLarge
 		return
 	}
 	hop := e.route.hop(wire.Face(to))
-	f.fib.splits = f.fib.splits || len(e.route.known) > 1
+	f.fib.splits = f.fib.splits || e.route.registered == nil && len(e.route.known) > 1
 	timeoutAt := never
 	if timeout > 0 && timeout < never-max(now, 0) {
 		timeoutAt = now + timeout
 	}
-	f.pit.alsoSentBy(now, e, hop, timeoutAt)
-	f.sendInterest(now, &p.request, hop, raw)
+	f.pit.alsoSentBy(now, e, hop, timeoutAt, nonce)
+	f.sendInterest(now, &p.request, hop, e.flow, raw)
 }
 
 func (p *pending) Refuse(reason extend.Reason) {

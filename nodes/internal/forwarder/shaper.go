@@ -20,7 +20,7 @@ type ShaperConfig struct {
 type shaper struct {
 	config  ShaperConfig
 	face    wire.Face
-	links   Links
+	output  func(wire.Face, []byte)
 	rate    float64       // of the link coming back, in bytes a second
 	catchUp time.Duration // in scenario time
 
@@ -66,8 +66,8 @@ const (
 	spareBuffer    = 512 // bytes; a larger one is not kept for the next Interest
 )
 
-func newShaper(c ShaperConfig, face wire.Face, links Links) shaper {
-	return shaper{config: c, face: face, links: links, rate: math.Inf(1), catchUp: catchUp, flows: map[wire.Flow]*shapedFlow{}}
+func newShaper(c ShaperConfig, face wire.Face, output func(wire.Face, []byte)) shaper {
+	return shaper{config: c, face: face, output: output, rate: math.Inf(1), catchUp: catchUp, flows: map[wire.Flow]*shapedFlow{}}
 }
 
 // SetDownlinks tells the shapers the rate at which each face receives, in bits a second.
@@ -153,7 +153,7 @@ func (s *shaper) flow(now time.Duration, id wire.Flow, burst float64) *shapedFlo
 
 func (s *shaper) send(i heldInterest) {
 	s.free += time.Duration(float64(i.cost) / s.rate * float64(time.Second))
-	copy(s.links.Reserve(s.face, len(i.packet)), i.packet)
+	s.output(s.face, i.packet)
 }
 
 func (s *shaper) deadline() time.Duration {
@@ -181,32 +181,15 @@ func (s *shaper) advance(now time.Duration) {
 	}
 }
 
+func (s *shaper) shift(back time.Duration) {
+	s.free, s.unshapedAt, s.nextPrune = s.free-back, s.unshapedAt-back, s.nextPrune-back
+	for _, flow := range s.flows {
+		flow.creditAt -= back
+	}
+}
+
 func (s *shaper) clear() {
-	fresh := newShaper(s.config, s.face, s.links)
+	fresh := newShaper(s.config, s.face, s.output)
 	fresh.rate, fresh.catchUp = s.rate, s.catchUp
 	*s = fresh
-}
-
-// ring is a queue that reuses its array.
-type ring[T any] struct {
-	items     []T
-	head, len int
-}
-
-func (r *ring[T]) push(v T) {
-	if r.len == len(r.items) {
-		grown := make([]T, max(4, 2*r.len))
-		copy(grown[copy(grown, r.items[r.head:]):], r.items[:r.head])
-		r.items, r.head = grown, 0
-	}
-	r.items[(r.head+r.len)%len(r.items)] = v
-	r.len++
-}
-
-func (r *ring[T]) pop() T {
-	var zero T
-	v := r.items[r.head]
-	r.items[r.head] = zero
-	r.head, r.len = (r.head+1)%len(r.items), r.len-1
-	return v
 }

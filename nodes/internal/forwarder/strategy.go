@@ -1,6 +1,7 @@
 package forwarder
 
 import (
+	"bytes"
 	"math/rand/v2"
 	"slices"
 
@@ -20,35 +21,50 @@ type PrefixStrategy struct {
 type strategy struct {
 	prefix     wire.Name
 	kind       string
+	params     registry.Values
 	pick       picker
 	newChooser func(extend.Prefix) extend.Strategy
 	newSender  func(extend.Prefix) extend.Forwarder
 }
 
 // bindStrategies returns a node's strategies, the longest prefix first. The last covers every name.
-func bindStrategies(c Config) (all []*strategy, err error) {
+func bindStrategies(c Config, codec wire.Codec) (all []*strategy, err error) {
 	for _, given := range append(slices.Clip(c.Strategies), PrefixStrategy{Kind: c.Strategy, Params: c.StrategyParams}) {
-		s := &strategy{prefix: wire.NewName(given.Prefix), kind: given.Kind, pick: findPicker(given.Kind)}
-		switch {
-		case s.pick != nil:
-		case registry.Makes[extend.Prefix, extend.Forwarder](registry.Strategy, s.kind):
-			s.newSender, err = registry.Bind[extend.Prefix, extend.Forwarder](registry.Strategy, s.kind, given.Params)
-		default:
-			s.newChooser, err = registry.Bind[extend.Prefix, extend.Strategy](registry.Strategy, s.kind, given.Params)
-		}
+		s, err := bindStrategy(codec.NewName(given.Prefix), given.Kind, given.Params)
 		if err != nil {
 			return nil, err
 		}
 		all = append(all, s)
 	}
-	slices.SortStableFunc(all, func(a, b *strategy) int { return len(b.prefix) - len(a.prefix) })
+	sortStrategies(all)
 	return all, nil
+}
+
+func sortStrategies(all []*strategy) {
+	slices.SortStableFunc(all, func(a, b *strategy) int { return len(b.prefix) - len(a.prefix) })
+}
+
+func bindStrategy(prefix wire.Name, kind string, params registry.Values) (s *strategy, err error) {
+	s = &strategy{prefix: prefix, kind: kind, params: params, pick: findPicker(kind)}
+	switch {
+	case s.pick != nil:
+	case registry.Makes[extend.Prefix, extend.Forwarder](registry.Strategy, kind):
+		s.newSender, err = registry.Bind[extend.Prefix, extend.Forwarder](registry.Strategy, kind, params)
+	default:
+		s.newChooser, err = registry.Bind[extend.Prefix, extend.Strategy](registry.Strategy, kind, params)
+	}
+	return s, err
+}
+
+// strategyOf returns the strategy with the longest prefix of a name.
+func (t *fib) strategyOf(name wire.Name) *strategy {
+	return t.strategies[slices.IndexFunc(t.strategies, func(s *strategy) bool { return bytes.HasPrefix(name, s.prefix) })]
 }
 
 // describePrefix returns what a new instance of a route's registered strategy is told.
 func (f *Forwarder) describePrefix(route *fibEntry) extend.Prefix {
 	route.view = f.host.For(route.strategy.kind)
-	return extend.Prefix{Name: route.prefix.String(), Faces: f.config.Faces, Random: f.random, Node: route.view}
+	return extend.Prefix{Name: f.codec.Text(route.prefix), Faces: f.config.Faces, Random: f.random, Node: route.view}
 }
 
 // A picker is a built-in strategy. It picks the next hop for an Interest, never

@@ -55,7 +55,7 @@ func (l *loaded) connect() error {
 			interfaces = append(interfaces, face.Interface{Index: int32(link.Attrs().Index)})
 			err = errors.Join(err, netlink.LinkSetUp(link))
 		}
-		*socket, errOpen = face.Open(interfaces, l.buffers)
+		*socket, errOpen = face.Open(ccnx, interfaces, l.buffers)
 		interfaces, err = nil, errors.Join(err, errOpen, unix.Setns(int(first.Fd()), unix.CLONE_NEWNET))
 	}
 	return err
@@ -99,11 +99,11 @@ func (l *loaded) exchange(count int) (took time.Duration) {
 	for ; count > 0; count -= pairs {
 		for range pairs {
 			name, upstream := l.request(l.asked)
-			l.send((upstream+1)%wire.Face(l.faces), wire.AppendInterest(packet[:0], name, 1, time.Second))
+			l.send((upstream+1)%wire.Face(l.faces), ccnx.AppendInterest(packet[:0], wire.Question{Name: name, Flow: 1, Lifetime: time.Second}))
 			l.asked++
 			if l.asked > l.pending {
 				name, upstream = l.request(l.asked - 1 - l.pending)
-				l.send(upstream, wire.AppendData(packet[:0], wire.Object{Format: &format, Name: name}.Append(message[:0], wire.Clock{}, 0, nil, payload), &wire.Envelope{Flow: 1}))
+				l.send(upstream, ccnx.AppendData(packet[:0], wire.Object{Format: &format, Name: name}.Append(message[:0], wire.Clock{}, 0, nil, payload), &wire.Envelope{Flow: 1}))
 			}
 		}
 		l.far.Flush()
@@ -141,7 +141,7 @@ func BenchmarkSpeedTables(b *testing.B) {
 	before := heapInUse()
 	large := newLoaded(b, chunks, pending, 10_000, 64)
 	name, _ := large.request(chunks / 2)
-	overhead := (heapInUse()-before)/chunks - float64(wire.Object{Format: &format}.Overhead(len(name))+payloadSize)
+	overhead := (heapInUse()-before)/chunks - float64(wire.Object{Format: &format}.Size(len(name), payloadSize))
 	var ratios, rates []float64
 	for b.Loop() {
 		fast, slow := small.exchange(round), large.exchange(round)

@@ -23,7 +23,7 @@ type Config struct {
 	ID       wire.NodeID
 	Faces    int
 	Warmup   time.Duration
-	Topology *Topology // nil if no extension is in use
+	Topology *Topology // nil unless an extension or NDN is in use
 	Queues   Queues    // nil if the driver knows none
 }
 
@@ -62,7 +62,30 @@ func (h *Host) SetLinks(links []extend.Link, avoided []int) {
 func (h *Host) Nodes() int { return len(h.config.Topology.Nodes) }
 
 // Towards returns the first face of the shortest path to another node, if there is one.
-func (h *Host) Towards(to wire.NodeID) (wire.Face, bool) { return h.routing.firstFace(h.config.ID, to) }
+func (h *Host) Towards(to wire.NodeID) (wire.Face, bool) {
+	face := h.routing.way(h.config.ID, to).Face
+	return face, face != noFace
+}
+
+// Distance returns the cost of the shortest path between two nodes, which is infinite if there is none.
+func (h *Host) Distance(from, to wire.NodeID) float64 { return h.routing.way(from, to).Cost }
+
+// Neighbour is the far end of a link.
+type Neighbour struct {
+	Node   wire.NodeID
+	Name   string
+	Cost   float64 // of the link
+	Usable bool    // by routes
+}
+
+// Neighbour needs a Topology.
+func (h *Host) Neighbour(face wire.Face) Neighbour {
+	t := h.config.Topology
+	p := t.indexed().ports[h.config.ID][face]
+	link := &t.Links[p.link()]
+	far := link.Ends[p.reverse().end()]
+	return Neighbour{Node: wire.NodeID(far), Name: t.Nodes[far].Name, Cost: link.Cost, Usable: !h.routing.avoids(p)}
+}
 
 // QueueDelay is that of extend.Node.
 func (h *Host) QueueDelay(face wire.Face) time.Duration {

@@ -2,6 +2,7 @@ package host
 
 import (
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/ccnemu/ccnemu/extend"
@@ -10,7 +11,7 @@ import (
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
-// Topology describes a network to its extensions. The nodes that one goroutine drives
+// Topology describes a network to its extensions, and to the routes of NDN's applications. The nodes that one goroutine drives
 // share one, and with it all that has been worked out from it.
 type Topology struct {
 	Nodes        []TopologyNode
@@ -99,43 +100,55 @@ func (x *index) Betweenness(id extend.NodeID) float64 {
 	return x.centralities[id].Betweenness / 2 // that counts each pair in both directions
 }
 
-// routing holds the shortest paths to the waypoints that have been asked for, over the links that routes may use.
+// routing holds the shortest paths to the nodes that have been asked for, over the links that routes may use.
 type routing struct {
 	topology *Topology
-	avoided  []int                       // links, in order
-	faces    map[wire.NodeID][]wire.Face // by waypoint and node
+	avoided  []int                 // links, in order
+	ways     map[wire.NodeID][]Way // by target and node
+}
+
+// Way is the start of a shortest path.
+type Way struct {
+	Face wire.Face // noFace at the target, and where that cannot be reached
+	Cost float64   // of the whole path; infinite where there is none
 }
 
 const noFace wire.Face = -1
 
 func (t *Topology) routingWithout(avoided []int) *routing {
 	if t.latest == nil || !slices.Equal(t.latest.avoided, avoided) {
-		t.latest = &routing{topology: t, avoided: avoided, faces: map[wire.NodeID][]wire.Face{}}
+		t.latest = &routing{topology: t, avoided: avoided, ways: map[wire.NodeID][]Way{}}
 	}
 	return t.latest
 }
 
-func (r *routing) firstFace(from, to wire.NodeID) (wire.Face, bool) {
+func (r *routing) way(from, to wire.NodeID) Way {
 	if int(max(from, to)) >= len(r.topology.Nodes) {
-		return noFace, false
+		return Way{Face: noFace, Cost: math.Inf(1)}
 	}
-	faces := r.faces[to]
-	if faces == nil {
-		faces = r.facesTowards(to)
-		r.faces[to] = faces
+	ways := r.ways[to]
+	if ways == nil {
+		ways = r.waysTowards(to)
+		r.ways[to] = ways
 	}
-	return faces[from], faces[from] != noFace
+	return ways[from]
 }
 
-func (r *routing) facesTowards(to wire.NodeID) []wire.Face {
+func (r *routing) waysTowards(to wire.NodeID) []Way {
 	x := r.topology.indexed()
-	faces := slices.Repeat([]wire.Face{noFace}, x.Nodes())
+	ways := make([]Way, x.Nodes())
 	for id, step := range graph.ShortestPaths(x.Nodes(), []int{int(to)}, r.stepsInto) {
+		ways[id] = Way{Face: noFace, Cost: step.Cost}
 		if step.Port != graph.NoPort {
-			faces[id] = x.faces[step.Port]
+			ways[id].Face = x.faces[step.Port]
 		}
 	}
-	return faces
+	return ways
+}
+
+func (r *routing) avoids(p port) bool {
+	_, avoided := slices.BinarySearch(r.avoided, p.link())
+	return avoided
 }
 
 func (r *routing) stepsInto(node int) iter.Seq[graph.Step] {
@@ -143,8 +156,7 @@ func (r *routing) stepsInto(node int) iter.Seq[graph.Step] {
 		for _, out := range r.topology.indexed().ports[node] {
 			in, l := out.reverse(), &r.topology.Links[out.link()]
 			step := graph.Step{From: int(l.Ends[in.end()]), Port: int(in), Cost: l.Cost, Delay: (l.Dir[0].Delay + l.Dir[1].Delay).Seconds()}
-			_, avoided := slices.BinarySearch(r.avoided, in.link())
-			if !avoided && !yield(step) {
+			if !r.avoids(in) && !yield(step) {
 				return
 			}
 		}

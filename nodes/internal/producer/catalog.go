@@ -4,6 +4,7 @@
 package producer
 
 import (
+	"bytes"
 	"encoding/binary"
 	"hash/fnv"
 	"math"
@@ -20,6 +21,7 @@ type Item uint64
 
 // Config describes a catalog. Chunk c of item i is named Prefix/i/chunk=c.
 // An app may also ask for a version of an item that has n chunks, which are named Prefix/i/n/chunk=c.
+// Under NDN, these names end in v=1/seg=c.
 type Config struct {
 	Prefix    string
 	Items     Item
@@ -39,16 +41,17 @@ type Config struct {
 // Catalog answers questions about the items under one prefix.
 type Catalog struct {
 	config Config
+	codec  wire.Codec
 	prefix wire.Name
 	key    uint64
 }
 
 // New returns the catalog that c describes.
 func New(c Config) *Catalog {
-	prefix := wire.NewName(c.Prefix)
+	codec := wire.CodecOf(&c.Format)
 	h := fnv.New64a()
-	h.Write(prefix)
-	return &Catalog{config: c, prefix: prefix, key: mix(h.Sum64() ^ mix(c.Seed))}
+	h.Write(wire.Codec{Protocol: wire.CCNx}.NewName(c.Prefix)) // so that items have the same sizes under both protocols
+	return &Catalog{config: c, codec: codec, prefix: codec.NewName(c.Prefix), key: mix(h.Sum64() ^ mix(c.Seed))}
 }
 
 // mix scrambles a word. The constants are those of the SplitMix64 generator.
@@ -83,13 +86,22 @@ func (c *Catalog) Chunks(item Item) wire.Chunk {
 
 // AppendName appends the name of a chunk.
 func (c *Catalog) AppendName(b wire.Name, item Item, chunk wire.Chunk) wire.Name {
-	return append(b, c.prefix...).AppendNumber(uint64(item)).AppendChunk(chunk, c.config.Format.Chunking)
+	return c.appendName(b, item, 0, chunk)
+}
+
+// appendName takes the chunks of a version, or zero for the item itself.
+func (c *Catalog) appendName(b wire.Name, item Item, version, chunk wire.Chunk) wire.Name {
+	b = c.codec.AppendNumber(append(b, c.prefix...), uint64(item))
+	if version != 0 {
+		b = c.codec.AppendNumber(b, uint64(version))
+	}
+	return c.codec.AppendChunk(append(b, c.codec.OwnVersion()...), chunk)
 }
 
 // MaxChunks is the length of the longest item or version.
 const MaxChunks = math.MaxInt32
 
-// Parse reads a name that starts with the catalog's prefix.
+// Parse reads the name of a chunk.
 func (c *Catalog) Parse(name wire.Name) (item Item, chunk wire.Chunk, ok bool) {
 	item, _, chunk, ok = c.parse(name)
 	return item, chunk, ok
@@ -97,30 +109,64 @@ func (c *Catalog) Parse(name wire.Name) (item Item, chunk wire.Chunk, ok bool) {
 
 // parse also returns the chunks of the version that is named, or zero.
 func (c *Catalog) parse(name wire.Name) (item Item, version, chunk wire.Chunk, ok bool) {
-	number, rest, ok := name[len(c.prefix):].CutNumber()
-	if !ok || Item(number) > c.config.Items {
-		return 0, 0, 0, false
+	item, version, rest, ok := c.cutItem(name)
+	rest, versioned := bytes.CutPrefix(rest, c.codec.OwnVersion())
+	chunk, numbered := c.codec.Chunk(rest)
+	return item, version, chunk, ok && versioned && numbered
+}
+
+// cutItem reads a name as far as it names an item, or one of its versions.
+func (c *Catalog) cutItem(name wire.Name) (item Item, version wire.Chunk, rest wire.Name, ok bool) {
+	rest, ours := bytes.CutPrefix(name, c.prefix)
+	number, rest, ok := c.codec.CutNumber(rest)
+	if !ours || !ok || Item(number) > c.config.Items {
+		return 0, 0, nil, false
 	}
-	if chunks, after, ok := rest.CutNumber(); ok && chunks <= MaxChunks {
+	if chunks, after, ok := c.codec.CutNumber(rest); ok && chunks <= MaxChunks {
 		version, rest = wire.Chunk(chunks), after
 	}
-	chunk, ok = rest.Chunk(c.config.Format.Chunking)
-	return Item(number), version, chunk, ok
+	return Item(number), version, rest, true
 }
 
-// sizes returns the bytes of a chunk's payload and of its whole frame.
-func (c *Catalog) sizes(nameLength int, chunk wire.Chunk, last bool) (payload, frame int) {
-	overhead := wire.EthernetHeader + wire.DataHeader + wire.Object{Format: &c.config.Format, Last: chunk, TellsLast: last}.Overhead(nameLength)
-	if c.config.PacketSize > 0 {
-		return c.config.PacketSize - overhead, c.config.PacketSize
+// object describes one of so many chunks. Under NDN each tells the last, since some consumers insist on that.
+func (c *Catalog) object(chunk, chunks wire.Chunk) wire.Object {
+	return wire.Object{Format: &c.config.Format, Last: chunks - 1, TellsLast: chunk == chunks-1 || c.codec.Protocol == wire.NDN}
+}
+
+// sizes returns the bytes of the payload and of the whole frame of one of so many chunks.
+func (c *Catalog) sizes(nameLength int, chunk, chunks wire.Chunk) (payload, frame int) {
+	object := c.object(chunk, chunks)
+	frameOf := func(payload int) int { return c.codec.DataFrame(object.Size(nameLength, payload)) }
+	want := c.config.PacketSize
+	if want == 0 {
+		return c.config.ChunkSize, frameOf(c.config.ChunkSize)
 	}
-	return c.config.ChunkSize, c.config.ChunkSize + overhead
+	payload = want - (frameOf(want) - want)
+	if c.codec.Protocol == wire.CCNx {
+		return payload, want
+	}
+	// In NDN a length below 253 takes two bytes less, so a small frame has more room. A few sizes near 300 bytes cannot be met.
+	payload = max(payload, 0)
+	frame = frameOf(payload)
+	for frame < want && frameOf(payload+1) <= want {
+		payload++
+		frame = frameOf(payload)
+	}
+	return payload, frame
 }
 
-// DataFrame returns the bytes of the frame that answers a name, but for a last chunk's end mark.
+// DataFrame returns about the bytes of the frame that answers a name.
 func (c *Catalog) DataFrame(name wire.Name) int {
-	_, frame := c.sizes(len(name), 0, false)
+	_, frame := c.sizes(len(name), 0, wire.Chunk(max(2, c.config.Chunks)))
 	return frame
+}
+
+// freshIfExpiring returns what our consumers ask with. Without MustBeFresh, no store of NDN would heed an expiry.
+func freshIfExpiring(f *wire.Format) wire.Selectors {
+	if f.Expiry > 0 {
+		return wire.MustBeFresh
+	}
+	return 0
 }
 
 // longestName is room for any name of a catalog, so that it need not be allocated.
@@ -130,8 +176,8 @@ const longestName = 340
 func (c *Catalog) Frames(item Item, chunk wire.Chunk) (interest, data int) {
 	var buffer [longestName]byte
 	name := c.AppendName(buffer[:0], item, chunk)
-	_, data = c.sizes(len(name), chunk, chunk == c.Chunks(item)-1)
-	return wire.EthernetHeader + wire.InterestSize(len(name)), data
+	_, data = c.sizes(len(name), chunk, c.Chunks(item))
+	return c.codec.InterestFrame(len(name), freshIfExpiring(&c.config.Format)), data
 }
 
 const (
@@ -175,13 +221,14 @@ func (c *Catalog) AppendMessage(b []byte, name wire.Name, clock wire.Clock, now 
 	if version == 0 {
 		chunks = c.Chunks(item)
 	}
-	size, _ := c.sizes(len(name), chunk, chunk == chunks-1)
+	size, _ := c.sizes(len(name), chunk, chunks)
 	if chunk >= chunks || size < 0 {
 		return b, false
 	}
 	var h head
 	rest := c.payload(&h, item, version, chunk, size)
 	binary.BigEndian.PutUint64(h[tagSize:], uint64(now))
-	object := wire.Object{Format: &c.config.Format, Name: name, Last: chunk, TellsLast: chunk == chunks-1}
+	object := c.object(chunk, chunks)
+	object.Name = name
 	return object.Append(b, clock, now, h[:c.headSize(size)], rest), true
 }

@@ -7,11 +7,13 @@ import (
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
+var ccnx wire.Codec
+
 func produce(t *testing.T, c *Catalog, item Item, chunk wire.Chunk) *wire.Packet {
 	t.Helper()
 	message, ok := c.AppendMessage(nil, c.AppendName(nil, item, chunk), wire.Clock{Speed: 1}, 0)
 	var p wire.Packet
-	if !ok || p.ParseData(message) != nil {
+	if !ok || ccnx.ParseData(&p, message) != nil {
 		t.Fatalf("no Data for chunk %d of item %d", chunk, item)
 	}
 	return &p
@@ -24,7 +26,7 @@ func TestFramesHaveTheDeclaredSize(t *testing.T) {
 		for _, item := range []Item{1, 1e12} {
 			for _, chunk := range []wire.Chunk{0, 256, 69_999} {
 				p := produce(t, c, item, chunk)
-				frame := wire.EthernetHeader + wire.DataHeader + len(p.Message)
+				frame := ccnx.DataFrame(len(p.Message))
 				_, told := c.Frames(item, chunk)
 				if frame != told || frame != config.PacketSize && len(p.Payload) != config.ChunkSize || !verify(c, p, item, chunk) {
 					t.Errorf("%+v: item %d, chunk %d has %d bytes in a frame of %d, told as %d", config, item, chunk, len(p.Payload), frame, told)

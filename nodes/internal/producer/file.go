@@ -1,12 +1,15 @@
 package producer
 
 import (
+	"bytes"
+	"slices"
 	"time"
 
 	"github.com/ccnemu/ccnemu/nodes/internal/wire"
 )
 
 // FileConfig describes a real file. Its chunk c is named Name/chunk=c.
+// Under NDN that is Name/v=1/seg=c, or Name/seg=c if Name ends in a version.
 type FileConfig struct {
 	Name      string
 	ChunkSize int
@@ -16,13 +19,21 @@ type FileConfig struct {
 // File names the chunks of a real file, and makes their Data where it has the content.
 type File struct {
 	config  FileConfig
+	codec   wire.Codec
 	name    wire.Name
+	stem    wire.Name // what a chunk's number follows
 	content []byte
 }
 
 // NewFile returns the file that c describes. Those who only ask for it give no content.
 func NewFile(c FileConfig, content []byte) *File {
-	return &File{config: c, name: wire.NewName(c.Name), content: content}
+	codec := wire.CodecOf(&c.Format)
+	f := &File{config: c, codec: codec, name: codec.NewName(c.Name), content: content}
+	f.stem = f.name
+	if codec.Protocol == wire.NDN && !wire.EndsInVersion(f.name) {
+		f.stem = slices.Concat(f.name, codec.OwnVersion())
+	}
+	return f
 }
 
 // Prefix returns the encoded name.
@@ -30,7 +41,7 @@ func (f *File) Prefix() wire.Name { return f.name }
 
 // DataFrame returns the bytes of the frame that answers a name, if its chunk is a whole one.
 func (f *File) DataFrame(name wire.Name) int {
-	return wire.EthernetHeader + wire.DataHeader + f.object(nil).Overhead(len(name)) + f.config.ChunkSize
+	return f.codec.DataFrame(f.object(nil).Size(len(name), f.config.ChunkSize))
 }
 
 // Every chunk tells the last one, so that a consumer never asks beyond it for long.
@@ -51,21 +62,28 @@ func (f *File) AppendMessage(b []byte, name wire.Name, clock wire.Clock, now tim
 
 // AppendName appends the name of a chunk.
 func (f *File) AppendName(b wire.Name, chunk wire.Chunk) wire.Name {
-	return append(b, f.name...).AppendChunk(chunk, f.config.Format.Chunking)
+	return f.codec.AppendChunk(append(b, f.stem...), chunk)
 }
 
-// Chunk reads a name that starts with the file's.
+// Asking returns how its Interests are written.
+func (f *File) Asking() (wire.Codec, wire.Selectors) {
+	return f.codec, freshIfExpiring(&f.config.Format)
+}
+
+// Chunk reads the name of one of the file's chunks.
 func (f *File) Chunk(name wire.Name) (wire.Chunk, bool) {
-	return name[len(f.name):].Chunk(f.config.Format.Chunking)
+	rest, ours := bytes.CutPrefix(name, f.stem)
+	chunk, ok := f.codec.Chunk(rest)
+	return chunk, ours && ok
 }
 
 // Size gives no number of chunks, which the Data must tell.
 func (f *File) Size() (chunks wire.Chunk, frame int) { return 0, f.DataFrame(f.AppendName(nil, 0)) }
 
-// Check takes any payload.
+// Check takes any payload, but for its producer's word that there is none.
 func (f *File) Check(data *wire.Packet, _ wire.Chunk) (chunks wire.Chunk, ok bool) {
-	if last, told := data.LastChunk(f.config.Format.Chunking); told {
-		return last + 1, true
+	if last, told := f.codec.LastChunk(data); told {
+		chunks = last + 1
 	}
-	return 0, true
+	return chunks, !data.Refusal
 }

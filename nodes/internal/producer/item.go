@@ -26,7 +26,7 @@ func (c *Catalog) WantVersion(item Item, bytes int64) *Wanted {
 	w := &Wanted{catalog: c, item: item, version: 1, chunks: 1}
 	// A longer version has longer names, which may leave less of a frame to the payload.
 	for missing := bytes - w.payload(); missing > 0 && w.version < MaxChunks; missing = bytes - w.payload() {
-		largest, _ := c.sizes(len(w.AppendName(nil, 0)), 0, false)
+		largest, _ := c.sizes(len(w.AppendName(nil, 0)), 0, w.chunks+1)
 		w.version = wire.Chunk(min(MaxChunks, int64(w.version)+max(1, missing/int64(max(1, largest)))))
 		w.chunks = w.version
 	}
@@ -36,7 +36,7 @@ func (c *Catalog) WantVersion(item Item, bytes int64) *Wanted {
 // payload returns the bytes of all chunks. Those whose numbers are equally wide are alike, but for the last.
 func (w *Wanted) payload() (total int64) {
 	size := func(chunk wire.Chunk) int64 {
-		payload, _ := w.catalog.sizes(len(w.AppendName(nil, chunk)), chunk, chunk == w.chunks-1)
+		payload, _ := w.catalog.sizes(len(w.AppendName(nil, chunk)), chunk, w.chunks)
 		return int64(payload)
 	}
 	last := int64(w.chunks - 1)
@@ -51,11 +51,12 @@ func (w *Wanted) Version() wire.Chunk { return w.version }
 
 // AppendName appends the name of a chunk.
 func (w *Wanted) AppendName(b wire.Name, chunk wire.Chunk) wire.Name {
-	c := w.catalog
-	if w.version == 0 {
-		return c.AppendName(b, w.item, chunk)
-	}
-	return append(b, c.prefix...).AppendNumber(uint64(w.item)).AppendNumber(uint64(w.version)).AppendChunk(chunk, c.config.Format.Chunking)
+	return w.catalog.appendName(b, w.item, w.version, chunk)
+}
+
+// Asking returns how its Interests are written.
+func (w *Wanted) Asking() (wire.Codec, wire.Selectors) {
+	return w.catalog.codec, freshIfExpiring(&w.catalog.config.Format)
 }
 
 // Chunk reads a name that starts with the catalog's prefix.
@@ -67,7 +68,7 @@ func (w *Wanted) Chunk(name wire.Name) (wire.Chunk, bool) {
 // Size returns the item's chunks, and the bytes of its first Data frame.
 func (w *Wanted) Size() (chunks wire.Chunk, frame int) {
 	var buffer [longestName]byte
-	_, frame = w.catalog.sizes(len(w.AppendName(buffer[:0], 0)), 0, w.chunks == 1)
+	_, frame = w.catalog.sizes(len(w.AppendName(buffer[:0], 0)), 0, w.chunks)
 	return w.chunks, frame
 }
 
@@ -75,13 +76,13 @@ func (w *Wanted) Size() (chunks wire.Chunk, frame int) {
 func (w *Wanted) Check(data *wire.Packet, chunk wire.Chunk) (chunks wire.Chunk, ok bool) {
 	c := w.catalog
 	if c.config.Foreign {
-		last, told := data.LastChunk(c.config.Format.Chunking)
+		last, told := c.codec.LastChunk(data)
 		if !told {
 			return w.chunks, chunk < w.chunks-1
 		}
 		return w.chunks, last == w.chunks-1
 	}
-	size, _ := c.sizes(len(data.Name), chunk, chunk == w.chunks-1)
+	size, _ := c.sizes(len(data.Name), chunk, w.chunks)
 	if len(data.Payload) != size {
 		return w.chunks, false
 	}

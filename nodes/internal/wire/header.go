@@ -3,7 +3,6 @@ package wire
 import (
 	"bytes"
 	"encoding/binary"
-	"math"
 
 	"github.com/ccnemu/ccnemu/internal/registry"
 )
@@ -12,7 +11,7 @@ import (
 type Header struct {
 	Fields Fields
 	Detour Detour
-	Marked bool // a Data has met congestion; it lies among the trace's flags
+	Marked bool // a Data has met congestion; between our nodes it lies among the trace's flags
 }
 
 // Detour is the state of an Interest that is steered by way of other nodes. A Data or a Return echoes its Interest's.
@@ -29,7 +28,7 @@ const (
 	MaxFields = registry.HeaderRoom - (tlvHeader + detourSize) - tlvHeader
 )
 
-// Size returns the bytes that the header adds to its packet.
+// Size returns the bytes that the header adds to its packet, under either protocol.
 func (h *Header) Size() (size int) {
 	if h.Detour != (Detour{}) {
 		size += tlvHeader + detourSize
@@ -45,39 +44,12 @@ func (h *Header) SameTLVs(o *Header) bool {
 	return h.Detour == o.Detour && (len(h.Fields)+len(o.Fields) == 0 || bytes.Equal(h.Fields, o.Fields))
 }
 
-func (h *Header) append(b []byte) []byte {
-	if d := h.Detour; d != (Detour{}) {
-		b = binary.BigEndian.AppendUint16(appendHeader(b, typeDetour, detourSize), uint16(d.Waypoint))
-		b = append(b, flagIf(d.Heading, 1), d.Passed)
-	}
-	if len(h.Fields) > 0 {
-		b = append(appendHeader(b, typeFields, len(h.Fields)), h.Fields...)
-	}
-	return b
+func (d Detour) append(b []byte) []byte {
+	return append(binary.BigEndian.AppendUint16(b, uint16(d.Waypoint)), flagIf(d.Heading, 1), d.Passed)
 }
 
 func parseDetour(b []byte) Detour {
 	return Detour{Waypoint: NodeID(binary.BigEndian.Uint16(b)), Heading: b[2] != 0, Passed: b[3]}
-}
-
-// AppendWithHeader appends an Interest or a Return with another Header. It returns false if that has no room beside foreign TLVs.
-func (p *Packet) AppendWithHeader(b []byte, h *Header) ([]byte, bool) {
-	start := len(b)
-	b = append(b, p.Raw[:fixedHeader]...)
-	for rest := p.Raw[fixedHeader:p.Raw[headerLengthAt]]; len(rest) > 0; {
-		t, _, after, _ := nextTLV(rest)
-		if t != typeDetour && t != typeFields {
-			b = append(b, rest[:len(rest)-len(after)]...)
-		}
-		rest = after
-	}
-	b = h.append(b)
-	headerLength := len(b) - start
-	b = append(b, p.Message...)
-	length := len(b) - start
-	b[start+headerLengthAt] = byte(headerLength)
-	binary.BigEndian.PutUint16(b[start+lengthAt:], uint16(length))
-	return b, headerLength <= math.MaxUint8 && length <= math.MaxUint16
 }
 
 // Fields holds numbers by their keys. Each is a byte for its key, a byte for its length, and its value in the shortest form.

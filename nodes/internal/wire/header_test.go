@@ -11,10 +11,10 @@ var steered = Header{Detour: Detour{Waypoint: 0x0102, Heading: true, Passed: 3},
 func steeredInterest(tb testing.TB) []byte {
 	tb.Helper()
 	var p Packet
-	if err := p.Parse(AppendInterest(nil, NewName("/a"), 5, time.Second)); err != nil {
+	if err := p.parseCCNx(appendCCNxInterest(nil, ccnx.NewName("/a"), 5, time.Second)); err != nil {
 		tb.Fatal(err)
 	}
-	raw, _ := p.AppendWithHeader(nil, &steered)
+	raw, _ := p.appendWithHeader(nil, &steered)
 	return raw
 }
 
@@ -29,19 +29,19 @@ func TestAHeaderOnTheWire(t *testing.T) {
 	}
 	var p Packet
 	got := steeredInterest(t)
-	if err := p.Parse(got); err != nil || !bytes.Equal(got, want) || !p.Header.SameTLVs(&steered) || steered.Size() != 19 {
+	if err := p.parseCCNx(got); err != nil || !bytes.Equal(got, want) || !p.Header.SameTLVs(&steered) || steered.Size() != 19 {
 		t.Fatalf("%v: %x", err, got)
 	}
-	if plain, _ := p.AppendWithHeader(nil, &Header{}); !bytes.Equal(plain, AppendInterest(nil, NewName("/a"), 5, time.Second)) {
+	if plain, _ := p.appendWithHeader(nil, &Header{}); !bytes.Equal(plain, appendCCNxInterest(nil, ccnx.NewName("/a"), 5, time.Second)) {
 		t.Errorf("without its header it is %x", plain)
 	}
 }
 
 func TestAMarkTakesNoBytes(t *testing.T) {
-	message := Object{Format: &Format{}, Name: NewName("/a")}.Append(nil, Clock{}, 0, nil, nil)
-	raw := AppendData(nil, message, &Envelope{Header: Header{Marked: true}})
+	message := Object{Format: &Format{}, Name: ccnx.NewName("/a")}.Append(nil, Clock{}, 0, nil, nil)
+	raw := appendCCNxData(nil, message, &Envelope{Header: Header{Marked: true}})
 	var p Packet
-	if err := p.Parse(raw); err != nil || !p.Header.Marked || len(raw) != DataHeader+len(message) || p.Trace != (Trace{}) {
+	if err := p.parseCCNx(raw); err != nil || !p.Header.Marked || len(raw) != ccnxDataHeader+len(message) || p.Trace != (Trace{}) {
 		t.Errorf("%v: %+v", err, p)
 	}
 }

@@ -1,14 +1,14 @@
-// Package wire encodes and decodes CCNx 1.0 packets (RFC 8609) without allocating.
+// Package wire encodes and decodes packets without allocating: those of CCNx 1.0 (RFC 8609), in the files
+// named ccnx_, and those of NDN (packet format 0.3 with NDNLPv2), in the files named ndn_.
+//
+// A Codec (codec.go) chooses between the two. It reads either into the same Packet, so the tables that work on
+// packets know neither format. What one protocol lacks stays zero there.
 package wire
 
 import (
-	"encoding/binary"
 	"errors"
 	"time"
 )
-
-// EtherType marks an Ethernet frame that holds a CCNx packet.
-const EtherType = 0x0801
 
 // EthernetHeader is what a frame adds to its packet.
 const EthernetHeader = 14
@@ -20,19 +20,25 @@ type Kind uint8
 const (
 	Interest Kind = 0
 	Data     Kind = 1
-	Return   Kind = 2
+	Return   Kind = 2 // NDN's Nack
+
+	// These two concern one link of NDN, and no table.
+	Fragment Kind = 3
+	Idle     Kind = 4
 )
 
 // ReturnCode tells why an Interest came back.
 type ReturnCode uint8
 
-// The return codes that a node sends.
+// The return codes that a node sends. All but the last are those of RFC 8609.
 const (
 	NoRoute         ReturnCode = 1
 	HopLimit        ReturnCode = 2
 	NoResources     ReturnCode = 3
+	Congested       ReturnCode = 6
 	TooLarge        ReturnCode = 7
 	UnsupportedHash ReturnCode = 8
+	Duplicate       ReturnCode = 100
 )
 
 // Flow identifies a download. An Interest carries it, and its Data brings it back.
@@ -42,225 +48,58 @@ type Flow uint32
 // Unmeasured is set in the flows that stay out of the statistics.
 const Unmeasured Flow = 1 << 31
 
-// Defaults of RFC 8569.
+// Nonce tells one NDN Interest from another of the same name.
+type Nonce uint32
+
+// Selectors say which Data an NDN Interest takes.
+type Selectors uint8
+
+// The selectors.
 const (
-	DefaultLifetime = 2 * time.Second
-	maxHopLimit     = 255
+	CanBePrefix Selectors = 1 << iota // any whose name starts with the Interest's
+	MustBeFresh                       // from a store, only within its FreshnessPeriod
 )
 
-const (
-	version     = 1
-	fixedHeader = 8
-	tlvHeader   = 4
-
-	lengthAt       = 2
-	hopLimitAt     = 4
-	returnCodeAt   = 5
-	headerLengthAt = 7
-)
-
-type tlvType uint16
-
-const (
-	// Hop-by-hop. The last four lie in the experimental range, away from Cefore's 0x1000.
-	typeLifetime  tlvType = 0x0001
-	typeCacheTime tlvType = 0x0002
-	typeFlow      tlvType = 0x1C01
-	typeTrace     tlvType = 0x1C02
-	typeDetour    tlvType = 0x1C03
-	typeFields    tlvType = 0x1C04
-
-	typeInterest tlvType = 1
-	typeObject   tlvType = 2
-
-	typeName            tlvType = 0
-	typePayload         tlvType = 1
-	typeKeyRestriction  tlvType = 2
-	typeHashRestriction tlvType = 3
-	typeExpiry          tlvType = 6
-
-	typeSegment tlvType = 1
-)
+const maxHopLimit = 255
 
 // Packet is a view of an encoded packet. Its slices point into that encoding.
 type Packet struct {
 	Raw     []byte
-	Message []byte // from the message TLV to the end, validation included
-	Name    Name
+	Message []byte // without what changes from link to link; validation included
+	Name    Name   // of an NDN Interest, without its implicit digest
 	Payload []byte
 
+	Protocol Protocol
 	Kind     Kind
 	HopLimit uint8
 	Code     ReturnCode
-	Lifetime time.Duration
 	Flow     Flow
+	Lifetime time.Duration
 	Trace    Trace
 	Header   Header
 
-	KeyRestriction, HashRestriction []byte // of an Interest or a Return; nil if it has none
-	Expires                         bool   // a Data has an ExpiryTime
+	// Of an Interest or a Return; nil if it has none. NDN's implicit digest is a HashRestriction.
+	KeyRestriction, HashRestriction []byte
 
-	flowAt         uint8 // offset of Flow in Raw, or zero
+	NameAt  uint8 // where Name starts in a Data's Message
+	Expires bool  // a CCNx Data has an ExpiryTime
+
+	flowAt         uint8 // offset of Flow in the Raw of CCNx, or zero
 	foreignHeaders bool
+
+	// The rest is NDN's.
+
+	Token     []byte        // the PIT token, which its answer must bring back
+	Hint      []byte        // the names of a ForwardingHint; see NextHint
+	Freshness time.Duration // of a Data
+	Nonce     Nonce
+	HasNonce  bool
+	Selectors Selectors
+	NoCache   bool // its producer asks the first store not to keep it
+	Refusal   bool // the Data is its producer's way of saying that it has none
+
+	nonceAt, hopLimitAt uint16 // in Message: where the nonce is or belongs; and the hop limit's value, or zero
 }
 
 // errMalformed is the error of every packet that Parse refuses.
-var errMalformed = errors.New("malformed CCNx packet")
-
-// Parse fills p from b. Bytes after the packet, such as Ethernet padding, are ignored.
-func (p *Packet) Parse(b []byte) error {
-	if len(b) < fixedHeader || b[0] != version || Kind(b[1]) > Return {
-		return errMalformed
-	}
-	length, header := int(binary.BigEndian.Uint16(b[lengthAt:])), int(b[headerLengthAt])
-	if header < fixedHeader || header > length || length > len(b) {
-		return errMalformed
-	}
-	// A literal with these values would be built apart and then copied, which takes several times as long.
-	*p = Packet{}
-	p.Raw, p.Message = b[:length], b[header:length]
-	p.Kind, p.HopLimit, p.Code = Kind(b[1]), b[hopLimitAt], ReturnCode(b[returnCodeAt])
-	p.Lifetime, p.Trace.Server = DefaultLifetime, unknownServer
-	if !p.parseHopByHop(b[fixedHeader:header]) || !p.parseMessage() {
-		return errMalformed
-	}
-	return nil
-}
-
-func (p *Packet) parseHopByHop(b []byte) bool {
-	for at := fixedHeader; len(b) > 0; {
-		t, value, rest, ok := nextTLV(b)
-		if !ok {
-			return false
-		}
-		switch {
-		case t == typeLifetime && p.Kind != Data:
-			p.Lifetime, ok = parseLifetime(value)
-			if !ok {
-				return false
-			}
-		case t == typeFlow && len(value) == flowSize:
-			p.Flow, p.flowAt = Flow(binary.BigEndian.Uint32(value)), uint8(at+tlvHeader)
-		case t == typeTrace && len(value) == traceSize:
-			p.Trace, p.Header.Marked = parseTrace(value)
-		case t == typeDetour && len(value) == detourSize:
-			p.Header.Detour = parseDetour(value)
-		case t == typeFields && Fields(value).wellFormed():
-			p.Header.Fields = value
-		default:
-			p.foreignHeaders = true
-		}
-		at, b = at+tlvHeader+len(value), rest
-	}
-	return true
-}
-
-// Classify returns the type and the flow of a packet, by its headers alone.
-func Classify(b []byte) (Kind, Flow) {
-	if len(b) < fixedHeader || int(b[headerLengthAt]) < fixedHeader || int(b[headerLengthAt]) > len(b) {
-		return 0, 0
-	}
-	for headers := b[fixedHeader:b[headerLengthAt]]; len(headers) > 0; {
-		t, value, rest, ok := nextTLV(headers)
-		if !ok {
-			break
-		}
-		if t == typeFlow && len(value) == flowSize {
-			return Kind(b[1]), Flow(binary.BigEndian.Uint32(value))
-		}
-		headers = rest
-	}
-	return Kind(b[1]), 0
-}
-
-// ParseData fills p from a Data message that has no packet around it, such as a stored one.
-func (p *Packet) ParseData(message []byte) error {
-	*p = Packet{Kind: Data, Message: message}
-	if !p.parseMessage() {
-		return errMalformed
-	}
-	return nil
-}
-
-func (p *Packet) parseMessage() bool {
-	t, body, validation, ok := nextTLV(p.Message)
-	if !ok || (t == typeObject) != (p.Kind == Data) || t != typeObject && t != typeInterest || !wellFormed(validation) {
-		return false
-	}
-	for first := true; len(body) > 0; first = false {
-		var value []byte
-		t, value, body, ok = nextTLV(body)
-		if !ok {
-			return false
-		}
-		switch t {
-		case typeName:
-			if !first || !wellFormed(value) {
-				return false
-			}
-			p.Name = value
-		case typePayload:
-			p.Payload = value
-		case typeKeyRestriction, typeHashRestriction:
-			if !p.restrict(t, value) {
-				return false
-			}
-		case typeExpiry:
-			p.Expires = true
-		}
-	}
-	return p.Kind == Data || len(p.Name) > 0
-}
-
-// restrict refuses an empty restriction, which could pass for none. In a Data, it is just an unknown field.
-func (p *Packet) restrict(t tlvType, value []byte) bool {
-	switch {
-	case p.Kind == Data:
-		return true
-	case t == typeKeyRestriction:
-		p.KeyRestriction = value
-	default:
-		p.HashRestriction = value
-	}
-	return len(value) > 0
-}
-
-// findTLV returns the value of the first TLV of a type, or nil.
-func findTLV(b []byte, want tlvType) []byte {
-	for {
-		t, value, rest, ok := nextTLV(b)
-		b = rest
-		if !ok || t == want {
-			return value
-		}
-	}
-}
-
-func nextTLV(b []byte) (t tlvType, value, rest []byte, ok bool) {
-	if len(b) < tlvHeader {
-		return 0, nil, nil, false
-	}
-	end := tlvHeader + int(binary.BigEndian.Uint16(b[2:]))
-	if end > len(b) {
-		return 0, nil, nil, false
-	}
-	return tlvType(binary.BigEndian.Uint16(b)), b[tlvHeader:end], b[end:], true
-}
-
-// wellFormed reports whether b is a whole number of TLVs.
-func wellFormed(b []byte) bool {
-	for len(b) > 0 {
-		var ok bool
-		if _, _, b, ok = nextTLV(b); !ok {
-			return false
-		}
-	}
-	return true
-}
-
-func parseUint(b []byte) (v uint64, ok bool) {
-	for _, c := range b {
-		v = v<<8 | uint64(c)
-	}
-	return v, len(b) >= 1 && len(b) <= 8
-}
+var errMalformed = errors.New("malformed packet")

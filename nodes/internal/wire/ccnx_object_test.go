@@ -44,13 +44,13 @@ func checkedData(tb testing.TB) []byte {
 
 func TestBytesWithExpiryAndCRC(t *testing.T) {
 	want := checkedData(t)
-	object := Object{Format: &Format{CRC: true, Expiry: 4 * time.Second}, Name: NewName("/f").AppendChunk(0, Chunking{}), TellsLast: true}
+	object := Object{Format: &Format{CRC: true, Expiry: 4 * time.Second}, Name: ccnx.AppendChunk(ccnx.NewName("/f"), 0), TellsLast: true}
 	message := object.Append(nil, Clock{Epoch: 1e12 * time.Millisecond, Speed: 2}, 2*time.Second, nil, nil)
-	if got := AppendData(nil, message, &Envelope{Foreign: RecommendCaching(nil, message)}); !bytes.Equal(got, want) || len(message) != object.Overhead(len(object.Name)) {
+	if got := appendCCNxData(nil, message, &Envelope{Foreign: RecommendCaching(nil, message)}); !bytes.Equal(got, want) || len(message) != object.ccnxOverhead(len(object.Name)) {
 		t.Fatalf("got %x", got)
 	}
 	var p Packet
-	if err := p.Parse(want); err != nil || !p.Intact(Chunking{}) || !p.Expires || Expiry(p.Message) != 1e12+3000 {
+	if err := p.parseCCNx(want); err != nil || !p.intact(Chunking{}) || !p.Expires || Expiry(p.Message) != 1e12+3000 {
 		t.Fatalf("%v: %+v", err, p)
 	}
 	if own := p.AppendForeignHeaders(nil); len(own) != 12 || len(RecommendCaching(own, message)) != 12 {
@@ -63,28 +63,28 @@ func TestBytesWithExpiryAndCRC(t *testing.T) {
 		// A packet that no longer says that it has a CRC cannot be checked.
 		const messageLength, algorithm = 55, 91
 		hidesCRC := at == messageLength || at >= algorithm && at < algorithm+2*tlvHeader
-		if p.Parse(bad) == nil && !hidesCRC && p.Intact(Chunking{}) != (at < int(want[headerLengthAt])) {
-			t.Errorf("with byte %d changed, intact is %v", at, p.Intact(Chunking{}))
+		if p.parseCCNx(bad) == nil && !hidesCRC && p.intact(Chunking{}) != (at < int(want[headerLengthAt])) {
+			t.Errorf("with byte %d changed, intact is %v", at, p.intact(Chunking{}))
 		}
 	}
 }
 
 func TestChunkingsDiffer(t *testing.T) {
 	old := Chunking{Segment: 0x10, End: 0x0C}
-	object := Object{Format: &Format{Chunking: old}, Name: NewName("/f").AppendChunk(3, old), Last: 3, TellsLast: true}
+	object := Object{Format: &Format{Chunking: old}, Name: Codec{Chunking: old}.AppendChunk(ccnx.NewName("/f"), 3), Last: 3, TellsLast: true}
 	message := object.Append(nil, Clock{}, 0, nil, nil)
 	if want := fromHex(t, `0002 0017  0000 000a 0001 0001 66 0010 0001 03  000c 0001 03  0001 0000`); !bytes.Equal(message, want) {
 		t.Fatalf("got %x", message)
 	}
 	var p Packet
-	_ = p.ParseData(message)
+	_ = p.parseCCNxData(message)
 	for k, want := range map[Chunking]bool{old: true, {}: false} {
-		_, named := p.Name[len(NewName("/f")):].Chunk(k)
-		if last, told := p.LastChunk(k); told != want || named != want || told && last != 3 {
+		_, named := p.Name[len(ccnx.NewName("/f")):].ccnxChunk(k)
+		if last, told := p.ccnxLastChunk(k); told != want || named != want || told && last != 3 {
 			t.Errorf("%+v: named %v, last %d told %v", k, named, last, told)
 		}
 	}
-	if got := p.Name.String(); got != "/f/chunk=3" {
+	if got := ccnx.Text(p.Name); got != "/f/chunk=3" {
 		t.Error(got)
 	}
 }
@@ -92,7 +92,7 @@ func TestChunkingsDiffer(t *testing.T) {
 func TestDigestCoversTheValidation(t *testing.T) {
 	raw := checkedData(t)
 	message := raw[raw[headerLengthAt]:]
-	sum, got := sha256.Sum256(message), DigestOf(message)
+	sum, got := sha256.Sum256(message), ccnx.DigestOf(new(Digest), message)
 	if !bytes.Equal(got[:], append([]byte{0, 1, 0, 32}, sum[:]...)) {
 		t.Errorf("%x", got)
 	}
@@ -100,14 +100,14 @@ func TestDigestCoversTheValidation(t *testing.T) {
 
 func TestOldCeforeHasIEEEsPolynomial(t *testing.T) {
 	old := Chunking{Segment: 0x10, End: 0x0C}
-	object := Object{Format: &Format{CRC: true, Chunking: old}, Name: NewName("/f")}
+	object := Object{Format: &Format{CRC: true, Chunking: old}, Name: ccnx.NewName("/f")}
 	message := object.Append(nil, Clock{}, 0, []byte("text"), nil)
 	covered, sum := message[:len(message)-tlvHeader-crc32.Size], binary.BigEndian.Uint32(message[len(message)-crc32.Size:])
 	var theirs, standard Packet
-	if theirs.ParseData(message) != nil || standard.Parse(checkedData(t)) != nil || sum != crc32.ChecksumIEEE(covered) {
+	if theirs.parseCCNxData(message) != nil || ccnx.Parse(&standard, checkedData(t)) != nil || sum != crc32.ChecksumIEEE(covered) {
 		t.Fatalf("got %x", message)
 	}
-	if !theirs.Intact(old) || !standard.Intact(old) || theirs.Intact(Chunking{}) {
+	if !theirs.intact(old) || !standard.intact(old) || theirs.intact(Chunking{}) {
 		t.Error("it should pass beside Cefore 0.10 alone, and a true CRC32C everywhere")
 	}
 }

@@ -9,6 +9,8 @@ import (
 	"time"
 )
 
+var ccnx Codec
+
 // fromHex reads annotated hexadecimal.
 func fromHex(tb testing.TB, text string) []byte {
 	tb.Helper()
@@ -40,18 +42,18 @@ const dataHex = `
 	0008 0002 012c          //   end chunk 300
 	0001 0002 6869          //   payload "hi"`
 
-var name = NewName("/v").AppendNumber(12).AppendChunk(300, Chunking{})
+var name = ccnx.AppendChunk(ccnx.AppendNumber(ccnx.NewName("/v"), 12), 300)
 
 func TestInterestBytes(t *testing.T) {
 	want := fromHex(t, interestHex)
-	if got := AppendInterest(nil, name, 7, 1999500*time.Microsecond); !bytes.Equal(got, want) || len(got) != InterestSize(len(name)) {
+	if got := appendCCNxInterest(nil, name, 7, 1999500*time.Microsecond); !bytes.Equal(got, want) || len(got) != ccnxInterestSize(len(name)) {
 		t.Errorf("got %x", got)
 	}
 	var p Packet
-	if err := p.Parse(append(want, 0, 0)); err != nil || p.Kind != Interest || p.Flow != 7 || p.Lifetime != 2*time.Second || p.HopLimit != 255 || !bytes.Equal(p.Name, name) || len(p.Raw) != len(want) {
+	if err := p.parseCCNx(append(want, 0, 0)); err != nil || p.Kind != Interest || p.Flow != 7 || p.Lifetime != 2*time.Second || p.HopLimit != 255 || !bytes.Equal(p.Name, name) || len(p.Raw) != len(want) {
 		t.Errorf("%v: %+v", err, p)
 	}
-	p.Rewrite(NoRoute, 255, 7)
+	p.rewrite(NoRoute, 255, 7)
 	if want[1], want[5] = 2, 1; !bytes.Equal(p.Raw, want) {
 		t.Errorf("the Return is %x", p.Raw)
 	}
@@ -61,11 +63,11 @@ func TestDataBytes(t *testing.T) {
 	want, trace := fromHex(t, dataHex), Trace{Server: 258, Hops: 3, Path: 5, Forks: [4]Fork{{1, 2}}}
 	object := Object{Format: &Format{}, Name: name, Last: 300, TellsLast: true}
 	message := object.Append(nil, Clock{}, 0, []byte("h"), []byte("i"))
-	if got := AppendData(nil, message, &Envelope{Flow: 7, Trace: trace}); !bytes.Equal(got, want) || len(message) != object.Overhead(len(name))+2 {
+	if got := appendCCNxData(nil, message, &Envelope{Flow: 7, Trace: trace}); !bytes.Equal(got, want) || len(message) != object.ccnxOverhead(len(name))+2 {
 		t.Errorf("got %x", got)
 	}
 	var p Packet
-	if err := p.Parse(want); err != nil || p.Kind != Data || p.Trace != trace || string(p.Payload) != "hi" || !bytes.Equal(p.Message, message) {
+	if err := p.parseCCNx(want); err != nil || p.Kind != Data || p.Trace != trace || string(p.Payload) != "hi" || !bytes.Equal(p.Message, message) {
 		t.Errorf("%v: %+v", err, p)
 	}
 }
@@ -73,11 +75,11 @@ func TestDataBytes(t *testing.T) {
 func TestForeignInterestGetsDefaultsAndKeepsUnknownFields(t *testing.T) {
 	raw := fromHex(t, `01 00 001e 20 00 00 0d  0fff 0001 aa  0001 000d 0000 0005 0001 0001 76  1234 0000`)
 	var p Packet
-	if err := p.Parse(raw); err != nil || p.Lifetime != DefaultLifetime || p.Flow != 0 {
+	if err := p.parseCCNx(raw); err != nil || p.Lifetime != DefaultLifetime || p.Flow != 0 {
 		t.Fatalf("%v: %+v", err, p)
 	}
 	before := bytes.Clone(raw)
-	if p.Rewrite(0, 0x20, 9); !bytes.Equal(raw, before) {
+	if p.rewrite(0, 0x20, 9); !bytes.Equal(raw, before) {
 		t.Errorf("forwarding made it %x", raw)
 	}
 }
@@ -86,29 +88,29 @@ func TestMalformedPacketsAreRefused(t *testing.T) {
 	good := fromHex(t, interestHex)
 	var p Packet
 	for n := range good {
-		if p.Parse(good[:n]) == nil {
+		if p.parseCCNx(good[:n]) == nil {
 			t.Errorf("accepted the first %d bytes", n)
 		}
 	}
 	for at, value := range map[int]byte{0: 2, 1: 1, 7: 7, 11: 9, 23: 2, 25: 0x16, 33: 9} {
 		bad := bytes.Clone(good)
-		if bad[at] = value; p.Parse(bad) == nil {
+		if bad[at] = value; p.parseCCNx(bad) == nil {
 			t.Errorf("accepted byte %d as %#x", at, value)
 		}
 	}
 }
 
 func numberAndChunk(n Name) (uint64, Chunk, bool) {
-	number, rest, isNumber := n.CutNumber()
-	chunk, isChunk := rest.Chunk(Chunking{})
+	number, rest, isNumber := ccnx.CutNumber(n)
+	chunk, isChunk := ccnx.Chunk(rest)
 	return number, chunk, isNumber && isChunk
 }
 
 func TestOnlyOneSpellingNamesAChunk(t *testing.T) {
-	if item, chunk, ok := numberAndChunk(name[len(NewName("/v")):]); !ok || item != 12 || chunk != 300 {
+	if item, chunk, ok := numberAndChunk(name[len(ccnx.NewName("/v")):]); !ok || item != 12 || chunk != 300 {
 		t.Error(item, chunk, ok)
 	}
-	for _, other := range []Name{NewName("/012").AppendChunk(1, Chunking{}), NewName("/1x").AppendChunk(1, Chunking{}), NewName("/1"), append(NewName("/1"), 0, 5, 0, 2, 0, 1)} {
+	for _, other := range []Name{ccnx.AppendChunk(ccnx.NewName("/012"), 1), ccnx.AppendChunk(ccnx.NewName("/1x"), 1), ccnx.NewName("/1"), append(ccnx.NewName("/1"), 0, 5, 0, 2, 0, 1)} {
 		if _, _, ok := numberAndChunk(other); ok {
 			t.Errorf("accepted %x", other)
 		}
@@ -149,20 +151,20 @@ func FuzzParse(f *testing.F) {
 	f.Add(steeredInterest(f))
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		var p, again Packet
-		if p.Parse(raw) != nil {
+		if ccnx.Parse(&p, raw) != nil {
 			return
 		}
 		numberAndChunk(p.Name)
 		if p.Kind != Data {
-			p.Rewrite(NoRoute, 1, 2)
+			p.rewrite(NoRoute, 1, p.Flow)
 			p.Header.Fields = slices.Clone(p.Header.Fields).With(1, 0)
-			if rewritten, fits := p.AppendWithHeader(nil, &p.Header); fits {
+			if rewritten, fits := p.appendWithHeader(nil, &p.Header); fits {
 				raw = rewritten
 			}
 		} else if len(p.Message) < 60_000 && p.Header.Size() == 0 {
-			raw = AppendData(nil, p.Message, &Envelope{Flow: p.Flow, Trace: p.Trace, Header: p.Header, Foreign: p.AppendForeignHeaders(nil)})
+			raw = appendCCNxData(nil, p.Message, &Envelope{Flow: p.Flow, Trace: p.Trace, Header: p.Header, Foreign: p.AppendForeignHeaders(nil)})
 		}
-		if err := again.Parse(raw); err != nil || !bytes.Equal(again.Name, p.Name) || again.Flow != p.Flow || again.Trace != p.Trace {
+		if err := ccnx.Parse(&again, raw); err != nil || !bytes.Equal(again.Name, p.Name) || again.Flow != p.Flow || again.Trace != p.Trace {
 			t.Fatalf("%v: %+v became %+v", err, p, again)
 		}
 	})

@@ -1,7 +1,6 @@
 package wire
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
 	"hash/crc32"
@@ -49,9 +48,9 @@ func (p *Packet) algorithm() (t tlvType, fields, rest []byte) {
 	return 0, nil, nil
 }
 
-// Intact is false if the packet has a CRC32C that fits it neither as
+// intact is false if the packet has a CRC32C that fits it neither as
 // the RFC has it, nor as the implementation with that chunking does. Signatures are not verified.
-func (p *Packet) Intact(k Chunking) bool {
+func (p *Packet) intact(k Chunking) bool {
 	t, _, rest := p.algorithm()
 	if t != typeCRC32C {
 		return true
@@ -66,32 +65,18 @@ func (p *Packet) Intact(k Chunking) bool {
 
 // KeyID returns the key that a Data claims to be signed with, in the form of a KeyRestriction, or nil.
 func (p *Packet) KeyID() []byte {
+	if p.Protocol != CCNx {
+		return nil
+	}
 	_, fields, _ := p.algorithm()
 	return findTLV(fields, typeKeyID)
 }
 
-// Digest is the hash of a Data, in the form of a HashRestriction.
-type Digest [tlvHeader + sha256.Size]byte
-
-// DigestOf hashes a Data message with its validation.
-func DigestOf(message []byte) (d Digest) {
-	sum := sha256.Sum256(message)
-	copy(d[len(appendHeader(d[:0], typeSHA256, len(sum))):], sum[:])
-	return d
-}
-
 // HashSupported reports whether an Interest's HashRestriction, if it has one, is one that a Digest can meet.
 func (p *Packet) HashSupported() bool {
-	t, value, rest, _ := nextTLV(p.HashRestriction)
-	return p.HashRestriction == nil || t == typeSHA256 && len(value) == sha256.Size && len(rest) == 0
-}
-
-// Accepts reports whether a node may answer an Interest with a message of that name that it holds.
-// A KeyRestriction would need the signature verified (RFC 8569 §2.4.3), which no node of ours does.
-func (p *Packet) Accepts(message []byte) bool {
-	if p.HashRestriction == nil || p.KeyRestriction != nil {
-		return p.KeyRestriction == nil
+	if p.HashRestriction == nil || p.Protocol != CCNx {
+		return true
 	}
-	digest := DigestOf(message)
-	return bytes.Equal(p.HashRestriction, digest[:])
+	t, value, rest, _ := nextTLV(p.HashRestriction)
+	return t == typeSHA256 && len(value) == sha256.Size && len(rest) == 0
 }

@@ -20,7 +20,7 @@ func TestOneByteLifetimeIsACompactTime(t *testing.T) {
 func TestLifetimesAreRoundedUpALittle(t *testing.T) {
 	for _, lifetime := range []time.Duration{40 * time.Millisecond, PortableLifetime, PortableLifetime + 1, time.Hour, maxLifetime} {
 		var p Packet
-		if err := p.Parse(AppendInterest(nil, NewName("/v"), 1, lifetime)); err != nil || p.Lifetime < lifetime || p.Lifetime > lifetime*9/8 {
+		if err := p.parseCCNx(appendCCNxInterest(nil, ccnx.NewName("/v"), 1, lifetime)); err != nil || p.Lifetime < lifetime || p.Lifetime > lifetime*9/8 {
 			t.Errorf("%v became %v: %v", lifetime, p.Lifetime, err)
 		}
 	}
