@@ -8,6 +8,7 @@
 package bpf
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -49,9 +50,11 @@ type Settings struct {
 	Detours bool
 	// Backpressure leaves a queued frame charged to the socket that sent it.
 	Backpressure bool
+	// NDN says that the nodes at its ends send each other frames of NDN, and not of CCNx.
+	NDN bool
 }
 
-// Tally counts frames by type, and their bytes. Native counts the CCNx packets that are not in UDP once more.
+// Tally counts frames by type, and their bytes. Native counts those that our nodes send each other once more.
 type Tally struct{ Interests, Data, Returns, Other, Bytes, Native uint64 }
 
 // Counters is what has happened to a port's frames.
@@ -179,6 +182,11 @@ func (l *Links) Set(p Port, s Settings) error {
 		BytesPerSec: s.BytesPerSecond, DelayNs: uint64(s.Delay), JitterNs: uint64(s.Jitter),
 		MaxLeadNs: uint64(s.MaxLead), Loss: uint64(math.Round(s.Loss * (1 << 32))), Flows: s.Flows, Buckets: s.Buckets,
 	}
+	etherType := []byte{0x08, 0x01}
+	if s.NDN {
+		etherType = []byte{0x86, 0x24}
+	}
+	value.EtherType = binary.NativeEndian.Uint16(etherType)
 	if s.Down {
 		value.Down = 1
 	}

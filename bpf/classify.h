@@ -21,6 +21,7 @@
 #define LP_FRAGMENT 80
 #define LP_FRAGMENT_INDEX 82
 #define LP_NACK 800
+#define LP_FLOW 900
 
 // The largest frame holds fewer header fields than the square of this.
 #define LP_FIELDS_AT_ONCE 128
@@ -44,7 +45,7 @@ static __always_inline enum kind classify_ccnx(struct __sk_buff *skb, __u32 at, 
 		return OTHER;
 	if (size && (bpf_ntohs(p.length) != size || p.header_length < CCNX_FIXED_HEADER))
 		return OTHER;
-	if (p.header_length >= sizeof(p) && p.tlv_type == bpf_htons(FLOW_TLV))
+	if (flow && p.header_length >= sizeof(p) && p.tlv_type == bpf_htons(FLOW_TLV))
 		*flow = bpf_ntohl(p.flow);
 	return p.type;
 }
@@ -99,7 +100,23 @@ __attribute__((noinline)) int read_lp_fields(struct __sk_buff *skb, int at)
 	return at;
 }
 
-static __always_inline enum kind classify_ndn(struct __sk_buff *skb, __u32 at, __u32 size)
+// read_lp_flow returns zero if there is none. Our nodes write at most six other fields before it.
+__attribute__((noinline)) __u32 read_lp_flow(struct __sk_buff *skb, __u32 at)
+{
+	for (int i = 0; i < 7; i++) {
+		long type = ndn_number(skb, &at), length = ndn_number(skb, &at);
+		__be32 flow;
+
+		if (type < 0 || length < 0 || type == LP_FRAGMENT)
+			break;
+		if (type == LP_FLOW && length == sizeof(flow) && bpf_skb_load_bytes(skb, at, &flow, sizeof(flow)) == 0)
+			return bpf_ntohl(flow);
+		at += length;
+	}
+	return 0;
+}
+
+static __always_inline enum kind classify_ndn(struct __sk_buff *skb, __u32 at, __u32 size, __u32 *flow)
 {
 	__u32 start = at;
 	long type = ndn_number(skb, &at), length = ndn_number(skb, &at);
@@ -107,6 +124,8 @@ static __always_inline enum kind classify_ndn(struct __sk_buff *skb, __u32 at, _
 		return OTHER;
 	if (type != LP_PACKET)
 		return ndn_kind(type);
+	if (flow)
+		*flow = read_lp_flow(skb, at);
 
 	int next = at;
 	for (int i = 0; i < LP_FIELDS_AT_ONCE && next >= 0; i++)
@@ -126,10 +145,10 @@ static __always_inline enum kind classify_udp(struct __sk_buff *skb, __u32 *flow
 		return OTHER;
 	__u32 size = bpf_ntohs(udp.len) - sizeof(udp);
 	enum kind kind = classify_ccnx(skb, at + sizeof(udp), size, flow);
-	return kind != OTHER ? kind : classify_ndn(skb, at + sizeof(udp), size);
+	return kind != OTHER ? kind : classify_ndn(skb, at + sizeof(udp), size, flow);
 }
 
-// classify sets flow if the packet belongs to one of our downloads.
+// classify sets flow, unless that is null, if the packet belongs to one of our downloads or to an NDN application.
 static __always_inline enum kind classify(struct __sk_buff *skb, __u32 *flow)
 {
 	if (skb->protocol == bpf_htons(ETH_P_CCNX))
@@ -137,6 +156,6 @@ static __always_inline enum kind classify(struct __sk_buff *skb, __u32 *flow)
 	if (skb->protocol == bpf_htons(ETH_P_IP))
 		return classify_udp(skb, flow);
 	if (skb->protocol == bpf_htons(ETH_P_NDN))
-		return classify_ndn(skb, ETH_HLEN, 0);
+		return classify_ndn(skb, ETH_HLEN, 0, flow);
 	return OTHER;
 }

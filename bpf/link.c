@@ -50,7 +50,8 @@ struct settings {
 	__u64 loss;        // out of 2^32
 	__u32 flows;       // classes of the fair queue, or 0
 	__u32 buckets;     // of an sfq, or 0
-	__u32 down;
+	__u16 down;
+	__be16 ether_type;  // of the frames that the nodes at its ends send each other
 	__u16 detours;      // both ends have a tap, and on_ingress at their loopback
 	__u16 backpressure; // a queued frame stays charged to its socket
 };
@@ -68,7 +69,7 @@ struct usage {
 
 struct tally {
 	__u64 interests, data, returns, other, bytes;
-	__u64 native; // CCNx packets straight in a frame, as our nodes send them to each other
+	__u64 native; // frames that our nodes send to each other
 };
 
 struct counters {
@@ -131,12 +132,18 @@ static __always_inline void count(struct tally *t, enum kind kind, __u32 native,
 	t->bytes += length;
 }
 
+// is_native takes NDN's later fragments too, although they count as OTHER.
+static __always_inline __u32 is_native(struct __sk_buff *skb, struct settings *s, enum kind kind)
+{
+	return skb->protocol == s->ether_type && (kind != OTHER || skb->protocol == bpf_htons(ETH_P_NDN));
+}
+
 // needs_loopback picks the frames that must not enter the queue as they are. The loopback device
 // cuts a batch of UDP segments into real frames. It also frees a frame from its socket, whose
 // buffer would otherwise make the sender wait where a router's queue would drop.
 static __always_inline int needs_loopback(struct __sk_buff *skb, struct settings *s)
 {
-	if (!s->detours || skb->protocol == bpf_htons(ETH_P_CCNX))
+	if (!s->detours || skb->protocol == s->ether_type)
 		return 0;
 	return skb->gso_size || (skb->sk && !s->backpressure);
 }
@@ -167,21 +174,21 @@ static __always_inline void pick_class(struct __sk_buff *skb, struct settings *s
 
 // take_lag returns how long ago a node's frame should have left, which its socket has put into tstamp.
 // It is negative for one that was sent a moment early.
-static __always_inline __s64 take_lag(struct __sk_buff *skb, __u64 now)
+static __always_inline __s64 take_lag(struct __sk_buff *skb, struct settings *s, __u64 now)
 {
 	const __s64 most_late = NSEC_PER_SEC / 2, most_early = NSEC_PER_SEC / 1000;
 	__s64 lag = now - skb->tstamp;
 
-	if (skb->protocol != bpf_htons(ETH_P_CCNX))
+	if (skb->protocol != s->ether_type)
 		return 0;
 	skb->tstamp = 0; // it means something else to the qdisc fq
 	return lag < most_late && lag > -most_early ? lag : 0;
 }
 
-static __always_inline void note_offer(struct __sk_buff *skb)
+static __always_inline void note_offer(struct __sk_buff *skb, struct settings *s)
 {
 	__u64 now = bpf_ktime_get_ns();
-	__u64 lag = (take_lag(skb, now) + (1 << (LAG_SHIFT - 1))) >> LAG_SHIFT;
+	__u64 lag = (take_lag(skb, s, now) + (1 << (LAG_SHIFT - 1))) >> LAG_SHIFT;
 	__u64 note = lag << TIME_BITS | (now & TIME_MASK);
 
 	skb->cb[3] = note;
@@ -229,7 +236,7 @@ int on_egress(struct __sk_buff *skb)
 	}
 
 	enum kind kind = classify(skb, &flow);
-	__u32 down = s->down, length = skb->len, native = kind != OTHER && skb->protocol == bpf_htons(ETH_P_CCNX);
+	__u32 down = s->down, length = skb->len, native = is_native(skb, s, kind);
 
 	bpf_spin_lock(&c->lock);
 	count(&c->offered, kind, native, length);
@@ -239,7 +246,7 @@ int on_egress(struct __sk_buff *skb)
 		return TC_ACT_SHOT;
 
 	pick_class(skb, s, port, flow);
-	note_offer(skb);
+	note_offer(skb, s);
 	return TC_ACT_OK;
 }
 
@@ -287,7 +294,7 @@ static __always_inline int divert(struct __sk_buff *skb, __u64 due)
 
 static __always_inline int from_link(struct __sk_buff *skb)
 {
-	__u32 port = (skb->ifindex - FIRST_IFINDEX) ^ 1, flow = 0, only = 0;
+	__u32 port = (skb->ifindex - FIRST_IFINDEX) ^ 1, only = 0;
 	struct settings *s = bpf_map_lookup_elem(&ccn_settings, &port);
 	struct counters *c = bpf_map_lookup_elem(&ccn_counters, &port);
 	struct window *window = bpf_map_lookup_elem(&ccn_window, &only);
@@ -305,7 +312,7 @@ static __always_inline int from_link(struct __sk_buff *skb)
 		return TC_ACT_OK;
 	}
 
-	enum kind kind = classify(skb, &flow);
+	enum kind kind = classify(skb, 0);
 	__u32 length = skb->len;
 	__u64 now = bpf_ktime_get_ns();
 	struct passage passage = passage_of(skb, now);
@@ -313,7 +320,7 @@ static __always_inline int from_link(struct __sk_buff *skb)
 	__u64 rate = s->bytes_per_sec, transmission = length * NSEC_PER_SEC / rate;
 	__u64 latest = now + s->max_lead_ns, delay = s->delay_ns, jitter = s->jitter_ns;
 	__u32 lost = s->down || (s->loss && bpf_get_prandom_u32() < s->loss);
-	__u32 for_node = skb->protocol == bpf_htons(ETH_P_CCNX);
+	__u32 for_node = skb->protocol == s->ether_type, native = is_native(skb, s, kind);
 	__u32 diverted = !for_node && (delay || s->detours) && !lost;
 
 	if (jitter)
@@ -341,7 +348,7 @@ static __always_inline int from_link(struct __sk_buff *skb)
 	if (lost)
 		c->lost++;
 	else
-		count(&c->delivered, kind, for_node && kind != OTHER, length);
+		count(&c->delivered, kind, native, length);
 	bpf_spin_unlock(&c->lock);
 
 	if (lost)

@@ -86,7 +86,8 @@ type linkSettings struct {
 	Loss         uint64
 	Flows        uint32
 	Buckets      uint32
-	Down         uint32
+	Down         uint16
+	EtherType    uint16
 	Detours      uint16
 	Backpressure uint16
 }

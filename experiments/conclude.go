@@ -176,6 +176,9 @@ func (e *Experiment) write(t *analysis.Tables) error {
 	if len(t.Apps) > 0 {
 		err = cmp.Or(err, results.Apps.Write(f, t.Apps))
 	}
+	if len(t.Prefixes) > 0 {
+		err = cmp.Or(err, results.Prefixes.Write(f, t.Prefixes))
+	}
 	var logs []string
 	for _, c := range t.Commands {
 		logs = append(logs, c.LogName)

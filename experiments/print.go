@@ -11,6 +11,7 @@ import (
 	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
 	"github.com/ccnemu/ccnemu/internal/text"
+	"github.com/ccnemu/ccnemu/topo"
 )
 
 // The most rows of each kind that the terminal gets. The folder has them all.
@@ -48,6 +49,7 @@ func (r *Report) Print(w io.Writer) {
 	r.printLinks(w)
 	r.printCaches(w)
 	r.printSplits(w)
+	r.printPrefixes(w)
 	r.printCommands(w)
 	r.printOwn(w)
 	fmt.Fprintln(w)
@@ -131,7 +133,7 @@ func (r *Report) printLinks(w io.Writer) {
 }
 
 func (r *Report) printCaches(w io.Writer) {
-	caches := slices.DeleteFunc(slices.Clone(r.tables.Nodes), func(n results.Node) bool { return len(n.Classes) == 0 })
+	caches := slices.DeleteFunc(slices.Clone(r.tables.Nodes), func(n results.Node) bool { return n.Cache == topo.Amount{} || n.Total() == 0 })
 	slices.SortStableFunc(caches, func(a, b results.Node) int { return cmp.Compare(b.Total(), a.Total()) })
 	table := text.NewTable("<node", "requests", "hits", "predicted")
 	for _, n := range caches[:min(len(caches), shownCaches)] {
@@ -150,6 +152,17 @@ func (r *Report) printSplits(w io.Writer) {
 		table.Add(s.Node, s.Prefix, s.Via, percent(s.Ratio), percent(s.Optimal))
 	}
 	table.Print(w, "Split of Interests")
+}
+
+func (r *Report) printPrefixes(w io.Writer) {
+	const shown = 8
+	rows := slices.Clone(r.tables.Prefixes)
+	slices.SortStableFunc(rows, func(a, b results.Prefix) int { return cmp.Compare(b.Bytes, a.Bytes) })
+	table := text.NewTable("<prefix", "<link", "interests", "data", "nacks", "size")
+	for _, p := range rows[:min(len(rows), shown)] {
+		table.Add(p.Prefix, p.From+" -> "+p.To, fmt.Sprint(p.Interests), fmt.Sprint(p.Data), fmt.Sprint(p.Returns), text.Size(float64(p.Bytes)))
+	}
+	table.Print(w, "Busiest prefixes of applications")
 }
 
 func (r *Report) printCommands(w io.Writer) {

@@ -35,6 +35,8 @@ type Catalog struct {
 	// Exactly one of PacketSize, the whole Data frame, and ChunkSize, its payload, is set.
 	PacketSize, ChunkSize Bytes
 	Format                DataFormat
+
+	ndn bool // the scenario's protocol is
 }
 
 // ClassItems returns the first item of a class and how many it has. Classes
@@ -70,6 +72,15 @@ func segments(prefix string) []string {
 
 // headerBound is at least the bytes that a Data frame of the catalog has beside its payload.
 func (c *Catalog) headerBound() Bytes {
+	const signatureAndVersion = 48 // what NDN has beyond CCNx
+	if c.ndn {
+		return c.ccnxHeaderBound() + signatureAndVersion
+	}
+	return c.ccnxHeaderBound()
+}
+
+// ccnxHeaderBound is also more than an Interest frame of either protocol.
+func (c *Catalog) ccnxHeaderBound() Bytes {
 	const fixed = 104
 	return fixed + c.Format.size() + c.prefixSize()
 }
@@ -108,7 +119,7 @@ func (s *Scenario) MaxFrame() Bytes {
 	const ethernetHeader, cacheTime = 14, 12
 	frame := s.DataFrame()
 	if len(s.Catalogs) > 0 && s.hasExternal {
-		frame += udpHeaders + cacheTime
+		frame += udpHeaders + cacheTime // under NDN, our own headers are left out and leave room for a PIT token
 	}
 	if len(s.Catalogs) > 0 && s.cooperates {
 		frame += registry.HeaderRoom

@@ -19,9 +19,13 @@ const (
 	maxFrame          Bytes = 65_000
 )
 
+func withoutScheme(name string) string {
+	return strings.TrimPrefix(strings.TrimPrefix(name, "ccnx:"), "ndn:")
+}
+
 func prefix() codec[string] {
 	return scalar(func(s string) (string, error) {
-		s = strings.TrimPrefix(s, "ccnx:")
+		s = withoutScheme(s)
 		parts := segments(s)
 		if !strings.HasPrefix(s, "/") {
 			return "", fmt.Errorf("a prefix starts with a slash; write /%s", s)
@@ -37,7 +41,9 @@ func prefix() codec[string] {
 }
 
 func (b *binding) catalogCodec() codec[Catalog] {
-	start := func() Catalog { return Catalog{Items: 1000, Zipf: 1, Chunks: 100, Seed: b.fileSeed} }
+	start := func() Catalog {
+		return Catalog{Items: 1000, Zipf: 1, Chunks: 100, Seed: b.fileSeed, ndn: b.s.Protocol == NDN}
+	}
 	return record("a catalog", start, func(c *Catalog) []field {
 		return append([]field{
 			prefix().field("prefix", &c.Prefix).require("/video"),
@@ -90,10 +96,10 @@ func finishCatalog(c *Catalog, n *doc.Node) error {
 		return doc.Errorf(n.Place("classes"), "%d classes are more than the %d items; lower classes or raise items", c.Classes, c.Items)
 	case byPacket && byChunk:
 		return doc.Errorf(n.Place("chunk_size"), "packet_size and chunk_size are both given; keep packet_size for the whole frame, or chunk_size for its payload")
-	case byPacket && (c.PacketSize < least || c.PacketSize > maxFrame):
-		return doc.Errorf(n.Place("packet_size"), "a Data frame of %s does not fit its headers and an Ethernet link; use %s to %s", c.PacketSize, least, maxFrame)
-	case byChunk && (c.ChunkSize < 1 || c.frameBound() > maxFrame):
-		return doc.Errorf(n.Place("chunk_size"), "a payload of %s does not fit a frame; use 1B to %s", c.ChunkSize, maxFrame-c.headerBound())
+	case byPacket && (c.PacketSize < least || c.PacketSize > c.largestFrame()):
+		return doc.Errorf(n.Place("packet_size"), "a Data frame of %s does not fit its headers and an Ethernet link; use %s to %s", c.PacketSize, least, c.largestFrame())
+	case byChunk && (c.ChunkSize < 1 || c.frameBound() > c.largestFrame()):
+		return doc.Errorf(n.Place("chunk_size"), "a payload of %s does not fit a frame; use 1B to %s", c.ChunkSize, c.largestFrame()-c.headerBound())
 	}
 	return nil
 }

@@ -98,9 +98,9 @@ func (b *binding) load(source string, data []byte, overrides []string) (*Scenari
 
 func startBinding(source string) *binding {
 	b := newBinding(&Scenario{
-		Name:    strings.TrimSuffix(filepath.Base(source), filepath.Ext(source)),
-		Run:     Run{Seed: 1, Speed: 1},
-		Reroute: Never, CacheModel: Che, Chunking: chunkings()[usualChunking],
+		Name:     strings.TrimSuffix(filepath.Base(source), filepath.Ext(source)),
+		Run:      Run{Seed: 1, Speed: 1},
+		Protocol: CCNx, Reroute: Never, CacheModel: Che, Chunking: chunkings()[usualChunking],
 		routing: routing{mode: shortest},
 	})
 	b.folder = filepath.Dir(source)
@@ -244,6 +244,7 @@ func (b *binding) scenarioFields() []field {
 			"this ccnemu reads version 1; a later version needs a later ccnemu").field("version", &version),
 		text().field("name", &s.Name),
 		text().field("about", &s.About).when(s.About != ""),
+		choice(CCNx, NDN).field("protocol", &s.Protocol).when(s.Protocol == NDN),
 		section("defaults", "defaults",
 			section("link", "defaults.link", directionFields(&b.link)...),
 			section("node", "defaults.node", b.nodeFields(&b.node)...),

@@ -171,7 +171,7 @@ type trip struct{ empty, full time.Duration }
 func (w *pathWalk) tripOver(p PortID) trip {
 	const day = 24 * time.Hour
 	there, back := w.st.Dir[p], w.st.Dir[p.Reverse()]
-	empty := there.Delay + back.Delay + there.Jitter + back.Jitter + back.Rate.Transmit(w.catalog.frameBound()) + there.Rate.Transmit(w.catalog.headerBound())
+	empty := there.Delay + back.Delay + there.Jitter + back.Jitter + back.Rate.Transmit(w.catalog.frameBound()) + there.Rate.Transmit(w.catalog.ccnxHeaderBound())
 	queued := w.fullQueue(there) + w.fullQueue(back)
 	if shaper := w.s.Nodes[w.s.From(p)].Shaper; shaper != nil {
 		queued += float64(shaper.Limit) * w.frameTime(p).Seconds()

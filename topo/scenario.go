@@ -26,6 +26,7 @@ type Scenario struct {
 	Run        Run
 	Expect     []Expectation
 	CacheModel CacheModel
+	Protocol   Protocol
 	Chunking   Chunking
 	MTU        Bytes  // of the links, if more than the catalogs need
 	Folder     string // that commands run in; empty if there are none
@@ -73,7 +74,7 @@ type Node struct {
 	Shaper         *Shaper  // nil: Interests are not shaped
 	Marking        *Marking // nil: Data is not marked
 	PITSize        int64    // entries; zero for no limit but the node's own
-	// External, if not zero, is the port of another program that speaks CCNx for this node.
+	// External, if not zero, is the port of another program that forwards for this node.
 	External UDPPort
 	// Command runs in the node's namespace. A lab is up once Ready succeeds there.
 	Command, Ready Command

@@ -2,6 +2,7 @@ package topo
 
 import (
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 
@@ -50,7 +51,7 @@ func (b *binding) oneStrategyField(key string, name *Strategy, params *Params) f
 }
 
 func isPrefixKey(p doc.Pair) bool {
-	return strings.HasPrefix(strings.TrimPrefix(p.Key, "ccnx:"), "/")
+	return strings.HasPrefix(withoutScheme(p.Key), "/")
 }
 
 // strategyField takes one strategy for all names, or a mapping from prefixes to strategies, in which / stands for the rest.
@@ -114,10 +115,16 @@ func (b *binding) readStrategies(node *Node, n *doc.Node) error {
 }
 
 // checkStrategyPrefixes finds those that are misspelt. Without catalogs, the names are those of files that are put later.
+// Under NDN they may be those of applications, so there it only notes them.
 func (b *binding) checkStrategyPrefixes() error {
 	var errs []error
-	for name, pos := range b.strategyPrefixes {
-		if len(b.s.Catalogs) > 0 && !slices.ContainsFunc(b.s.Catalogs, func(c Catalog) bool { return covers(name, c.Prefix) }) {
+	for _, name := range slices.Sorted(maps.Keys(b.strategyPrefixes)) {
+		pos := b.strategyPrefixes[name]
+		switch {
+		case len(b.s.Catalogs) == 0, slices.ContainsFunc(b.s.Catalogs, func(c Catalog) bool { return covers(name, c.Prefix) }):
+		case b.s.Protocol == NDN:
+			b.note(pos.String(), "no catalog lies under %s, so its strategy serves only what applications register", name)
+		default:
 			errs = append(errs, doc.Errorf(pos, "no catalog lies under %s; use a catalog's prefix, or the start of one", name))
 		}
 	}

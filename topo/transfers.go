@@ -16,8 +16,8 @@ type File struct {
 	Format    DataFormat
 }
 
-func (f File) catalog(at []NodeID) Catalog {
-	return Catalog{Prefix: f.Name, At: at, ChunkSize: f.ChunkSize, Format: f.Format}
+func (s *Scenario) catalogOf(f File, at []NodeID) Catalog {
+	return Catalog{Prefix: f.Name, At: at, ChunkSize: f.ChunkSize, Format: f.Format, ndn: s.Protocol == NDN}
 }
 
 // wordsError lists the problems with a command's words, which have no place in a file.
@@ -47,8 +47,14 @@ func (s *Scenario) ParseFile(name string, settings ...string) (File, error) {
 	if err != nil {
 		return f, wordsError(err)
 	}
-	c := f.catalog(nil)
-	if room := s.MaxFrame() - c.headerBound(); f.ChunkSize < 1 || f.ChunkSize > room {
+	c := s.catalogOf(f, nil)
+	room, ndnRoom := s.MaxFrame()-c.headerBound(), maxNDNFrame-c.headerBound()
+	switch {
+	case c.ndn && f.Format.CRC:
+		return f, inputError{errNoCRC.Error()}
+	case c.ndn && (f.ChunkSize < 1 || f.ChunkSize > ndnRoom):
+		return f, inputError{fmt.Sprintf("a chunk of %s does not fit a packet of NDN; use 1B to %s", f.ChunkSize, ndnRoom)}
+	case !c.ndn && (f.ChunkSize < 1 || f.ChunkSize > room):
 		return f, inputError{fmt.Sprintf("a chunk of %s does not fit this lab's frames; use 1B to %s, or give the scenario a larger mtu", f.ChunkSize, room)}
 	}
 	if f.Name == "/" {
@@ -91,7 +97,7 @@ func (s *Scenario) ParseControl(st *State, control string, f File, at NodeID, se
 	}
 	alone := Scenario{
 		Nodes: s.Nodes, Links: s.Links, ports: s.ports, routing: routing{mode: shortest},
-		Catalogs: []Catalog{f.catalog(servers)}, Consumers: []Consumer{{At: []NodeID{at}, Control: c}},
+		Catalogs: []Catalog{s.catalogOf(f, servers)}, Consumers: []Consumer{{At: []NodeID{at}, Control: c}},
 	}
 	// Where routes never follow a failure, they lead where they led at the start.
 	routed := st

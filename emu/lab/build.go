@@ -98,6 +98,9 @@ func (l *Lab) build(ctx context.Context, o Options) error {
 	if err := l.writeState(addresses); err != nil {
 		return err
 	}
+	if err := l.makeSocketFolders(); err != nil {
+		return err
+	}
 	if err := l.loadPrograms(); err != nil {
 		return err
 	}
@@ -178,6 +181,7 @@ func (l *Lab) writeState(addresses *plan.Addressing) error {
 	s := l.Scenario()
 	r := l.record
 	r.Links, r.MTU, r.Hosts = len(s.Links), l.network.MTU, hostNames(s)
+	r.HeaderRoom = s.Extensions() != ""
 	for _, host := range r.Hosts {
 		name := netns.Name("ccnemu." + l.name + "." + host)
 		if name.Exists() {

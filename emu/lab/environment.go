@@ -16,10 +16,10 @@ import (
 )
 
 // environment returns the caller's, with some variables replaced, and with what a node's programs are told of the lab.
-func (l *Lab) environment(id topo.NodeID, replaced ...string) []string {
+func (l *Lab) environment(id topo.NodeID, home string, replaced ...string) []string {
 	s, addresses, hosts := l.Scenario(), l.addresses(), l.record.Hosts
 	port := func(p topo.PortID) topo.UDPPort {
-		return cmp.Or(s.Nodes[s.To(p)].External, topo.CCNxPort)
+		return cmp.Or(s.Nodes[s.To(p)].External, s.Port())
 	}
 	var neighbours, links, routes, serves []string
 	for _, p := range s.Ports(id) {
@@ -44,6 +44,12 @@ func (l *Lab) environment(id topo.NodeID, replaced ...string) []string {
 	if s.RunsPrograms(id) {
 		own = append(own, "TMPDIR=/tmp", "XDG_RUNTIME_DIR=/run")
 	}
+	if servesApplications(s, id) {
+		own = append(own, transportVariables()...)
+	}
+	if s.Protocol == topo.NDN {
+		own = append(own, keychainVariables(home)...)
+	}
 	return append(slices.DeleteFunc(os.Environ(), func(inherited string) bool {
 		key, _, _ := strings.Cut(inherited, "=")
 		return slices.ContainsFunc(own, func(v string) bool { return strings.HasPrefix(v, key+"=") })
@@ -53,10 +59,14 @@ func (l *Lab) environment(id topo.NodeID, replaced ...string) []string {
 // view keeps in sight what a program is likely to be started from: the scenario's folder, the present one, and the search paths.
 func (l *Lab) view(id topo.NodeID) keeper.View {
 	v := keeper.View{Hosts: l.folder.file(hostsFile)}
-	if s := l.Scenario(); s.RunsPrograms(id) {
-		here, _ := os.Getwd()
+	s := l.Scenario()
+	here, _ := os.Getwd()
+	v.Keep = slices.Concat([]string{s.Folder, here}, filepath.SplitList(os.Getenv("PATH")), filepath.SplitList(os.Getenv("LD_LIBRARY_PATH")))
+	if s.RunsPrograms(id) {
 		v.Private = l.folder.scratch(id)
-		v.Keep = slices.Concat([]string{s.Folder, here}, filepath.SplitList(os.Getenv("PATH")), filepath.SplitList(os.Getenv("LD_LIBRARY_PATH")))
+	}
+	if servesApplications(s, id) {
+		v.Sockets = l.folder.socketFolder(id)
 	}
 	return v
 }

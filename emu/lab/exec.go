@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
@@ -30,7 +31,7 @@ func (l *Lab) ExecContext(ctx context.Context, id topo.NodeID, argv []string) er
 	if err := l.needIPRoutes(ctx); err != nil {
 		return err
 	}
-	view, environment := l.view(id), l.environment(id)
+	view, environment := l.view(id), l.environment(id, os.Getenv("HOME"))
 	view.Keep = append(view.Keep, filepath.Dir(path))
 	failed := make(chan error)
 	go func() {

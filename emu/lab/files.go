@@ -96,9 +96,10 @@ type Role string
 
 // The roles.
 const (
-	Repository Role = "repository"
-	Cache      Role = "cache"
-	Program    Role = "program" // or any node behind it
+	Repository  Role = "repository"
+	Cache       Role = "cache"
+	Program     Role = "program"     // or any node behind it
+	Application Role = "application" // of NDN, at the node
 )
 
 // Get fetches a name at a node with a control, written as in a scenario. It writes the content in order.
@@ -108,7 +109,7 @@ func (l *Lab) Get(ctx context.Context, id topo.NodeID, name, control string, w i
 	if err = cmp.Or(err, l.visit(id), l.withJournal(func() error { return nil })); err != nil {
 		return Fetched{}, err
 	}
-	known, err := l.lookUp(f)
+	known, foreign, err := l.lookUp(ctx, f)
 	if err != nil {
 		return Fetched{}, err
 	}
@@ -117,7 +118,7 @@ func (l *Lab) Get(ctx context.Context, id topo.NodeID, name, control string, w i
 		return Fetched{}, err
 	}
 	const transfers = 1 << 30 // flows from here up are no workload's
-	transfer := nodes.Transfer{Flow: nodes.Unmeasured | transfers | rand.N[nodes.Flow](transfers), File: l.network.FileConfig(known.File), Control: plan.Control(tuned)}
+	transfer := nodes.Transfer{Flow: nodes.Unmeasured | transfers | rand.N[nodes.Flow](transfers), File: l.network.FileConfig(known.File), Control: plan.Control(tuned), Discover: foreign}
 	a := &assembly{w: w, sum: sha256.New(), early: map[nodes.Chunk][]byte{}, got: Fetched{Size: known.Size}, progress: progress}
 	c, err := l.client(id)
 	if err != nil {
@@ -130,7 +131,7 @@ func (l *Lab) Get(ctx context.Context, id topo.NodeID, name, control string, w i
 		return a.got, l.nodeError(id, err)
 	}
 	got := a.got
-	got.Time, got.Retransmissions, got.Sources = elapsed, result.Retransmissions, l.sources(result.Parts, known.At)
+	got.Time, got.Retransmissions, got.Sources = elapsed, result.Retransmissions, l.sources(result.Parts, known.At, foreign)
 	got.SHA256 = fmt.Sprintf("%x", a.sum.Sum(nil))
 	switch got.Verified = got.SHA256 == known.SHA256; {
 	case result.Status == nodes.NoRoute:
@@ -154,15 +155,24 @@ func (l *Lab) explainSilence(ctx context.Context) string {
 	return "check the name, the links with `ccnemu status`, and that any other program's chunking is the scenario's"
 }
 
-// lookUp finds a file that was put, or else the catalog whose routes lead towards a name.
-func (l *Lab) lookUp(f topo.File) (plan.Published, error) {
+// lookUp finds a file that was put, or else the longest prefix whose routes lead towards a name. foreign says that another program serves it.
+func (l *Lab) lookUp(ctx context.Context, f topo.File) (known plan.Published, foreign bool, err error) {
 	s := l.Scenario()
 	if known := l.network.File(f.Name); known != nil {
-		return *known, nil
+		return *known, false, nil
 	}
-	if c, ok := s.CatalogOf(f.Name); ok {
+	prefix, producers, err := l.registeredAbove(ctx, f.Name)
+	if err != nil {
+		return known, false, err
+	}
+	if c, ok := s.CatalogOf(f.Name); ok && len(s.Catalogs[c].Prefix) >= len(prefix) {
 		f.ChunkSize = cmp.Or(s.Catalogs[c].ChunkSize, s.Catalogs[c].PacketSize)
-		return plan.Published{Copy: plan.Copy{File: f}, At: s.Repositories(l.network.State, c)}, nil
+		return plan.Published{Copy: plan.Copy{File: f}, At: s.Repositories(l.network.State, c)}, plan.Catalog(s, c).Foreign, nil
+	}
+	if len(producers) > 0 {
+		const usualSegment = 8000 // of NDN's tools
+		f.ChunkSize = usualSegment
+		return plan.Published{Copy: plan.Copy{File: f}, At: producers}, true, nil
 	}
 	var names []string
 	for _, known := range l.network.Files {
@@ -175,10 +185,10 @@ func (l *Lab) lookUp(f topo.File) (plan.Published, error) {
 	if len(names) > 0 {
 		cure += ", or ask for a name such as " + strings.Join(names[:min(len(names), 5)], ", ")
 	}
-	return plan.Published{}, fmt.Errorf("no node serves %s; %s", f.Name, cure)
+	return known, false, fmt.Errorf("no node serves %s; %s", f.Name, cure)
 }
 
-func (l *Lab) sources(parts []nodes.Part, repositories []topo.NodeID) []Source {
+func (l *Lab) sources(parts []nodes.Part, repositories []topo.NodeID, foreign bool) []Source {
 	byNode := map[topo.NodeID]Source{}
 	for _, part := range parts {
 		id := topo.NodeID(part.Trace.Server)
@@ -189,9 +199,12 @@ func (l *Lab) sources(parts []nodes.Part, repositories []topo.NodeID) []Source {
 		if !seen {
 			source = Source{Node: id, Role: Cache, Hops: int(part.Trace.Hops)}
 		}
-		if l.Scenario().Nodes[id].External != 0 {
+		switch {
+		case l.Scenario().Nodes[id].External != 0:
 			source.Role = Program
-		} else if slices.Contains(repositories, id) {
+		case foreign && !part.Trace.Cached:
+			source.Role = Application
+		case !foreign && slices.Contains(repositories, id):
 			source.Role = Repository
 		}
 		source.Chunks, source.Hops = source.Chunks+part.Chunks, min(source.Hops, int(part.Trace.Hops))

@@ -8,11 +8,14 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
+	"path/filepath"
 	"time"
 
 	"github.com/ccnemu/ccnemu/bpf"
+	"github.com/ccnemu/ccnemu/emu/internal/keeper"
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
+	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/nodes/daemon"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -33,13 +36,19 @@ func (l *Lab) end(p topo.PortID) netdev.End {
 
 func (l *Lab) wiring(id topo.NodeID, addresses *plan.Addressing) daemon.Wiring {
 	s := l.Scenario()
-	w := daemon.Wiring{Namespace: l.record.Namespaces[id].Path(), MTU: l.record.MTU, Port: uint16(topo.CCNxPort), HeadsMap: l.record.BPF.Heads}
+	w := daemon.Wiring{Namespace: l.record.Namespaces[id].Path(), MTU: l.record.MTU, Port: uint16(s.Port()), HeadsMap: l.record.BPF.Heads}
 	for _, p := range s.Ports(id) {
-		w.Interfaces = append(w.Interfaces, daemon.Interface{Index: int32(index(p)), Peer: hardwareAddress(p.Reverse())})
+		w.Interfaces = append(w.Interfaces, daemon.Interface{Index: int32(index(p)), Peer: hardwareAddress(p.Reverse()), Foreign: s.Tunnelling(p) > 0})
 		w.Heads = append(w.Heads, int(p))
 	}
 	for _, p := range s.ExternalPorts(id) {
 		w.Peers = append(w.Peers, daemon.Peer{Face: l.network.Face(p), Alias: addresses.Node(s.To(p)), Address: netip.AddrPortFrom(addresses.Port(p.Reverse()), uint16(s.Nodes[s.To(p)].External))})
+	}
+	if servesApplications(s, id) {
+		w.Protocol, w.Applications = nodes.NDN, filepath.Join(l.folder.socketFolder(id), keeper.SocketName)
+	}
+	if hub := l.record.Workers[0][0]; s.Protocol == topo.NDN && id == l.first[id] && id != hub {
+		w.Hub = l.folder.socket(hub)
 	}
 	return w
 }
@@ -160,6 +169,8 @@ func (l *Lab) setPort(p topo.PortID) error {
 		MaxLead: limiter.Lead + mostLead,
 		Buckets: limiter.Buckets(), Down: !s.Carries(l.network.State, p),
 		Detours: true, Backpressure: s.Nodes[s.From(p)].Backpressure,
+		// An external node's frames of NDN are another program's.
+		NDN: s.Protocol == topo.NDN && s.Tunnelling(p) == 0,
 	}
 	if flows, _ := d.Queue.Param("flows"); d.Queue.Kind == topo.Fair {
 		settings.Flows = uint32(flows)

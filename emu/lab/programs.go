@@ -57,7 +57,7 @@ func (l *Lab) launch(p program, start, stop daemon.Instant, lifeline *os.File) (
 	s := l.Scenario()
 	task := keeper.Task{Argv: p.command.Argv(), Folder: s.Folder, Host: l.record.Hosts[p.node], View: l.view(p.node), Start: start, Stop: stop}
 	user := sudo.Identify(s.Nodes[p.node].AsRoot)
-	task.Env = l.environment(p.node, "USER="+user.Name, "LOGNAME="+user.Name, "HOME="+user.Home, "PWD="+s.Folder)
+	task.Env = l.environment(p.node, user.Home, "USER="+user.Name, "LOGNAME="+user.Name, "HOME="+user.Home, "PWD="+s.Folder)
 	if user.UID != 0 {
 		task.User = &syscall.Credential{Uid: user.UID, Gid: user.GID, Groups: user.Groups}
 	}

@@ -86,7 +86,7 @@ func (l *Lab) fitsMTU(s *topo.Scenario) bool {
 	if difference > 0 {
 		return difference <= registry.HeaderRoom && s.Extensions() != ""
 	}
-	return -difference <= registry.HeaderRoom
+	return difference == 0 || -difference <= registry.HeaderRoom && l.record.HeaderRoom
 }
 
 // Fits reports how a scenario needs another network than the lab's. Rates,
@@ -101,6 +101,9 @@ func (l *Lab) Fits(s *topo.Scenario) error {
 	}
 	if !slices.EqualFunc(s.Links, built.Links, func(a, b topo.Link) bool { return a.Ends == b.Ends && a.Cost == b.Cost }) {
 		return differ("other links, or the same in another order")
+	}
+	if s.Protocol != built.Protocol {
+		return differ("protocol " + string(built.Protocol))
 	}
 	if !l.fitsMTU(s) {
 		return differ(fmt.Sprintf("an MTU of %d for other packet sizes", l.record.MTU))

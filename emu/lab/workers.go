@@ -40,10 +40,14 @@ func thisHost() host {
 const spareFiles = 200
 
 // nodesPerWorker is the most for which a worker may open a packet socket, a tap and, in a lab with external nodes, a UDP socket.
+// Under NDN it has one for applications too, and room for one of those.
 func (h host) nodesPerWorker(s *topo.Scenario) int {
 	perNode := uint64(2)
 	if hasExternal(s) {
 		perNode++
+	}
+	if s.Protocol == topo.NDN {
+		perNode += 2
 	}
 	if h.files < spareFiles+perNode {
 		return 1

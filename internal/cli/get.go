@@ -43,7 +43,8 @@ func getCommand() *cobra.Command {
 		Short: "Fetch a real file at a node, and tell which nodes served it",
 		Long: `Fetch a name at a node, and tell which nodes served it. The content goes to standard output,
 or from a terminal to a new file that is named as the name's last part.
-The name is one that was put, a catalog's item, or one that another program serves under a catalog's prefix.`,
+The name is one that was put, a catalog's item, one that another program serves under a catalog's prefix,
+or under NDN one that an application such as ndnputchunks serves.`,
 		Example: "  sudo ccnemu get user /files/thesis.pdf -o copy.pdf",
 		Args:    arguments(2, 2),
 	}

@@ -107,11 +107,12 @@ func printStatus(ctx context.Context, l *lab.Lab, asJSON bool) error {
 	}
 	s := st.Scenario
 	out := struct {
-		Name  string       `json:"name"`
-		Speed float64      `json:"speed"`
-		Nodes []statusNode `json:"nodes"`
-		Links []statusLink `json:"links"`
-		Files []statusFile `json:"files"`
+		Name     string         `json:"name"`
+		Speed    float64        `json:"speed"`
+		Nodes    []statusNode   `json:"nodes"`
+		Links    []statusLink   `json:"links"`
+		Files    []statusFile   `json:"files"`
+		Prefixes []statusPrefix `json:"prefixes,omitempty"`
 	}{Name: l.String(), Speed: s.Run.Speed, Links: []statusLink{}, Files: []statusFile{}}
 	nodes := text.NewTable("<node", "<state", "<namespace", "<address", "pid", "downloads", "pending", "stored", "hits", "malformed", "<command", "<log")
 	for id, n := range st.Nodes {
@@ -145,6 +146,7 @@ func printStatus(ctx context.Context, l *lab.Lab, asJSON bool) error {
 		out.Files = append(out.Files, row)
 		files.Add(f.Name, text.Size(float64(f.Size)), strings.Join(row.At, ", "))
 	}
+	out.Prefixes = prefixesOf(st)
 	if asJSON {
 		return printJSON(out)
 	}
@@ -152,6 +154,7 @@ func printStatus(ctx context.Context, l *lab.Lab, asJSON bool) error {
 	nodes.Print(os.Stdout, "Nodes")
 	links.Print(os.Stdout, "Links, with the frames delivered since the lab was built")
 	files.Print(os.Stdout, "Files")
+	printPrefixes(out.Prefixes)
 	return nil
 }
 

@@ -4,7 +4,9 @@ package keeper
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -20,7 +22,15 @@ type View struct {
 	Private string
 	// Keep lists folders that stay in sight although they lie in one of those.
 	Keep []string
+	// Sockets, if not empty, is the folder that becomes SocketFolder. Without Private, the rest of /run is then empty.
+	Sockets string
 }
+
+// Where NDN's applications look for their forwarder.
+const (
+	SocketFolder = "/run/nfd"
+	SocketName   = "nfd.sock"
+)
 
 // Scratch lists the top-level folders of which a node with programs has its own.
 func Scratch() []string { return []string{"tmp", "run"} }
@@ -40,6 +50,47 @@ func (v View) Enter() error {
 		return fmt.Errorf("mount the lab's /etc/hosts: %w", err)
 	}
 	_ = unix.Mount("sysfs", "/sys", "sysfs", 0, "") // a container may forbid it; then /sys/class/net shows the host's
+	if v.Sockets == "" {
+		return v.coverAll()
+	}
+	sockets, err := os.OpenFile(v.Sockets, unix.O_PATH|unix.O_DIRECTORY, 0) // it lies under /run, which is about to be covered
+	if err != nil {
+		return fmt.Errorf("find the node's socket: %w", err)
+	}
+	defer sockets.Close()
+	if err := v.coverAll(); err != nil {
+		return err
+	}
+	if err := v.showSockets(sockets); err != nil {
+		return fmt.Errorf("mount the node's socket at %s: %w", SocketFolder, err)
+	}
+	return nil
+}
+
+// showSockets needs a /run that is not the host's, in which to make the folder.
+func (v View) showSockets(sockets *os.File) error {
+	if v.Private == "" {
+		if err := unix.Mount("ccnemu", "/run", "tmpfs", unix.MS_NOSUID|unix.MS_NODEV, "mode=1777,size=16m"); err != nil {
+			return err
+		}
+	}
+	// The programs can write there, so no link that they have left may be followed.
+	if err := os.Mkdir(SocketFolder, 0o755); err != nil && !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	folder, err := os.OpenFile(SocketFolder, unix.O_PATH|unix.O_DIRECTORY|unix.O_NOFOLLOW, 0)
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	// Older libraries look here.
+	if err := os.Symlink(filepath.Join(SocketFolder, SocketName), "/run/"+SocketName); err != nil && !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	return unix.Mount(descriptorPath(sockets), descriptorPath(folder), "none", unix.MS_BIND, "")
+}
+
+func (v View) coverAll() error {
 	if v.Private == "" {
 		return nil
 	}

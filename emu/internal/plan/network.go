@@ -21,7 +21,7 @@ type Network struct {
 
 	routes    topo.Routes
 	routed    *topo.State     // as of the last rerouting
-	topology  *nodes.Topology // nil unless an extension is in use
+	topology  *nodes.Topology // nil unless an extension or NDN is in use
 	avoided   []int           // links, as of the last rerouting
 	faces     []nodes.Face    // by port
 	consumers [][]int         // by node
@@ -46,7 +46,7 @@ func New(s *topo.Scenario) *Network {
 	}
 	n.before = n.describe()
 	// A transfer in a standing lab may name a program's control that the scenario does not.
-	if len(s.UsedExtensions()) > 0 || registry.HasUsers() {
+	if len(s.UsedExtensions()) > 0 || registry.HasUsers() || s.Protocol == topo.NDN {
 		n.topology = topologyOf(s)
 	}
 	return n

@@ -22,7 +22,15 @@ func Catalog(s *topo.Scenario, id topo.CatalogID) nodes.CatalogConfig {
 }
 
 func format(s *topo.Scenario, f topo.DataFormat) nodes.Format {
-	return nodes.Format{Chunking: nodes.Chunking(s.Chunking), CRC: f.CRC, Expiry: f.Expiry}
+	return nodes.Format{Chunking: nodes.Chunking(s.Chunking), CRC: f.CRC, Expiry: f.Expiry, Protocol: Protocol(s)}
+}
+
+// Protocol returns what a scenario's own nodes speak.
+func Protocol(s *topo.Scenario) nodes.Protocol {
+	if s.Protocol == topo.NDN {
+		return nodes.NDN
+	}
+	return nodes.CCNx
 }
 
 // Control returns what a node is told about a control.
@@ -58,12 +66,16 @@ func (n *Network) Config(id topo.NodeID) nodes.Config {
 			Aggregate: node.Aggregate, AbsorbRepeats: node.AbsorbRepeats, Strategy: string(node.Strategy), StrategyParams: node.StrategyParams, Seed: s.Run.Seed,
 			Chunking: nodes.Chunking(s.Chunking), MTU: n.MTU, Warmup: s.Run.Warmup, Programs: map[nodes.Face]nodes.ID{},
 			PITSize: int(node.PITSize), Marking: (*nodes.MarkingConfig)(node.Marking), Topology: n.topology,
+			Protocol: Protocol(s), Multipath: s.Multipath(),
 		},
 		Apps:    n.apps(id),
 		Sample:  s.Run.Sample,
 		Setting: n.Setting(id),
 	}
 	_, c.Until = s.Span()
+	if s.Reroute != topo.Never {
+		c.Forwarding.RouteDelay = s.Reroute
+	}
 	for _, p := range s.ExternalPorts(id) {
 		c.Forwarding.Programs[n.Face(p)] = nodes.ID(s.To(p))
 	}

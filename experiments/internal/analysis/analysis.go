@@ -22,6 +22,7 @@ type Tables struct {
 	Commands       []results.Command
 	Counters       []results.Counter
 	Apps           []results.AppMetric
+	Prefixes       []results.Prefix
 	Totals         results.Totals
 	// Groups is Classes summed over the nodes, in ranges of classes, for a short table.
 	Groups []Group
@@ -90,10 +91,11 @@ func (p *Prediction) Analyze(ctx context.Context, records *Records, outcome *emu
 	}
 	a.addNodes()
 	a.addLinks()
+	a.addPrefixes()
 	a.addOwnFigures()
 	for _, program := range outcome.Programs {
 		a.tables.Commands = append(a.tables.Commands, results.Command{Name: p.s.Nodes[program.Node].Name, Program: program})
 	}
-	a.tables.Notes = slices.Concat(p.Warnings(), a.notes(), gapNotes, a.programNotes(), a.extensionNotes())
+	a.tables.Notes = slices.Concat(p.Warnings(), a.notes(), gapNotes, a.programNotes(), a.applicationNotes(), a.extensionNotes())
 	return &a.tables, nil
 }

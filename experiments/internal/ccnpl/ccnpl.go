@@ -84,7 +84,8 @@ func (r Results) WriteLog(w io.Writer, classes topo.Class) error {
 		line           func(results.Row) []string
 	}{
 		{"Stats:", results.Caches.Name, func(row results.Row) []string {
-			if classes > 0 && row.Number("class") > results.Number(classes) {
+			class := row.Number("class")
+			if !class.Known() || classes > 0 && class > results.Number(classes) {
 				return nil
 			}
 			all, hits, filtered, misses := row.Number("requests"), row.Number("hits"), row.Number("aggregated"), row.Number("misses")

@@ -24,15 +24,17 @@ func (o overlay) missesByClass() *figure.Drawing {
 	for _, s := range o {
 		caches := map[string]*cache{}
 		s.each(results.Caches.Name, func(row results.Row) {
+			class := row.Number("class")
+			if !class.Known() {
+				return
+			}
 			one, requests := at(caches, row.Text("node")+" "+row.Text("prefix")), row.Number("requests")
 			if one.requests += requests; one.bands == nil {
 				one.bands = map[float64]*misses{}
 			}
-			if class := row.Number("class"); class.Known() {
-				b := at(one.bands, band(class))
-				b.measured.add(100*row.Number("miss_ratio"), requests)
-				b.model.add(100*row.Number("model_miss"), requests)
-			}
+			b := at(one.bands, band(class))
+			b.measured.add(100*row.Number("miss_ratio"), requests)
+			b.model.add(100*row.Number("model_miss"), requests)
 		})
 		names := largestFirst(caches, func(c *cache) results.Number { return c.requests })
 		for _, name := range names[:min(len(names), max(1, mostCaches/len(o)))] {

@@ -70,6 +70,7 @@ func Runs(runs ...Run) (*Page, error) {
 	}
 	o.totals(p)
 	o.commands(p)
+	o.prefixes(p)
 	o.own(p)
 	for _, s := range o {
 		for _, note := range s.Summary.Notes {

@@ -106,15 +106,20 @@ var Classes = Table[Class]{"classes", []column[Class]{
 // Cache is a row of caches.csv.
 type Cache struct {
 	Node, Prefix string
-	Class        topo.Class
+	Class        topo.Class // zero for a prefix that NDN applications have registered
 	nodes.Requests
 	ModelMiss Number
 }
 
-// Caches has a row for each class that a node with a store was asked for.
+// Caches has a row for each class, and each registered prefix, that a node with a store was asked for.
 var Caches = Table[Cache]{"caches", []column[Cache]{
 	textColumn("node", func(r *Cache) string { return r.Node }),
-	countColumn("class", func(r *Cache) topo.Class { return r.Class }),
+	textColumn("class", func(r *Cache) string {
+		if r.Class == 0 {
+			return ""
+		}
+		return strconv.FormatUint(uint64(r.Class), 10)
+	}),
 	countColumn("requests", func(r *Cache) uint64 { return r.Total() }),
 	countColumn("hits", func(r *Cache) uint64 { return r.Hits }),
 	countColumn("aggregated", func(r *Cache) uint64 { return r.Aggregated }),
@@ -170,6 +175,7 @@ var Nodes = Table[Node]{"nodes", []column[Node]{
 	textColumn("external", func(r *Node) string { return strconv.FormatBool(r.External) }),
 	countColumn("pit_refused", func(r *Node) uint64 { return r.PITRefused }),
 	countColumn("marked", func(r *Node) uint64 { return r.Marked }),
+	countColumn("looped", func(r *Node) uint64 { return r.Looped }),
 }}
 
 // Link is a row of links.csv.

@@ -98,6 +98,6 @@ func Schema() map[string][]string {
 		Downloads.Name: Downloads.Columns(), Warmup.Name: Warmup.Columns(), Classes.Name: Classes.Columns(),
 		Caches.Name: Caches.Columns(), Nodes.Name: Nodes.Columns(), Links.Name: Links.Columns(),
 		Books.Name: Books.Columns(), Splits.Name: Splits.Columns(), Series.Name: Series.Columns(), Commands.Name: Commands.Columns(),
-		Counters.Name: Counters.Columns(), Apps.Name: Apps.Columns(),
+		Counters.Name: Counters.Columns(), Apps.Name: Apps.Columns(), Prefixes.Name: Prefixes.Columns(),
 	}
 }
