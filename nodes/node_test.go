@@ -39,6 +39,7 @@ func newLine(tb testing.TB, control Control, chunks int64, changes ...func(*Forw
 		for _, change := range changes {
 			change(&config.Forwarding)
 		}
+		config.Catalogs[0].Format.Protocol = config.Forwarding.Protocol
 		line[i] = &hop{out: [2][]byte{make([]byte, 0, 1100), make([]byte, 0, 1100)}}
 		var err error
 		if line[i].Node, err = New(config, line[i]); err != nil {
@@ -60,8 +61,11 @@ func newLine(tb testing.TB, control Control, chunks int64, changes ...func(*Forw
 }
 
 func TestNoAllocationPerPacket(t *testing.T) {
-	for _, kind := range []string{"fixed", "icp", "raaqm"} {
-		line, exchange := newLine(t, Control{Kind: kind, AdaptiveTimer: true}, 1e6)
+	for _, c := range []struct {
+		kind     string
+		protocol Protocol
+	}{{"fixed", CCNx}, {"icp", CCNx}, {"raaqm", CCNx}, {"icp", NDN}} {
+		line, exchange := newLine(t, Control{Kind: c.kind, AdaptiveTimer: true}, 1e6, func(f *Forwarding) { f.Protocol = c.protocol })
 		const count = 1000
 		allocations := testing.AllocsPerRun(1, func() {
 			for range count {
@@ -69,7 +73,7 @@ func TestNoAllocationPerPacket(t *testing.T) {
 			}
 		})
 		if got := line[1].Stats(false); allocations > 0 || got.Misses != 2*count || got.Stored != 100 {
-			t.Errorf("%s: %v allocations; the cache has %+v", kind, allocations, got)
+			t.Errorf("%v: %v allocations; the cache has %+v", c, allocations, got)
 		}
 	}
 }
@@ -126,8 +130,12 @@ func TestLatenessQuantiles(t *testing.T) {
 	}
 }
 
-func BenchmarkExchange(b *testing.B) {
-	_, exchange := newLine(b, Control{Kind: "fixed"}, 1e9)
+func BenchmarkExchange(b *testing.B) { benchmarkExchange(b, CCNx) }
+
+func BenchmarkNDN(b *testing.B) { benchmarkExchange(b, NDN) }
+
+func benchmarkExchange(b *testing.B, protocol Protocol) {
+	_, exchange := newLine(b, Control{Kind: "fixed"}, 1e9, func(f *Forwarding) { f.Protocol = protocol })
 	b.ReportAllocs()
 	for b.Loop() {
 		exchange()

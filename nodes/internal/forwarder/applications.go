@@ -53,6 +53,9 @@ func (f *Forwarder) admitFromApplication(now time.Duration, from wire.Face, p *w
 	// Our own headers are not an application's to write.
 	p.Flow, p.Header = 0, wire.Header{Marked: p.Header.Marked}
 	switch {
+	case len(p.Message) > wire.MaxNDNPacket:
+		f.counters.Malformed++
+		return false
 	case p.Kind != wire.Interest:
 		return true
 	case mgmt.IsRequest(p.Name):
@@ -85,10 +88,10 @@ func (f *Forwarder) forwardToApplications(now time.Duration, i *request, e *pitE
 		return wire.NoResources
 	}
 	for _, hop := range i.route.registered.applications {
-		if hop.face == i.from {
+		raw := f.relayInterest(i, hop.face, e.flow, i.Nonce)
+		if hop.face == i.from || raw == nil {
 			continue
 		}
-		raw := f.relayInterest(i, hop.face, e.flow, i.Nonce)
 		f.pit.alsoSentBy(now, e, hop, never, i.Nonce)
 		f.sendInterest(now, i, hop, e.flow, raw)
 		if !multicasts {

@@ -30,13 +30,22 @@ func (f *Forwarder) peerAt(face wire.Face) wire.Peer {
 }
 
 // fits counts a packet that is too large for a face. IP cuts a datagram up, and NDN its packets, but nothing does that for a frame of CCNx.
-func (f *Forwarder) fits(to wire.Peer, size int) bool {
-	const largestDatagram = 65_507
-	if size <= f.config.MTU || size <= largestDatagram && (f.config.MTU == 0 || f.ndn != nil || to != wire.OwnNode) {
-		return true
+func (f *Forwarder) fits(e *wire.Envelope, size int) bool {
+	const largestDatagram, linkHeaders = 65_507, 64
+	limit := largestDatagram
+	switch {
+	case f.ndn == nil && e.To == wire.OwnNode && f.config.MTU > 0:
+		limit = f.config.MTU
+	case f.ndn == nil, e.To == wire.OwnNode:
+	case e.To == wire.Application && len(e.Token) == 0:
+		limit = wire.MaxNDNPacket // ndn-cxx, which sends no tokens, counts the link headers in
+	default:
+		limit = wire.MaxNDNPacket + linkHeaders
 	}
-	f.counters.Oversized++
-	return false
+	if size > limit {
+		f.counters.Oversized++
+	}
+	return size <= limit
 }
 
 // mustCut returns the size of the largest fragment if a packet has to be cut up, and otherwise zero.
@@ -70,7 +79,7 @@ func (f *Forwarder) relayTo(to wire.Peer, p *wire.Packet) []byte {
 	if raw == nil {
 		f.counters.Oversized++
 	}
-	if raw == nil || !f.fits(to, len(raw)) {
+	if raw == nil || !f.fits(&f.relay.Envelope, len(raw)) {
 		return nil
 	}
 	return raw
@@ -135,8 +144,12 @@ func (f *Forwarder) sendData(now time.Duration, to wire.Face, route *fibEntry, m
 		e.Foreign = f.sentHeaders
 	}
 	size := f.codec.DataSize(len(message), e)
+	if e.To == wire.Application && size > wire.MaxNDNPacket {
+		e.Header.Marked = false // better no mark than no Data
+		size = f.codec.DataSize(len(message), e)
+	}
 	switch {
-	case !f.fits(e.To, size):
+	case !f.fits(e, size):
 		return
 	case f.mustCut(to, size) > 0:
 		f.ndn.uncut = f.codec.AppendData(f.ndn.uncut[:0], message, e)

@@ -4,12 +4,13 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
+	"math"
 	"time"
 
 	"github.com/ccnemu/ccnemu/nodes/internal/tlv"
 )
 
-// MaxNDNPacket is the size of the largest Interest or Data.
+// MaxNDNPacket is the size of the largest Interest or Data that other programs take. Among our nodes, a catalog's may be larger.
 const MaxNDNPacket = 8800
 
 // ndnLifetime is that of an Interest which states none.
@@ -82,7 +83,7 @@ func (p *Packet) parseNDN(b []byte) error {
 
 func (p *Packet) parseNDNMessage() bool {
 	t, body, after, ok := tlv.Next(p.Message)
-	if !ok || len(after) > 0 || len(p.Message) > MaxNDNPacket {
+	if !ok || len(after) > 0 || len(p.Message) > math.MaxUint16 {
 		return false
 	}
 	first, name, rest, ok := tlv.Next(body)
