@@ -38,9 +38,13 @@ demo: build
 	$(SUDO) ./ccnemu run internal/cli/starter.yaml
 
 # The kernel tests come last and alone, so that nothing disturbs them.
-test:
+test: bin/ndnts/node_modules
 	go test -vet off -count 1 $$(go list ./... | grep -v /cmd/)
 	$(GO_TEST) -vet off -count 1 ./cmd/...
+
+# NDNts is the real peer in the tests of NDN.
+bin/ndnts/node_modules: examples/ndn/package.json examples/ndn/package-lock.json
+	mkdir -p $(@D) && cp $^ $(@D) && cd $(@D) && npm ci --ignore-scripts --no-audit --no-fund --loglevel error
 
 # The detector needs cgo, with which a program cannot give up its capabilities in a user namespace.
 race: export CGO_ENABLED := 1
@@ -67,7 +71,12 @@ fuzz:
 	go test ./topo $(FUZZ) FuzzTrace
 	go test ./experiments/sweep $(FUZZ) FuzzSplitValues
 	go test ./nodes/internal/wire $(FUZZ) FuzzParse
+	go test ./nodes/internal/wire $(FUZZ) FuzzNDN
+	go test ./nodes/internal/wire $(FUZZ) FuzzNameText
 	go test ./nodes/internal/forwarder $(FUZZ) FuzzForwarder
+	go test ./nodes/internal/forwarder $(FUZZ) FuzzApplications
+	go test ./nodes/internal/forwarder $(FUZZ) FuzzManagement
+	go test ./nodes/internal/face $(FUZZ) FuzzStream
 	go test ./nodes/internal/face $(FUZZ) FuzzTrain
 
 # The figures of docs/accuracy.md. The verdict's rows repeat their runs themselves.

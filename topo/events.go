@@ -14,6 +14,7 @@ type Event struct {
 	For     time.Duration // after which the command is stopped; zero for never
 
 	subject []NodeID // one node, or the two ends of a link
+	others  []NodeID // at which its command runs too; loading makes an event of each
 	move    *move    // instead of a subject
 	state   power
 	change  [2]change // from the first end named; towards it
@@ -40,6 +41,21 @@ func (s *Scenario) Repositories(st *State, c CatalogID) []NodeID {
 
 // Node returns where the event's command runs.
 func (e Event) Node() NodeID { return e.subject[0] }
+
+// splitCommands gives each node of a command's event an event of its own.
+func (s *Scenario) splitCommands() {
+	var events []Event
+	for _, e := range s.Events {
+		others := e.others
+		e.others = nil
+		events = append(events, e)
+		for _, id := range others {
+			e.subject = []NodeID{id}
+			events = append(events, e)
+		}
+	}
+	s.Events = events
+}
 
 // power is whether something works.
 type power string

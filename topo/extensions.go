@@ -60,7 +60,8 @@ func (s *Scenario) noteIdleAlgorithms() {
 		if registry.IsUsers(e.Role, e.Name) {
 			continue
 		}
-		if e.Role == registry.Strategy && s.routing.mode == shortest {
+		reachesApplications := e.Name == "multicast" && s.Protocol == NDN // each by its own shortest path
+		if e.Role == registry.Strategy && s.routing.mode == shortest && !reachesApplications {
 			s.Notes = append(s.Notes, fmt.Sprintf("strategy %s has one next hop to choose from; add routes: multipath, or list the routes", e.Name))
 		}
 		if e.Name == "pcon" && !marks && !s.hasExternal {

@@ -96,10 +96,10 @@ func finishCatalog(c *Catalog, n *doc.Node) error {
 		return doc.Errorf(n.Place("classes"), "%d classes are more than the %d items; lower classes or raise items", c.Classes, c.Items)
 	case byPacket && byChunk:
 		return doc.Errorf(n.Place("chunk_size"), "packet_size and chunk_size are both given; keep packet_size for the whole frame, or chunk_size for its payload")
-	case byPacket && (c.PacketSize < least || c.PacketSize > c.largestFrame()):
-		return doc.Errorf(n.Place("packet_size"), "a Data frame of %s does not fit its headers and an Ethernet link; use %s to %s", c.PacketSize, least, c.largestFrame())
-	case byChunk && (c.ChunkSize < 1 || c.frameBound() > c.largestFrame()):
-		return doc.Errorf(n.Place("chunk_size"), "a payload of %s does not fit a frame; use 1B to %s", c.ChunkSize, c.largestFrame()-c.headerBound())
+	case byPacket && (c.PacketSize < least || c.PacketSize > maxFrame):
+		return doc.Errorf(n.Place("packet_size"), "a Data frame of %s does not fit its headers and an Ethernet link; use %s to %s", c.PacketSize, least, maxFrame)
+	case byChunk && (c.ChunkSize < 1 || c.frameBound() > maxFrame):
+		return doc.Errorf(n.Place("chunk_size"), "a payload of %s does not fit a frame; use 1B to %s", c.ChunkSize, maxFrame-c.headerBound())
 	}
 	return nil
 }

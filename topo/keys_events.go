@@ -24,7 +24,6 @@ func changeFields(c *change) []field {
 
 func (b *binding) eventCodec() codec[Event] {
 	return record("an event", zero[Event], func(e *Event) []field {
-		node := b.nodeSet().check(func(ids []NodeID) bool { return len(ids) == 1 }, "name one node an event")
 		moves := e.move != nil
 		if !moves {
 			e.move = &move{} // to read into; finishEvent drops it unless it is used
@@ -32,7 +31,7 @@ func (b *binding) eventCodec() codec[Event] {
 		return []field{
 			duration().field("at", &e.At).require("20s"),
 			b.ends().field("link", &e.subject).when(len(e.subject) == 2),
-			node.field("node", &e.subject).when(len(e.subject) == 1),
+			b.nodeSet().field("node", &e.subject).when(len(e.subject) == 1),
 			b.catalogRef().field("catalog", &e.move.catalog).when(moves),
 			section("set", "an event's set", slices.Concat(
 				changeFields(&e.change[0]),
@@ -53,6 +52,12 @@ func finishEvent(e *Event, n *doc.Node) error {
 		return finishMove(e, n)
 	}
 	e.move = nil
+	if n.Get("node") != nil && n.Get("link") == nil {
+		if len(e.subject) == 0 || len(e.subject) > 1 && !e.Command.Given() {
+			return doc.Errorf(n.Place("node"), "name one node an event; only a command can run at several")
+		}
+		e.subject, e.others = e.subject[:1], e.subject[1:]
+	}
 	switch {
 	case n.Get("set").Get("at") != nil:
 		return doc.Errorf(n.Place("set"), "only a catalog can move; write catalog: /video in place of link or node")

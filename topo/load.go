@@ -161,6 +161,7 @@ func (b *binding) resolve(root *doc.Node, overrides []string) (*Scenario, error)
 	if err := b.validate(root); err != nil {
 		return nil, err
 	}
+	b.s.splitCommands()
 	b.noteTransit()
 	b.s.noteIdleAlgorithms()
 	b.s.cutTraces()

@@ -32,18 +32,11 @@ func (s *Scenario) Port() UDPPort {
 // Multipath reports whether the routes use more than the shortest paths.
 func (s *Scenario) Multipath() bool { return s.routing.mode == multipath }
 
-// largestFrame returns the limit of a catalog's Data frames.
-func (c *Catalog) largestFrame() Bytes {
-	if c.ndn {
-		return maxNDNFrame
-	}
-	return maxFrame
-}
-
 var errNoCRC = errors.New("NDN has no CRC32C, and each Data carries a SHA-256 signature; remove validation")
 
 // checkProtocol refuses the keys that NDN would ignore.
-func (s *Scenario) checkProtocol(root *doc.Node) error {
+func (b *binding) checkProtocol(root *doc.Node) error {
+	s := b.s
 	if s.Protocol != NDN {
 		return nil
 	}
@@ -54,6 +47,9 @@ func (s *Scenario) checkProtocol(root *doc.Node) error {
 	for i, c := range s.Catalogs {
 		if c.Format.CRC {
 			errs = append(errs, placed(entry(root, "catalogs", i).Place("validation"), "", errNoCRC))
+		}
+		if c.frameBound() > maxNDNFrame {
+			b.note(entry(root, "catalogs", i).Pos.String(), "packets of NDN have at most %s, so only ccnemu's own nodes and consumers take those of %s", maxNDNFrame, c.Prefix)
 		}
 		if first := segments(c.Prefix); len(first) > 0 && (first[0] == "localhost" || first[0] == "localhop") {
 			errs = append(errs, doc.Errorf(entry(root, "catalogs", i).Place("prefix"), "NDN does not route the names under /%s; choose another prefix", first[0]))

@@ -19,7 +19,7 @@ func (b *binding) validate(root *doc.Node) error {
 	s := b.s
 	s.hasExternal = slices.ContainsFunc(s.Nodes, func(n Node) bool { return n.External != 0 })
 	s.cooperates = slices.ContainsFunc(s.UsedExtensions(), func(e Extension) bool { return e.Role != registry.Control && e.Role != registry.Policy })
-	if err := errors.Join(s.checkProtocol(root), b.checkNodes(), b.checkStrategyPrefixes(), s.checkLinks(root), s.checkCatalogs(root), s.checkRouteList(root), s.checkRun(root)); err != nil {
+	if err := errors.Join(b.checkProtocol(root), b.checkNodes(), b.checkStrategyPrefixes(), s.checkLinks(root), s.checkCatalogs(root), s.checkRouteList(root), s.checkRun(root)); err != nil {
 		return err
 	}
 	return errors.Join(s.checkConsumers(root), b.checkExternal(root), b.checkPrograms(root), s.checkEvents(root))

@@ -148,7 +148,7 @@ func (l *Lab) Get(ctx context.Context, id topo.NodeID, name, control string, w i
 
 func (l *Lab) explainSilence(ctx context.Context) string {
 	if st, err := l.Status(ctx); err == nil {
-		if id := slices.IndexFunc(st.Nodes, func(n NodeStatus) bool { return n.Stats.Oversized > 0 }); id >= 0 {
+		if id := slices.IndexFunc(st.Nodes, func(n NodeStatus) bool { return n.Stats.Oversized > 0 }); id >= 0 && st.Scenario.Protocol == topo.CCNx {
 			return fmt.Sprintf("%q has dropped packets that are larger than the MTU of %d, so give the scenario a larger mtu", st.Scenario.Nodes[id].Name, l.record.MTU)
 		}
 	}

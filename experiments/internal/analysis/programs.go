@@ -46,7 +46,11 @@ func (a *analyst) programNotes() (notes []string) {
 		notes = append(notes, "The max-min replay shares the links among the downloads alone. Whatever the commands sent is not in it.")
 	}
 	if i := slices.IndexFunc(t.Nodes, func(n results.Node) bool { return n.Oversized > 0 }); i >= 0 {
-		notes = append(notes, fmt.Sprintf("%q dropped %s too large for a frame of %s. Give the scenario a larger mtu.", t.Nodes[i].Name, text.Count(int(t.Nodes[i].Oversized), "packet"), s.MaxFrame()))
+		limit := fmt.Sprintf("a frame of %s. Give the scenario a larger mtu", s.MaxFrame())
+		if s.Protocol == topo.NDN {
+			limit = "other programs of NDN, which take 8,800 bytes. Use smaller packets"
+		}
+		notes = append(notes, fmt.Sprintf("%q dropped %s too large for %s.", t.Nodes[i].Name, text.Count(int(t.Nodes[i].Oversized), "packet"), limit))
 	}
 	if i := slices.IndexFunc(t.Nodes, func(n results.Node) bool { return n.Malformed > 0 }); i >= 0 {
 		notes = append(notes, fmt.Sprintf("%q dropped %s that were malformed or had a wrong CRC32C.", t.Nodes[i].Name, text.Count(int(t.Nodes[i].Malformed), "packet")))

@@ -1,0 +1,15 @@
+# Each node pings every other. It needs ndn-tools on PATH.
+#
+#   sudo ccnemu run ping-all.yaml
+protocol: ndn
+topology: {file: campus.conf}
+defaults:
+  node: {command: ndnpingserver /$CCNEMU_HOST}
+events:
+  - at: 0.5s
+    node: all
+    command: |
+      for peer in $(awk '$2 !~ /^(localhost$|eth[0-9]+\.)/ {print $2}' /etc/hosts); do
+        [ $peer = $CCNEMU_HOST ] || ndnping -c 10 -i 100 /$peer &
+      done
+      wait
