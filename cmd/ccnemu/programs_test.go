@@ -140,12 +140,12 @@ func TestSimulatorRefusesPrograms(t *testing.T) {
 	if contains(t, out.stderr, "cross-traffic.yaml:9:"); out.status != badInput {
 		t.Error(out)
 	}
-	for _, example := range []string{"cross-traffic.yaml", "cefore/cefore.yaml", "ndnd/ndnd.yaml"} {
+	for _, example := range []string{"cross-traffic.yaml", "cefore/cefore.yaml", "ndnd/ndnd.yaml", "nfd/nfd.yaml", "ndn/ping-all.yaml", "ndn/failure.yaml", "ndn/file-copy.yaml"} {
 		contains(t, try(t, "check", filepath.Join(examples, example)).stderr, "as the user who calls sudo")
 	}
 }
 
-func needPeers(t *testing.T, programs ...string) {
+func needPeers(t testing.TB, programs ...string) {
 	t.Helper()
 	for _, p := range programs {
 		if _, err := exec.LookPath(p); err != nil {

@@ -90,10 +90,15 @@ func bareExchanges(b *testing.B, interest, data int) float64 {
 	return rounds * batch / 2 / (threadCPU() - before).Seconds()
 }
 
+// routersSpeed returns the router's exchanges for each CPU-second.
+func routersSpeed(f *folder) float64 {
+	return f.link("router", "user").number("data") / (f.rows("nodes", "node=router")[0].number("cpu_share") * float64(f.Host.Wall))
+}
+
 func BenchmarkSpeedForwarding(b *testing.B) {
 	measure(b, "saturated", func(b *testing.B) figures {
 		f := experiment(b, "run", scenario("saturated"))
-		ours := f.link("router", "user").number("data") / (f.rows("nodes", "node=router")[0].number("cpu_share") * float64(f.Host.Wall))
+		ours := routersSpeed(f)
 		up := f.link("user", "router")
 		bare := bareExchanges(b, int(up.number("bytes")/up.number("interests")), 1000)
 		return figures{"exchanges/CPU-s": ours, "bare-exchanges/CPU-s": bare, "%of-bare": 100 * ours / bare}
