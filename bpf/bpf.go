@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"net/netip"
 	"time"
 
 	"github.com/cilium/ebpf"
@@ -52,6 +53,8 @@ type Settings struct {
 	Backpressure bool
 	// NDN says that the nodes at its ends send each other frames of NDN, and not of CCNx.
 	NDN bool
+	// NodeUDP is where the receiving node takes datagrams, if it does. They go there with a stamp, and not through the tap.
+	NodeUDP [2]netip.AddrPort
 }
 
 // Tally counts frames by type, and their bytes. Native counts those that our nodes send each other once more.
@@ -187,6 +190,12 @@ func (l *Links) Set(p Port, s Settings) error {
 		etherType = []byte{0x86, 0x24}
 	}
 	value.EtherType = binary.NativeEndian.Uint16(etherType)
+	for i, at := range s.NodeUDP {
+		if at.IsValid() {
+			value.NodeUdp[i].Address = binary.NativeEndian.Uint32(at.Addr().AsSlice())
+			value.NodeUdp[i].Port = binary.NativeEndian.Uint16(binary.BigEndian.AppendUint16(nil, at.Port()))
+		}
+	}
 	if s.Down {
 		value.Down = 1
 	}

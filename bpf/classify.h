@@ -10,6 +10,7 @@
 
 #define ETH_P_CCNX 0x0801
 #define ETH_P_NDN 0x8624
+#define IP_MORE_FRAGMENTS 0x2000
 #define IP_FRAGMENT_OFFSET 0x1fff
 
 #define FLOW_TLV 0x1c01
@@ -17,6 +18,7 @@
 
 #define NDN_INTEREST 5
 #define NDN_DATA 6
+#define NDN_TOO_LARGE 0x10000
 #define LP_PACKET 100
 #define LP_FRAGMENT 80
 #define LP_FRAGMENT_INDEX 82
@@ -50,24 +52,49 @@ static __always_inline enum kind classify_ccnx(struct __sk_buff *skb, __u32 at, 
 	return p.type;
 }
 
-// ndn_number reads a type or a length of one or three bytes, and moves past it. Anything else gives -1.
-static __always_inline long ndn_number(struct __sk_buff *skb, __u32 *at)
+// ndn_element is the start of an element. Its type and its length take one byte or three.
+struct ndn_element {
+	__u32 type, length;
+	__u32 value_at;
+	__u8 first; // byte of its value
+};
+
+// ndn_number reads a type or a length off the top of some bytes, and counts what it has taken.
+static __always_inline __u32 ndn_number(__u64 *bytes, __u32 *at)
 {
 	const __u8 two_bytes_follow = 253;
-	__u8 b[3];
-	if (bpf_skb_load_bytes(skb, *at, b, 1) < 0 || b[0] > two_bytes_follow)
-		return -1;
-	if (b[0] < two_bytes_follow) {
-		*at += 1;
-		return b[0];
+	__u32 number = *bytes >> 56, size = 1;
+
+	if (number > two_bytes_follow)
+		number = NDN_TOO_LARGE;
+	if (number == two_bytes_follow) {
+		number = *bytes >> 40 & 0xffff;
+		size = 3;
 	}
-	if (bpf_skb_load_bytes(skb, *at, b, 3) < 0)
-		return -1;
-	*at += 3;
-	return b[1] << 8 | b[2];
+	*bytes <<= 8 * size;
+	*at += size;
+	return number;
 }
 
-static __always_inline enum kind ndn_kind(long type)
+// read_element takes eight bytes at once, since each call of the helper is dear.
+// Near the end of the frame it takes the last eight, and shifts out those before the element.
+static __always_inline int read_element(struct __sk_buff *skb, __u32 at, struct ndn_element *e)
+{
+	__u64 bytes;
+	__u32 length = skb->len, last = length - sizeof(bytes);
+	__u32 from = at < last ? at : last;
+
+	if (at >= length || bpf_skb_load_bytes(skb, from, &bytes, sizeof(bytes)) < 0)
+		return 0;
+	bytes = bpf_be64_to_cpu(bytes) << 8 * (at - from);
+	e->type = ndn_number(&bytes, &at);
+	e->length = ndn_number(&bytes, &at);
+	e->value_at = at;
+	e->first = bytes >> 56;
+	return e->type != NDN_TOO_LARGE && e->length != NDN_TOO_LARGE;
+}
+
+static __always_inline enum kind ndn_kind(__u32 type)
 {
 	return type == NDN_INTEREST ? INTEREST : type == NDN_DATA ? DATA : OTHER;
 }
@@ -78,19 +105,18 @@ static __always_inline enum kind ndn_kind(long type)
 
 __attribute__((noinline)) int read_lp_field(struct __sk_buff *skb, __u32 at)
 {
-	long type = ndn_number(skb, &at), length = ndn_number(skb, &at);
-	__u64 index = 0;
+	struct ndn_element e;
 
-	if (type < 0 || length < 0)
+	if (!read_element(skb, at, &e))
 		return DECIDED(OTHER);
-	if (type == LP_NACK)
+	if (e.type == LP_NACK)
 		return DECIDED(RETURN);
-	if (type == LP_FRAGMENT)
-		return DECIDED(ndn_kind(ndn_number(skb, &at)));
+	if (e.type == LP_FRAGMENT)
+		return DECIDED(ndn_kind(e.first));
 	// An index is written in its shortest form, so zero has one byte.
-	if (type == LP_FRAGMENT_INDEX && (length != 1 || bpf_skb_load_bytes(skb, at, &index, 1) < 0 || index))
+	if (e.type == LP_FRAGMENT_INDEX && (e.length != 1 || e.first))
 		return DECIDED(OTHER);
-	return at + length;
+	return e.value_at + e.length;
 }
 
 __attribute__((noinline)) int read_lp_fields(struct __sk_buff *skb, int at)
@@ -104,30 +130,30 @@ __attribute__((noinline)) int read_lp_fields(struct __sk_buff *skb, int at)
 __attribute__((noinline)) __u32 read_lp_flow(struct __sk_buff *skb, __u32 at)
 {
 	for (int i = 0; i < 7; i++) {
-		long type = ndn_number(skb, &at), length = ndn_number(skb, &at);
+		struct ndn_element e;
 		__be32 flow;
 
-		if (type < 0 || length < 0 || type == LP_FRAGMENT)
+		if (!read_element(skb, at, &e) || e.type == LP_FRAGMENT)
 			break;
-		if (type == LP_FLOW && length == sizeof(flow) && bpf_skb_load_bytes(skb, at, &flow, sizeof(flow)) == 0)
+		if (e.type == LP_FLOW && e.length == sizeof(flow) && bpf_skb_load_bytes(skb, e.value_at, &flow, sizeof(flow)) == 0)
 			return bpf_ntohl(flow);
-		at += length;
+		at = e.value_at + e.length;
 	}
 	return 0;
 }
 
 static __always_inline enum kind classify_ndn(struct __sk_buff *skb, __u32 at, __u32 size, __u32 *flow)
 {
-	__u32 start = at;
-	long type = ndn_number(skb, &at), length = ndn_number(skb, &at);
-	if (length < 0 || (size && at - start + length != size))
-		return OTHER;
-	if (type != LP_PACKET)
-		return ndn_kind(type);
-	if (flow)
-		*flow = read_lp_flow(skb, at);
+	struct ndn_element e;
 
-	int next = at;
+	if (!read_element(skb, at, &e) || (size && e.value_at - at + e.length != size))
+		return OTHER;
+	if (e.type != LP_PACKET)
+		return ndn_kind(e.type);
+	if (flow)
+		*flow = read_lp_flow(skb, e.value_at);
+
+	int next = e.value_at;
 	for (int i = 0; i < LP_FIELDS_AT_ONCE && next >= 0; i++)
 		next = read_lp_fields(skb, next);
 	return next < 0 ? DECIDED(next) : OTHER;

@@ -13,8 +13,9 @@
 // link would have delivered its last bit, and adds the delay. It stamps the frame
 // with that time, and the node's worker holds it until then. Frames for the
 // namespace's own network stack reach that worker through a tap, and come
-// back through from_tap. One program serves the ingress of all three kinds of
-// device, so that the devices of a namespace can share it.
+// back through from_tap. A datagram for the node itself needs no such detour,
+// since its socket shows the stamp too. One program serves the ingress of all three
+// kinds of device, so that the devices of a namespace can share it.
 
 #include <linux/bpf.h>
 #include <linux/if_ether.h>
@@ -42,6 +43,15 @@
 #define LOOPED 0xcd000000
 #define LOOPED_PORT 0x00ffffff
 
+// The mark of a node's own UDP socket, whose buffer is larger than any queue.
+#define FROM_NODE 0xce000000
+
+struct endpoint {
+	__be32 address;
+	__be16 port;
+	__u16 unused;
+};
+
 struct settings {
 	__u64 bytes_per_sec;
 	__u64 delay_ns;
@@ -54,6 +64,7 @@ struct settings {
 	__be16 ether_type;  // of the frames that the nodes at its ends send each other
 	__u16 detours;      // both ends have a tap, and on_ingress at their loopback
 	__u16 backpressure; // a queued frame stays charged to its socket
+	struct endpoint node_udp[2]; // where the receiving node takes datagrams, or zero
 };
 
 // The measured part of a run.
@@ -228,7 +239,7 @@ int on_egress(struct __sk_buff *skb)
 
 	if (!s || !c)
 		return TC_ACT_OK;
-	if (skb->mark == (LOOPED | port)) {
+	if (skb->mark == (LOOPED | port) || skb->mark == FROM_NODE) {
 		skb->mark = 0;
 	} else if (needs_loopback(skb, s)) {
 		skb->mark = LOOPED | port;
@@ -292,6 +303,24 @@ static __always_inline int divert(struct __sk_buff *skb, __u64 due)
 	return bpf_redirect(TAP_IFINDEX, 0);
 }
 
+// is_datagram_for_node leaves out IP fragments, since their reassembly would not keep the stamp of the last.
+static __always_inline int is_datagram_for_node(struct __sk_buff *skb, struct settings *s)
+{
+	struct {
+		struct iphdr ip;
+		struct udphdr udp;
+	} h;
+
+	if (!s->node_udp[0].port || skb->protocol != bpf_htons(ETH_P_IP) || bpf_skb_load_bytes(skb, ETH_HLEN, &h, sizeof(h)) < 0)
+		return 0;
+	if (h.ip.protocol != IPPROTO_UDP || 4 * h.ip.ihl != sizeof(h.ip) || h.ip.frag_off & bpf_htons(IP_MORE_FRAGMENTS | IP_FRAGMENT_OFFSET))
+		return 0;
+	for (int i = 0; i < 2; i++)
+		if (h.ip.daddr == s->node_udp[i].address && h.udp.dest == s->node_udp[i].port)
+			return 1;
+	return 0;
+}
+
 static __always_inline int from_link(struct __sk_buff *skb)
 {
 	__u32 port = (skb->ifindex - FIRST_IFINDEX) ^ 1, only = 0;
@@ -320,7 +349,8 @@ static __always_inline int from_link(struct __sk_buff *skb)
 	__u64 rate = s->bytes_per_sec, transmission = length * NSEC_PER_SEC / rate;
 	__u64 latest = now + s->max_lead_ns, delay = s->delay_ns, jitter = s->jitter_ns;
 	__u32 lost = s->down || (s->loss && bpf_get_prandom_u32() < s->loss);
-	__u32 for_node = skb->protocol == s->ether_type, native = is_native(skb, s, kind);
+	__u32 for_node = skb->protocol == s->ether_type || is_datagram_for_node(skb, s);
+	__u32 native = is_native(skb, s, kind);
 	__u32 diverted = !for_node && (delay || s->detours) && !lost;
 
 	if (jitter)

@@ -90,6 +90,12 @@ type linkSettings struct {
 	EtherType    uint16
 	Detours      uint16
 	Backpressure uint16
+	NodeUdp      [2]struct {
+		_       structs.HostLayout
+		Address uint32
+		Port    uint16
+		Unused  uint16
+	}
 }
 
 type linkWindow struct {

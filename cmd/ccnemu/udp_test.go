@@ -82,6 +82,45 @@ func TestForwardingOverUDP(t *testing.T) {
 	}
 }
 
+// Only a whole datagram for the neighbour's own forwarder skips the tap. All others must serve their delay in there.
+func TestEveryDatagramFromAPeerTakesItsLinksDelay(t *testing.T) {
+	const delay = 0.05
+	lab := idleLab(t, scenario("udp", "protocol=ndn", "nodes.far={external: 6363}", "links=[{ends: [router, peer], delay: 50ms}, {ends: [router, far]}]"))
+	status := statusOf(t, lab)
+	listen := func(n statusNode, port int) (conn *net.UDPConn) {
+		inside(t, n, func() (err error) {
+			conn, err = net.ListenUDP("udp4", &net.UDPAddr{Port: port})
+			return err
+		})
+		t.Cleanup(func() { _ = conn.Close() })
+		return conn
+	}
+	router, far := status.Nodes[0], status.Nodes[2]
+	// Without a socket to wait at, it waits for an answer.
+	seconds := func(packet []byte, to statusNode, port int, at *net.UDPConn) float64 {
+		peer := listen(status.Nodes[1], 0)
+		if at == nil {
+			at = peer
+		}
+		start := time.Now()
+		_, err := peer.WriteTo(packet, &net.UDPAddr{IP: to.Address.AsSlice(), Port: port})
+		if err == nil {
+			_ = at.SetReadDeadline(start.Add(5 * time.Second))
+			_, err = at.Read(make([]byte, 9000))
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		return time.Since(start).Seconds()
+	}
+	between(t, "the way to another port", seconds([]byte("x"), router, 7000, listen(router, 7000)), delay, 5)
+	between(t, "the way to a farther node", seconds([]byte("x"), far, 6363, listen(far, 6363)), delay, 5)
+	for _, size := range []int{10, 1490, 4000} {
+		unroutable := interestFor("/" + strings.Repeat("n", size))
+		between(t, fmt.Sprint("the Nack of a name of ", size), seconds(unroutable, router, 6363, nil), 2*delay, 5)
+	}
+}
+
 var (
 	udpload = flag.String("udpload", "", "the `path` of the UDP load generator")
 	ndnd    = flag.String("ndnd", "", "the `path` of an installed ndnd")

@@ -172,6 +172,11 @@ func (l *Lab) setPort(p topo.PortID) error {
 		// An external node's frames of NDN are another program's.
 		NDN: s.Protocol == topo.NDN && s.Tunnelling(p) == 0,
 	}
+	if s.Nodes[s.From(p)].External != 0 && s.Nodes[s.To(p)].External == 0 {
+		addresses, port := l.addresses(), uint16(s.Port())
+		settings.NodeUDP[0] = netip.AddrPortFrom(addresses.Port(p.Reverse()), port)
+		settings.NodeUDP[1] = netip.AddrPortFrom(addresses.Node(s.To(p)), port)
+	}
 	if flows, _ := d.Queue.Param("flows"); d.Queue.Kind == topo.Fair {
 		settings.Flows = uint32(flows)
 	}

@@ -122,15 +122,19 @@ func (d *driver) receive(frame face.Frame, now Instant) (finished bool) {
 	return d.advance(now)
 }
 
-// receiveDatagrams handles a batch of packets from UDP, which have crossed their links already.
+// receiveDatagrams reads a batch of packets from UDP. Most go into the line. The largest are due already.
 func (d *driver) receiveDatagrams(now Instant) {
-	at := d.present(now)
-	d.udp.Read(func(from nodes.Face, packet []byte) {
+	d.udp.Read(d.line, func(from nodes.Face, packet []byte) {
 		if d.node != nil {
-			d.node.Receive(at, from, packet)
+			d.node.Receive(d.present(now), from, packet)
 		}
 	})
 	d.settle(now)
+}
+
+// nextKeepsToWallClock reports whether the line has a first frame, and its lateness could not be made good.
+func (d *driver) nextKeepsToWallClock() bool {
+	return d.line.NextIsViaTap() || d.udp != nil && d.line.Len() > 0
 }
 
 // actAsOf sets the node's clock for work that was due at some time. A datagram cannot carry that time, so a node that sends those keeps to the present.

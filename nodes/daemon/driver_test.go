@@ -167,11 +167,12 @@ func TestAWorkerSleepsOnceABusyNodeHasBeenReplaced(t *testing.T) {
 
 func TestSpinningTakesATenthOfTheTimeAtMost(t *testing.T) {
 	const length = 1000 * ms
-	spun := func(s spinner, from nodes.Face, gap Instant) (total Instant) {
+	spun := func(s spinner, udp *face.UDP, from nodes.Face, gap Instant) (total Instant) {
 		line := face.NewLine(face.NewBuffers(100))
+		d := &driver{line: line, udp: udp}
 		for now := gap; now < length; now += gap {
 			line.Hold(face.Frame{Face: from, Due: now + gap})
-			if wake := s.wakeFor(now, line); wake != face.Never {
+			if wake := s.wakeFor(now, d); wake != face.Never {
 				s.start(wake, line)
 				total += s.until - wake
 			}
@@ -180,13 +181,16 @@ func TestSpinningTakesATenthOfTheTimeAtMost(t *testing.T) {
 		return total
 	}
 	on := spinner{allowed: true}
-	if got := spun(on, face.ViaTap, 10*ms); got != 99*spinLead {
+	if got := spun(on, nil, face.ViaTap, 10*ms); got != 99*spinLead {
 		t.Errorf("99 frames far apart had %d ns", got)
 	}
-	if got := spun(on, face.ViaTap, 200*us); got < length/11 || got > length/9 {
+	if got := spun(on, nil, face.ViaTap, 200*us); got < length/11 || got > length/9 {
 		t.Errorf("frames close together had %d ns", got)
 	}
-	if got := spun(on, 0, 10*ms) + spun(spinner{}, face.ViaTap, 10*ms); got != 0 {
+	if got := spun(on, new(face.UDP), 0, 10*ms); got != 99*spinLead {
+		t.Errorf("99 datagrams far apart had %d ns", got)
+	}
+	if got := spun(on, nil, 0, 10*ms) + spun(spinner{}, nil, face.ViaTap, 10*ms); got != 0 {
 		t.Errorf("a node's own frames, or a worker without a core, had %d ns", got)
 	}
 }

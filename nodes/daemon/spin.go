@@ -24,12 +24,12 @@ type spinner struct {
 	paidAt  Instant // when the spins so far will have been earned
 }
 
-// wakeFor returns when to start spinning for a line's first frame, or Never. Frames that follow each other closely keep the worker awake anyway.
-func (s *spinner) wakeFor(now Instant, line *face.Line) Instant {
-	if !s.allowed || !line.NextIsViaTap() || line.Next() <= s.until {
+// wakeFor returns when to start spinning for the first frame in a node's line, or Never. Frames that follow each other closely keep the worker awake anyway.
+func (s *spinner) wakeFor(now Instant, d *driver) Instant {
+	if !s.allowed || !d.nextKeepsToWallClock() || d.line.Next() <= s.until {
 		return face.Never
 	}
-	wake := line.Next() - spinLead
+	wake := d.line.Next() - spinLead
 	if wake <= now || s.paidAt > wake+spinShare*spinSavings {
 		return face.Never
 	}

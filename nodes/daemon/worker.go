@@ -151,5 +151,5 @@ func (w *worker) charge(d *driver) {
 	d.busy += time.Duration(w.now - began)
 	w.sinceYield += time.Duration(w.now - began)
 	w.account.busy += time.Duration(w.now - began)
-	w.due.Rekey(d.position, min(d.deadline(), w.spinner.wakeFor(w.now, d.line)))
+	w.due.Rekey(d.position, min(d.deadline(), w.spinner.wakeFor(w.now, d)))
 }

@@ -69,6 +69,13 @@ func (m *messages[A]) point(i int, buffer []byte) {
 	m.vectors[i].SetLen(len(buffer))
 }
 
+// expectStamp gives a message room for its stamp, and restores the lengths that the kernel overwrites.
+func (m *messages[A]) expectStamp(i int, stamp *stampMessage) {
+	h := &m.headers[i].header
+	h.Namelen, h.Control = uint32(unsafe.Sizeof(m.addresses[i])), (*byte)(unsafe.Pointer(stamp))
+	h.SetControllen(int(unsafe.Sizeof(*stamp)))
+}
+
 // receive returns how many messages it has filled.
 func (m *messages[A]) receive(fd int) int {
 	n, _, errno := unix.RawSyscall6(unix.SYS_RECVMMSG, uintptr(fd), uintptr(unsafe.Pointer(&m.headers[0])), Batch, 0, 0, 0)

@@ -61,13 +61,11 @@ func NewBuffers(mtu int) *Buffers {
 // MTU returns what NewBuffers was given.
 func (b *Buffers) MTU() int { return b.mtu }
 
-// armReceive gives a message of the next recvmmsg a new buffer, and restores the lengths that the kernel overwrites.
+// armReceive gives a message of the next recvmmsg a new buffer.
 func (b *Buffers) armReceive(i int) {
 	b.inFrames[i] = b.Take()
 	b.in.point(i, b.inFrames[i][:b.mtu])
-	h := &b.in.headers[i].header
-	h.Namelen, h.Control = unix.SizeofSockaddrLinklayer, (*byte)(unsafe.Pointer(&b.stamps[i]))
-	h.SetControllen(int(unsafe.Sizeof(b.stamps[i])))
+	b.in.expectStamp(i, &b.stamps[i])
 }
 
 // Take returns room for a frame.

@@ -33,15 +33,19 @@ type UDP struct {
 	peers      map[[4]byte]wire.Face
 
 	in      messages[unix.RawSockaddrInet4]
+	stamps  [Batch]stampMessage
 	buffers []byte // mapped, so that only the pages in use cost memory
 	out     outbox[unix.RawSockaddrInet4]
 }
 
 const datagramRoom = math.MaxUint16 + 1
 
+// nodeMark is FROM_NODE in bpf/link.c. It spares a datagram the turn through the loopback device.
+const nodeMark = 0xce000000 - 1<<32
+
 // OpenUDP listens on a port in the calling thread's network namespace, for a node with so many links.
 func OpenUDP(port uint16, links, mtu int, peers []Peer) (*UDP, error) {
-	fd, err := openSocket(unix.AF_INET, 0)
+	fd, err := openSocket(unix.AF_INET, 0, unix.SO_TIMESTAMPNS)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +53,10 @@ func OpenUDP(port uint16, links, mtu int, peers []Peer) (*UDP, error) {
 		fd: fd, firstGuest: wire.Face(links), addresses: make([]unix.RawSockaddrInet4, links),
 		faces: map[unix.RawSockaddrInet4]wire.Face{}, peers: map[[4]byte]wire.Face{},
 	}
-	err = unix.Bind(fd, &unix.SockaddrInet4{Port: int(port)})
+	err = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_MARK, nodeMark)
+	if err == nil {
+		err = unix.Bind(fd, &unix.SockaddrInet4{Port: int(port)})
+	}
 	if err == nil {
 		u.buffers, err = unix.Mmap(-1, 0, Batch*datagramRoom, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS)
 	}
@@ -66,6 +73,7 @@ func OpenUDP(port uint16, links, mtu int, peers []Peer) (*UDP, error) {
 	u.out.init(mtu)
 	for i := range Batch {
 		u.in.point(i, u.buffers[i*datagramRoom:][:datagramRoom])
+		u.in.expectStamp(i, &u.stamps[i])
 	}
 	return u, nil
 }
@@ -87,11 +95,19 @@ func (u *UDP) Reserve(face wire.Face, size int) []byte {
 // Flush sends the reserved packets. The link's own counters have those that its queue drops.
 func (u *UDP) Flush() { u.out.flush(u.fd, func(wire.Face) {}) }
 
-// Read hands over one batch of packets. They have crossed their links already.
-func (u *UDP) Read(receive func(wire.Face, []byte)) {
+// Read moves one batch of packets into the line, each with the time at which its link delivers it.
+// One that IP has reassembled has crossed its link already. If it is too large for the line, it goes to receive.
+func (u *UDP) Read(line *Line, receive func(wire.Face, []byte)) {
 	for i := range u.in.receive(u.fd) {
 		packet := u.buffers[i*datagramRoom:][:u.in.headers[i].length]
-		receive(u.faceOf(u.in.addresses[i], packet), packet)
+		from := u.faceOf(u.in.addresses[i], packet)
+		if len(packet) <= line.buffers.size {
+			held := append(line.buffers.Take()[:0], packet...)
+			line.Hold(Frame{Bytes: held, Face: from, Due: Instant(u.stamps[i].stamp.Nano())})
+		} else {
+			receive(from, packet)
+		}
+		u.in.expectStamp(i, &u.stamps[i])
 	}
 }
 
