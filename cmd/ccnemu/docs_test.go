@@ -123,6 +123,16 @@ func TestTheManualsCodeIsTheExamples(t *testing.T) {
 	between(t, "blocks of code", float64(len(quoted)), 2, 100)
 }
 
+func TestTheMigrationPagesScenariosAreTheExamples(t *testing.T) {
+	quoted := blocks(manual(t)["../../docs/migrating.md"], "yaml")
+	for _, block := range quoted {
+		text, _ := os.ReadFile(filepath.Join(examples, "ndn", savedAs(block)))
+		_, scenario, _ := strings.Cut(block, "\n")
+		contains(t, string(text), strings.Join(strings.Fields(scenario), " "))
+	}
+	between(t, "scenarios", float64(len(quoted)), 4, 100)
+}
+
 func TestTheManualsLinksLead(t *testing.T) {
 	pages, found := manual(t), 0.0
 	for path, page := range pages {
@@ -134,7 +144,7 @@ func TestTheManualsLinksLead(t *testing.T) {
 			}
 			headings := regexp.MustCompile(`(?m)^#+ .*`).FindAllString(pages[target], -1)
 			if _, err := os.Stat(target); err != nil || m[2] != "" && !slices.ContainsFunc(headings, func(h string) bool {
-				return "#"+strings.ToLower(strings.NewReplacer(" ", "-", "`", "", ",", "", ".", "").Replace(strings.TrimLeft(h, "# "))) == m[2]
+				return "#"+strings.ToLower(strings.NewReplacer(" ", "-", "`", "", ",", "", ".", "", "'", "").Replace(strings.TrimLeft(h, "# "))) == m[2]
 			}) {
 				t.Errorf("%s: %s leads nowhere", path, m[0])
 			}

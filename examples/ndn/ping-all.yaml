@@ -9,7 +9,6 @@ events:
   - at: 0.5s
     node: all
     command: |
-      for peer in $(awk '$2 !~ /^(localhost$|eth[0-9]+\.)/ {print $2}' /etc/hosts); do
-        [ $peer = $CCNEMU_HOST ] || ndnping -c 10 -i 100 /$peer &
+      for peer in hub north east south west; do
+        [ $peer = $CCNEMU_HOST ] || ndnping -c 10 -i 50 /$peer || exit
       done
-      wait
