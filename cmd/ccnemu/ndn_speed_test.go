@@ -55,9 +55,9 @@ func nfdOf(b *testing.B, n statusNode) int {
 
 func BenchmarkAccuracyNDNFileCopy(b *testing.B) {
 	needPeers(b, "nfd", "nfdc", "ndncatchunks", "ndnputchunks")
-	seconds := func(b *testing.B, rate, node string) float64 {
+	seconds := func(b *testing.B, link, node string) float64 {
 		path, _ := randomFile(b, 4_100_000)
-		lab := idleLab(b, scenario("ndn-line", "defaults.link.rate="+rate, "defaults.node="+node, "nodes=[user, router, repo]",
+		lab := idleLab(b, scenario("ndn-line", "defaults.link={delay: 5ms, "+link+"}", "defaults.node="+node, "nodes=[user, router, repo]",
 			"catalogs=[{prefix: /files, at: repo}]", "folder="+filepath.Dir(path)))
 		defer ccnemu(b, "down", lab)
 		start(b, "Published", "exec", "--lab", lab, "repo", "--", "sh", "-c", "ndnputchunks /files/f <"+path)
@@ -65,11 +65,13 @@ func BenchmarkAccuracyNDNFileCopy(b *testing.B) {
 		log := ccnemu(b, "exec", "--lab", lab, "user", "--", "sh", "-c", fmt.Sprintf("ndncatchunks /files/f 2>&1 >%s.copy && cmp %[1]s.copy %[1]s", path))
 		return figuresIn(b, log, `Time elapsed: ([0-9.]+)`)[0]
 	}
-	for _, rate := range []string{"10Mbit", "100Mbit"} {
+	for _, rate := range []string{"10Mbit", "30Mbit", "100Mbit"} {
 		measure(b, rate, func(b *testing.B) figures {
-			nfd := seconds(b, rate, peerNode("nfd/nfd.sh"))
-			plain, likeNFD := seconds(b, rate, "{}"), seconds(b, rate, "{cache: {size: 65536}, marking: true}")
-			return figures{"nfd-s": nfd, "%of-nfd": 100 * plain / nfd, "with-cache-and-marks-%of-nfd": 100 * likeNFD / nfd}
+			link := "rate: " + rate
+			nfd := seconds(b, link, peerNode("nfd/nfd.sh"))
+			plain := seconds(b, link, "{}")
+			likeNFD := seconds(b, link+", queue: {limit: 100000}", "{cache: {size: 65536}, marking: true}")
+			return figures{"nfd-s": nfd, "%of-nfd": 100 * plain / nfd, "set-like-nfd-%of-nfd": 100 * likeNFD / nfd}
 		})
 	}
 }

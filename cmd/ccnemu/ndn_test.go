@@ -177,6 +177,14 @@ func TestNDNtsFetchesAcrossThreeNodesAndThenFromTheCache(t *testing.T) {
 		t.Errorf("eBPF counts %v, and the node %v", link, toConsumer)
 	}
 	contains(t, f.file("report.html"), "/south/numbers</td>")
+	if strings.Contains(f.file("summary.json"), "NFD would have") {
+		t.Error("a note tells of drops, and there were none")
+	}
+}
+
+func TestANoteTellsOfApplicationsDataThatAQueueDropped(t *testing.T) {
+	f := experiment(t, "run", append(withNDNts(t, "own"), "--set", "links=[{ends: [hub, north], rate: 20Mbit, queue: {limit: 30}}]"))
+	contains(t, f.file("summary.json"), `The queue from \"hub\" to \"north\" carried applications' Data`)
 }
 
 func TestNDNtsSyncsAmongFourNodes(t *testing.T) {

@@ -3,8 +3,9 @@
 #   sudo ccnemu run file-copy.yaml
 protocol: ndn
 topology: {file: campus.conf}
-defaults:
-  node: {cache: {size: 65536}, marking: true}   # as NFD has
+defaults:   # as with NFD
+  node: {cache: {size: 65536}, marking: true}
+  link: {queue: {limit: 100000}}
 nodes:
   south: {command: seq 600000 | ndnputchunks /south/numbers}
 events:

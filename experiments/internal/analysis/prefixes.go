@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
 	"github.com/ccnemu/ccnemu/internal/text"
@@ -30,17 +31,44 @@ func (a *analyst) addPrefixes() {
 
 // applicationNotes words what a reader should know of the NDN applications in a run.
 func (a *analyst) applicationNotes() (notes []string) {
-	host := a.outcome.Host
-	if host == nil {
+	if a.outcome.Host == nil {
 		return nil
 	}
 	if len(a.tables.Prefixes) > 0 && a.tables.Totals.Downloads > 0 {
 		notes = append(notes, "The caches' totals and the links' figures include the applications' traffic. caches.csv and prefixes.csv have it by prefix.")
 	}
-	for id, health := range host.Nodes {
+	return slices.Concat(notes, a.unreadNote(), a.fullQueueNote())
+}
+
+func (a *analyst) unreadNote() []string {
+	for id, health := range a.outcome.Host.Nodes {
 		if health.Unread > 0 {
-			return append(notes, fmt.Sprintf("%q dropped %s for an application that had left megabytes unread.", a.s.Nodes[id].Name, text.Count(int(health.Unread), "packet")))
+			return []string{fmt.Sprintf("%q dropped %s for an application that had left megabytes unread.", a.s.Nodes[id].Name, text.Count(int(health.Unread), "packet"))}
 		}
 	}
-	return notes
+	return nil
+}
+
+// fullQueueNote names the FIFO that dropped most, of those into which our nodes sent applications' Data.
+// NFD's socket waits for its link, so its users know no such losses.
+func (a *analyst) fullQueueNote() []string {
+	s := a.s
+	var worst topo.PortID
+	var drops uint64
+	for id, stats := range a.outcome.Nodes {
+		for _, prefix := range stats.Prefixes {
+			for _, sent := range prefix.Sent {
+				p := s.Ports(topo.NodeID(id))[sent.Face]
+				isFIFO := s.Direction(p).Queue.Kind == topo.FIFO
+				if isFIFO && sent.Data > 0 && a.outcome.Ports[p].QueueDrops > drops {
+					worst, drops = p, a.outcome.Ports[p].QueueDrops
+				}
+			}
+		}
+	}
+	if drops == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("The queue from %q to %q carried applications' Data, and dropped %s. NFD would have held those back; for the same, raise the link's queue.limit.",
+		s.Nodes[s.From(worst)].Name, s.Nodes[s.To(worst)].Name, text.Count(int(drops), "frame"))}
 }
