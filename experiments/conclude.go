@@ -58,6 +58,7 @@ func (e *Experiment) conclude(ctx context.Context, summary *Summary, recorder *r
 	summary.Duration, summary.Totals = results.Seconds(outcome.End), tables.Totals
 	summary.Own = recorder.own.With(tables.Apps, tables.Counters)
 	summary.Notes = append(summary.Notes, tables.Notes...)
+	summary.Trust = e.prediction.Trust()
 	summary.Fidelity = results.Fidelity{OK: true, Reasons: []string{}}
 	if h := outcome.Host; h != nil {
 		summary.Host, summary.Fidelity = describeHost(h), judge.Verdict()

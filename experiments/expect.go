@@ -21,7 +21,7 @@ import (
 var ErrUnmet = errors.New("the scenario's expectations were not met")
 
 // Load is topo.Load, followed by what needs the models or the results' columns:
-// it checks the expectations, and gives strategy weighted the optimal splits.
+// it checks the expectations, gives strategy weighted the optimal splits, and settles a warm-up of `auto`.
 func Load(path string, overrides ...string) (*topo.Scenario, error) {
 	s, err := topo.Load(path, overrides...)
 	if err != nil {
@@ -38,7 +38,10 @@ func resolve(s *topo.Scenario) (err error) {
 	if err != nil {
 		return err
 	}
-	return analysis.Weigh(s)
+	if err := analysis.Weigh(s); err != nil {
+		return err
+	}
+	return analysis.SettleWarmup(s)
 }
 
 // queryable returns the columns of each table, and the summary's paths.

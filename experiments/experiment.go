@@ -75,6 +75,10 @@ func New(s *topo.Scenario, o Options) (*Experiment, error) {
 
 // Prepare readies an experiment, so that what can go wrong does so before a lab is built. Close it afterwards.
 func Prepare(ctx context.Context, s *topo.Scenario, o Options) (*Experiment, error) {
+	// A scenario from topo.Load may still have a warm-up of `auto`.
+	if err := analysis.SettleWarmup(s); err != nil {
+		return nil, err
+	}
 	prediction, err := progress.Await(ctx, "solving the models", func() (*analysis.Prediction, error) { return analysis.Predict(s), nil })
 	if err != nil {
 		return nil, err

@@ -24,17 +24,24 @@ type Forecast struct {
 	LongFlows     []analysis.LongFlows `json:"long_flows"`
 	Multipath     *multipathForecast   `json:"multipath"`
 	Notes         []string             `json:"notes"`
+	Warmup        Number               `json:"warmup_s"` // that the caches need
+	// Trust says how far the predictions have been found from the simulator.
+	Trust []string `json:"trust"`
 
-	classes []topo.Class
+	classes     []topo.Class
+	warmupWords string
 }
 
 type deliveryForecast struct {
 	Node              string     `json:"node"`
 	Prefix            string     `json:"prefix"`
-	Mean              Number     `json:"mean_time_s"`
+	Mean              Number     `json:"mean_time_s"` // by the closed form, as Classes
 	Classes           []perClass `json:"classes"`
 	VirtualRoundTrips []perClass `json:"vrtt_s"`
 	QueuingDelay      Number     `json:"queuing_delay_s"`
+	LongRun           Number     `json:"long_run_s"`
+	LongRunMargin     Number     `json:"long_run_ci95_s"`
+	LongRunClasses    []perClass `json:"long_run_classes"`
 }
 
 type walkForecast struct {
@@ -100,16 +107,14 @@ func Predict(s *topo.Scenario, classes ...topo.Class) *Forecast {
 		classes: classes, CacheModel: s.CacheModel,
 		HitRatio: Number(overall.HitRatio), CacheHitRatio: Number(overall.CacheHitRatio), PathStretch: Number(overall.PathStretch),
 		Name: s.Name, Delivery: []deliveryForecast{}, Links: []linkForecast{}, Caches: []cacheForecast{},
-		LongFlows: append([]analysis.LongFlows{}, p.LongFlows()...), Notes: append([]string{}, p.Warnings()...),
+		LongFlows: append([]analysis.LongFlows{}, p.LongFlows()...), Notes: append([]string{}, slices.Concat(p.Warnings(), p.LongRunDoubts())...),
 	}
 	for i, node := range s.Nodes {
 		id := topo.NodeID(i)
 		for j := range s.Catalogs {
 			c, catalog := topo.CatalogID(j), &s.Catalogs[j]
 			if p.Demand(id, c) > 0 {
-				f.Delivery = append(f.Delivery, deliveryForecast{node.Name, catalog.Prefix, Number(p.MeanDeliveryTime(id, c)),
-					f.byClass(catalog, func(k topo.Class) float64 { return p.DeliveryTime(id, c, k) }),
-					f.byClass(catalog, func(k topo.Class) float64 { return p.VirtualRoundTrip(id, c, k) }), Number(p.QueuingDelay(id, c))})
+				f.addDelivery(s, p, id, c)
 				if s.CacheModel == topo.Tofis {
 					f.addWalks(s, p, id, c)
 				}
@@ -126,6 +131,9 @@ func Predict(s *topo.Scenario, classes ...topo.Class) *Forecast {
 		}
 	}
 	f.addMultipath(s, p)
+	f.Trust = append([]string{}, p.Trust()...)
+	warmup := p.Warmup()
+	f.Warmup, f.warmupWords = Number(warmup.Seconds), warmup.Words(s.Run)
 	if len(s.Events) > 0 {
 		f.Notes = append(f.Notes, "The models describe the network before any event.")
 	}
@@ -141,6 +149,21 @@ func Predict(s *topo.Scenario, classes ...topo.Class) *Forecast {
 		f.Notes = append(f.Notes, "The scenario has no consumers, so there is nothing to predict.")
 	}
 	return f
+}
+
+func (f *Forecast) addDelivery(s *topo.Scenario, p *analysis.Prediction, id topo.NodeID, c topo.CatalogID) {
+	catalog, longRun := &s.Catalogs[c], p.LongRun().Mean(id, c)
+	f.Delivery = append(f.Delivery, deliveryForecast{
+		Node:              s.Nodes[id].Name,
+		Prefix:            catalog.Prefix,
+		Mean:              Number(p.MeanDeliveryTime(id, c)),
+		Classes:           f.byClass(catalog, func(k topo.Class) float64 { return p.DeliveryTime(id, c, k) }),
+		VirtualRoundTrips: f.byClass(catalog, func(k topo.Class) float64 { return p.VirtualRoundTrip(id, c, k) }),
+		QueuingDelay:      Number(p.QueuingDelay(id, c)),
+		LongRun:           Number(longRun.Seconds),
+		LongRunMargin:     Number(longRun.Margin),
+		LongRunClasses:    f.byClass(catalog, func(k topo.Class) float64 { return p.LongRun().Class(id, c, k).Seconds }),
+	})
 }
 
 func (f *Forecast) addWalks(s *topo.Scenario, p *analysis.Prediction, id topo.NodeID, c topo.CatalogID) {
@@ -179,4 +202,9 @@ func (f *Forecast) addMultipath(s *topo.Scenario, p *analysis.Prediction) {
 	if slices.ContainsFunc(f.Delivery, func(d deliveryForecast) bool { return math.IsNaN(float64(d.Mean)) }) {
 		f.Notes = append(f.Notes, "The closed form has no value for downloads whose route splits.")
 	}
+}
+
+// WarmupAdvice says what warm-up a scenario's caches need, and whether its run gives them that. It is empty if they need none.
+func WarmupAdvice(s *topo.Scenario) string {
+	return analysis.PredictWith(s, topo.Renewal).Warmup().Words(s.Run)
 }

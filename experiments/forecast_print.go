@@ -32,11 +32,7 @@ func (f *Forecast) classTable(format func(Number) string) (*text.Table, func(nod
 // Print writes the forecast for a reader.
 func (f *Forecast) Print(w io.Writer) {
 	fmt.Fprintf(w, "%s: predicted by the models; nothing was run\n", f.Name)
-	delivery, add := f.classTable(seconds)
-	for _, d := range f.Delivery {
-		add(d.Node, d.Prefix, d.Mean, d.Classes)
-	}
-	delivery.Print(w, "Mean delivery time in the long run")
+	f.printDelivery(w)
 	roundTrips, add := f.classTable(seconds)
 	queuing := text.NewTable("<node", "<prefix", "delay")
 	for _, d := range f.Delivery {
@@ -83,9 +79,31 @@ func (f *Forecast) Print(w io.Writer) {
 		text.Paragraph(w, "  ", fmt.Sprintf("Long flows get %s in all with these splits, and %s if each could be routed by itself. The scenario's own strategies give %s, with balance taken as an even split.",
 			text.Rate(float64(m.Lower)), text.Rate(float64(m.Upper)), text.Rate(float64(m.Given))))
 	}
+	if f.warmupWords != "" {
+		fmt.Fprintln(w)
+		text.Paragraph(w, "Warm-up: ", f.warmupWords)
+	}
+	if len(f.Trust) > 0 {
+		fmt.Fprintln(w)
+		text.Paragraph(w, "Trust: ", strings.Join(f.Trust, " "))
+	}
 	for _, note := range f.Notes {
 		fmt.Fprintln(w)
 		text.Paragraph(w, "Note: ", note)
+	}
+}
+
+func (f *Forecast) printDelivery(w io.Writer) {
+	longRun, addLongRun := f.classTable(seconds)
+	closedForm, addClosedForm := f.classTable(seconds)
+	for _, d := range f.Delivery {
+		addLongRun(d.Node, d.Prefix, d.LongRun, d.LongRunClasses)
+		addClosedForm(d.Node, d.Prefix, d.Mean, d.Classes)
+	}
+	longRun.Print(w, "Mean delivery time in the long run")
+	closedForm.Print(w, "The same by eq. 3.7")
+	if len(f.Delivery) > 0 {
+		text.Paragraph(w, "  ", "This is "+closedFormLegend)
 	}
 }
 

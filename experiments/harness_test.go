@@ -18,7 +18,7 @@ type simulated struct {
 	files fs.FS
 }
 
-func simulate(t testing.TB, text string, overrides ...string) simulated {
+func parse(t testing.TB, text string, overrides ...string) *topo.Scenario {
 	t.Helper()
 	s, err := topo.Parse("t.yaml", []byte(text), overrides...)
 	if err == nil {
@@ -27,7 +27,12 @@ func simulate(t testing.TB, text string, overrides ...string) simulated {
 	if err != nil {
 		t.Fatal(err)
 	}
-	report, err := simRunner(t.Context(), s, t.TempDir())
+	return s
+}
+
+func simulate(t testing.TB, text string, overrides ...string) simulated {
+	t.Helper()
+	report, err := simRunner(t.Context(), parse(t, text, overrides...), t.TempDir())
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -89,6 +89,8 @@ func gap(ratio Number) string {
 
 const replayLegend = "the same downloads from the same sources, with links shared fairly at every moment"
 
+const closedFormLegend = "the closed form for large items and one bottleneck. Where downloads meet several, it is only a lower bound."
+
 func (r *Report) printDownloads(w io.Writer) {
 	table := text.NewTable("<node", "<item", "<control", "start", r.measured(), "max-min", "gap", "rate", "<status")
 	for _, d := range r.tables.FirstDownloads {
@@ -102,9 +104,9 @@ func (r *Report) printDownloads(w io.Writer) {
 }
 
 func (r *Report) printClasses(w io.Writer) {
-	table := text.NewTable("<popularity class", "downloads", r.measured(), "± 95%", "max-min", "gap", "long run")
+	table := text.NewTable("<popularity class", "downloads", r.measured(), "± 95%", "max-min", "gap", "long run", "eq. 3.7")
 	add := func(name string, d results.Delivery) {
-		table.Add(name, strconv.Itoa(d.Count), seconds(d.MeanTime), seconds(d.Margin), seconds(d.ModelTime), gap(d.OverModel), seconds(d.ClosedForm))
+		table.Add(name, strconv.Itoa(d.Count), seconds(d.MeanTime), seconds(d.Margin), seconds(d.ModelTime), gap(d.OverModel), seconds(d.LongRun), seconds(d.ClosedForm))
 	}
 	const mostGroups = 20
 	for _, g := range r.Groups[:min(len(r.Groups), mostGroups)] {
@@ -117,8 +119,11 @@ func (r *Report) printClasses(w io.Writer) {
 	add("all", r.Totals.Delivery)
 	table.Print(w, "Mean delivery time")
 	text.Paragraph(w, "  max-min:  ", replayLegend+".")
+	if r.Totals.LongRun.Known() {
+		text.Paragraph(w, "  long run: ", "the prediction for an endless run. A short run strays from it by chance.")
+	}
 	if r.Totals.ClosedForm.Known() {
-		text.Paragraph(w, "  long run: ", "the closed form for an endless run. A short run strays from it by chance.")
+		text.Paragraph(w, "  eq. 3.7:  ", closedFormLegend)
 	}
 }
 

@@ -114,7 +114,8 @@ func (r Reproduction) Run(ctx context.Context, o ReproduceOptions) (*Comparison,
 		if err != nil {
 			return nil, err
 		}
-		if c.Method = s.About; len(o.Overrides) > 0 {
+		c.Method = strings.TrimSpace(s.About + " " + r.entry.Assumes)
+		if len(o.Overrides) > 0 {
 			c.Method += " Changed here: " + strings.Join(o.Overrides, ", ") + "."
 		}
 		c.Models = append([]topo.CacheModel{s.CacheModel}, r.entry.Models...)

@@ -99,7 +99,7 @@ func TestRandomEvictionAgainstLRU(t *testing.T) {
 // Every variant of the other entries must load. The last must give every figure, and stay near the replay where they compare with it.
 func TestEveryReproductionRuns(t *testing.T) {
 	for _, r := range Reproductions() {
-		if !slices.Contains([]string{"table-7.1", "table-6.1", "fig-6.3", "fig-7.5", "fig-2.11"}, r.Name) {
+		if !slices.Contains([]string{"table-7.1", "table-6.1", "fig-6.3", "fig-7.5", "fig-2.11", "fig-5.3", "fig-6.5", "fig-7.4"}, r.Name) {
 			t.Run(r.Name, func(t *testing.T) {
 				for _, variant := range r.Variants {
 					if _, err := r.Scenario(variant); err != nil {
@@ -114,4 +114,27 @@ func TestEveryReproductionRuns(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestICPIsMaxMinFairOverTwoBottlenecksUnderFairQueuesOnly(t *testing.T) {
+	rows := reproduce(t, "fig-5.3")
+	near(t, "short route", rows["case-II/rate of a short-route flow"].Sim, 25e6, 0.02)
+	near(t, "long route", rows["case-II/rate of a long-route flow"].Sim, 50e6/3, 0.02)
+	between(t, "long route under FIFO", rows["case-II-fifo/rate of a long-route flow"].Sim, 10e6, 13e6)
+}
+
+func TestShapingLeavesICPsRatesAlone(t *testing.T) {
+	rows := reproduce(t, "fig-6.5")
+	for _, figure := range []string{"/rate of the long ICP flow", "/rate of the short ICP flow"} {
+		near(t, "plain"+figure, rows["plain"+figure].Sim, rows["plain"+figure].Model, 0.03)
+		near(t, "shaped"+figure, rows["shaped"+figure].Sim, rows["plain"+figure].Sim, 0.15)
+	}
+	const wait = "/round trip of the batch flow"
+	between(t, "shaped"+wait, rows["shaped"+wait].Sim, rows["shaped"+wait].Model, rows["plain"+wait].Sim)
+}
+
+func TestRouteLabelsSaveLosses(t *testing.T) {
+	rows := reproduce(t, "fig-7.4", "labels", "no-labels")
+	between(t, "Data lost", rows["no-labels/Data lost"].Sim, max(0.001, 10*rows["labels/Data lost"].Sim), 0.01)
+	between(t, "window", rows["no-labels/mean window"].Sim/rows["labels/mean window"].Sim, 1.3, 2)
 }

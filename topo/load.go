@@ -100,7 +100,7 @@ func startBinding(source string) *binding {
 	b := newBinding(&Scenario{
 		Name:     strings.TrimSuffix(filepath.Base(source), filepath.Ext(source)),
 		Run:      Run{Seed: 1, Speed: 1},
-		Protocol: CCNx, Reroute: Never, CacheModel: Che, Chunking: chunkings()[usualChunking],
+		Protocol: CCNx, Reroute: Never, CacheModel: Renewal, Chunking: chunkings()[usualChunking],
 		routing: routing{mode: shortest},
 	})
 	b.folder = filepath.Dir(source)
@@ -265,7 +265,7 @@ func (b *binding) scenarioFields() []field {
 		listOf(b.eventCodec()).field("events", &s.Events).when(len(s.Events) > 0),
 		section("run", "run",
 			durationWithin(time.Millisecond, maxDuration).field("duration", &s.Run.Duration).when(s.Run.Duration > 0),
-			duration().field("warmup", &s.Run.Warmup),
+			s.warmupField(),
 			duration().field("drain", &s.Run.Drain).when(s.Run.Duration > 0),
 			durationWithin(time.Millisecond, maxDuration).field("sample", &s.Run.Sample).when(s.sampleGiven || !s.autoSpeed),
 			seedCodec().field("seed", &s.Run.Seed),

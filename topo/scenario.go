@@ -40,6 +40,7 @@ type Scenario struct {
 	cooperates   bool       // some extension may add to packets
 	hasExternal  bool       // some node is; MaxFrame asks for every port
 	autoSpeed    bool       // and no engine has chosen one yet
+	autoWarmup   *doc.Pos   // where the file says so, until it is settled
 	sampleGiven  bool
 	largest      [sizedKinds]largest
 	programPlace doc.Pos
@@ -148,11 +149,12 @@ const (
 	MACS          CacheModel = "macs"
 	MACSPrinted   CacheModel = "macs-printed"
 	Tofis         CacheModel = "tofis"
+	Renewal       CacheModel = "renewal"
 )
 
 // CacheModels lists the cache models, the default first.
 func CacheModels() []CacheModel {
-	return []CacheModel{Che, Asymptote, RandomExact, Psaras, PsarasRefined, PsarasExact, MACS, MACSPrinted, Tofis}
+	return []CacheModel{Renewal, Che, Asymptote, RandomExact, Psaras, PsarasRefined, PsarasExact, MACS, MACSPrinted, Tofis}
 }
 
 // Strategy is a rule for choosing among a prefix's next hops.

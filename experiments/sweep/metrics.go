@@ -25,6 +25,7 @@ var usualMetrics = []metric{
 	{"bytes", "payload received", " (bytes)", func(s *results.Summary) results.Number { return results.Number(s.Totals.Bytes) }},
 	{"retransmissions", "retransmissions", "", func(s *results.Summary) results.Number { return results.Number(s.Totals.Retransmissions) }},
 	{"drops", "dropped frames", "", func(s *results.Summary) results.Number { return results.Number(s.Totals.Drops) }},
+	{"long_run_s", "long-run prediction", " (s)", func(s *results.Summary) results.Number { return s.Totals.LongRun }},
 }
 
 // ownMetrics returns those that only some scenarios have: the Data's age, and what extensions have recorded.

@@ -44,6 +44,9 @@ func checkCommand() *cobra.Command {
 		default:
 			_, err = fmt.Printf("%s is valid: %s, %s, %s, %s.\n", args[0], text.Count(len(s.Nodes), "node"), text.Count(len(s.Links), "link"),
 				text.Count(len(s.Catalogs), "catalog"), text.Count(len(s.Consumers), "consumer"))
+			if advice := experiments.WarmupAdvice(s); advice != "" {
+				text.Paragraph(os.Stdout, "", advice)
+			}
 		}
 		return err
 	}

@@ -96,6 +96,6 @@ func (p *Prediction) Analyze(ctx context.Context, records *Records, outcome *emu
 	for _, program := range outcome.Programs {
 		a.tables.Commands = append(a.tables.Commands, results.Command{Name: p.s.Nodes[program.Node].Name, Program: program})
 	}
-	a.tables.Notes = slices.Concat(p.Warnings(), a.notes(), gapNotes, a.programNotes(), a.applicationNotes(), a.extensionNotes())
+	a.tables.Notes = slices.Concat(p.Warnings(), a.notes(), gapNotes, a.longRunNotes(), a.programNotes(), a.applicationNotes(), a.extensionNotes())
 	return &a.tables, nil
 }

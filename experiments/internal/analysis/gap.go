@@ -206,5 +206,5 @@ func (a *analyst) explainLead() string {
 	if slices.ContainsFunc(a.s.Consumers, func(c topo.Consumer) bool { return c.Control.Batch > 1 }) {
 		return "Downloads beat the replay, which spreads a cbr control's Interests evenly, while the control sends each batch at once."
 	}
-	return "Downloads beat the replay by an unequal share: where some go ahead of the others, as under a FIFO queue, the mean is lower than if all shared equally."
+	return "Downloads beat the replay by an unequal share. Items that fit a window are served in order by a FIFO queue, and where some go ahead of the others, the mean is lower than if all shared equally."
 }

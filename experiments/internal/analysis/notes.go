@@ -28,7 +28,7 @@ func (p *Prediction) Warnings() []string {
 	var warnings []string
 	for _, port := range overloaded[:min(len(overloaded), named)] {
 		warnings = append(warnings, fmt.Sprintf(
-			"The load is unstable: %s is asked for %.2f times its rate of %s. Downloads pile up, so delivery times grow with the length of the run and the closed form has no value. Lower the arrival rate or raise the link's rate.",
+			"The load is unstable: %s is asked for %.2f times its rate of %s. Downloads pile up, so delivery times grow with the length of the run and have no long-run mean. Lower the arrival rate or raise the link's rate.",
 			s.PortName(port), p.Load[port], s.Direction(port).Rate))
 	}
 	if more := len(overloaded) - named; more > 0 {
@@ -96,14 +96,16 @@ func (a *analyst) notes() []string {
 		}
 	}
 	if len(unsettled) > 0 {
-		notes = append(notes, fmt.Sprintf("%s had not reached a steady state, %q among them, so the long-run models do not apply yet. Raise run.warmup, or give the caches warm: true.",
-			text.Count(len(unsettled), "cache"), unsettled[0]))
+		notes = append(notes, fmt.Sprintf("%s had not reached a steady state, %q among them, so the long-run models do not apply yet. %s",
+			text.Count(len(unsettled), "cache"), unsettled[0], a.Warmup().cure(s.Run)))
+	} else if warmup := a.Warmup(); warmup.outlasts(s.Run) {
+		notes = append(notes, fmt.Sprintf("The caches drift too slowly for this run to show, but %q will not have settled. %s", warmup.Last, warmup.cure(s.Run)))
 	}
 	switch poisson := hasPoisson(s); {
 	case poisson && len(s.Events) > 0:
-		notes = append(notes, "The closed form is left out: it describes a network that no event changes.")
+		notes = append(notes, "The closed form and the long-run prediction are left out: they describe a network that no event changes.")
 	case poisson && hasListed(s):
-		notes = append(notes, "The closed form and the model's miss ratios count the Poisson arrivals alone, not the listed or traced downloads, periodic arrivals or apps.")
+		notes = append(notes, "The closed form, the long-run prediction and the model's miss ratios count the Poisson arrivals alone, not the listed or traced downloads, periodic arrivals or apps.")
 	}
 	if len(s.Events) > 0 && slices.ContainsFunc(t.Splits, func(split results.Split) bool { return split.Optimal.Known() }) {
 		notes = append(notes, "The optimal splits are those of the network before any event, and strategy weighted keeps its weights through events.")

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/experiments/internal/longrun"
 	"github.com/ccnemu/ccnemu/experiments/internal/model"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
@@ -18,12 +19,15 @@ type Prediction struct {
 	*model.Network
 	// Optimum solves the multipath problem. It returns nil where no route splits.
 	Optimum func() (*model.Optimum, error)
+	// LongRun works out the mean delivery times of an endless run.
+	LongRun func() *longrun.Prediction
 
 	s      *topo.Scenario
 	routes topo.Routes // the initial ones
 	sizes  []nodes.Sizes
 	name   topo.CacheModel
-	che    func() *model.Network // solved by Che's approximation, which covers every policy
+	// reference is solved by the renewal model, which covers every built-in policy and placement.
+	reference func() *model.Network
 	// distances holds the hops of the best route to a repository, by catalog and node.
 	distances [][]int
 	moves     []bool // by catalog
@@ -47,11 +51,11 @@ func PredictWith(s *topo.Scenario, name topo.CacheModel) *Prediction {
 		p.sizes = append(p.sizes, emu.Sizes(s, topo.CatalogID(c)))
 	}
 	p.Network = model.NewNetwork(s, p.routes, p.sizes, name)
-	p.che = sync.OnceValue(func() *model.Network {
-		if name == topo.Che {
+	p.reference = sync.OnceValue(func() *model.Network {
+		if name == topo.Renewal {
 			return p.Network
 		}
-		return model.NewNetwork(s, p.routes, p.sizes, topo.Che)
+		return model.NewNetwork(s, p.routes, p.sizes, topo.Renewal)
 	})
 	p.Optimum = sync.OnceValues(func() (*model.Optimum, error) {
 		if !model.Splits(p.routes) {
@@ -59,6 +63,7 @@ func PredictWith(s *topo.Scenario, name topo.CacheModel) *Prediction {
 		}
 		return p.Network.Optimum()
 	})
+	p.LongRun = sync.OnceValue(p.solveLongRun)
 	return p
 }
 
@@ -81,12 +86,14 @@ func (p *Prediction) Distance(id topo.NodeID) int {
 
 // Stock returns what each node's store starts with.
 func (p *Prediction) Stock() func(topo.NodeID) []nodes.Stock {
+	const stockStream = 1 << 44
+	random := func(id topo.NodeID) *rand.Rand { return rand.New(rand.NewPCG(p.s.Run.Seed, stockStream|uint64(id))) }
+	stocks := sync.OnceValue(func() [][]nodes.Stock { return p.reference().Stocks(random) })
 	return func(id topo.NodeID) []nodes.Stock {
-		const stockStream = 1 << 44
 		if node := &p.s.Nodes[id]; !node.HasCache() || !node.Cache.Warm {
 			return nil
 		}
-		return p.che().Stock(id, rand.New(rand.NewPCG(p.s.Run.Seed, stockStream|uint64(id))))
+		return stocks()[id]
 	}
 }
 

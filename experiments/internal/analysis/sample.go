@@ -16,15 +16,15 @@ type sample struct {
 	time, swingTime    float64 // sums of the times, and of each times its swing
 	times              Batches
 	hops               float64
-	chunks, roundTrips float64 // the second is summed over the first
-	formula            float64 // for a single class: its closed form
-	formulaSum         float64
+	chunks, roundTrips float64   // the second is summed over the first
+	predicted          predicted // for a single class
+	predictedSum       predicted
 	// Of the downloads that have a model time.
 	modelled              int
 	modelSum, measuredSum float64
 }
 
-func (s *sample) add(row *results.Download, formula, swing float64) {
+func (s *sample) add(row *results.Download, class predicted, swing float64) {
 	if row.Status == nodes.Unfinished {
 		s.unfinished++
 	}
@@ -35,7 +35,8 @@ func (s *sample) add(row *results.Download, formula, swing float64) {
 	s.count++
 	s.times.Add(float64(row.Time))
 	s.hops += float64(row.MeanHops)
-	s.formulaSum += formula
+	s.predictedSum.closedForm += class.closedForm
+	s.predictedSum.longRun += class.longRun
 	s.time += float64(row.Time)
 	s.swingTime += swing * float64(row.Time)
 	if row.MeanRoundTrip.Known() {
@@ -56,7 +57,8 @@ func (s *sample) delivery() results.Delivery {
 	return results.Delivery{
 		Count: s.count, Failed: s.failed, MeanTime: results.Number(meanTime), Margin: results.Number(halfWidth),
 		ModelTime: results.Ratio(s.modelSum, s.modelled), OverModel: results.Ratio(s.measuredSum, s.modelSum),
-		ClosedForm: results.Ratio(s.formulaSum, s.count), MeanHops: results.Ratio(s.hops, s.count),
+		ClosedForm: results.Ratio(s.predictedSum.closedForm, s.count), LongRun: results.Ratio(s.predictedSum.longRun, s.count),
+		MeanHops: results.Ratio(s.hops, s.count),
 	}
 }
 

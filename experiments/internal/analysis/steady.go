@@ -73,5 +73,5 @@ func (a *analyst) stillLearning(id topo.NodeID) bool {
 	}
 	const standardErrors = 3
 	ratio, variance := missRatio(a.histories[id].batches[:])
-	return ratio-a.che().NodeMiss(id) > max(negligibleMisses, standardErrors*math.Sqrt(variance))
+	return ratio-a.reference().NodeMiss(id) > max(negligibleMisses, standardErrors*math.Sqrt(variance))
 }

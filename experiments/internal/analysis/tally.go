@@ -3,7 +3,6 @@ package analysis
 import (
 	"cmp"
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/ccnemu/ccnemu/emu"
@@ -103,10 +102,10 @@ func (t *tally) add(f *fluid, row *results.Download, swing float64) {
 	samples := t.samplesOf(key)
 	class := samples[0]
 	if class.count+class.failed == 0 {
-		class.formula = t.closedForm(key)
+		class.predicted = t.predict(key)
 	}
 	for _, s := range samples {
-		s.add(row, class.formula, swing)
+		s.add(row, class.predicted, swing)
 	}
 }
 
@@ -124,7 +123,8 @@ func (t *tally) finish() {
 	for _, key := range sortedKeys(t.byClass) {
 		class := t.byClass[key]
 		row := results.Class{Node: s.Nodes[key.node].Name, Prefix: s.Catalogs[key.catalog].Prefix, Class: key.class, Delivery: class.delivery()}
-		row.ClosedForm, row.VirtualRoundTrip = results.Number(class.formula), results.Number(t.VirtualRoundTrip(key.node, key.catalog, key.class))
+		row.ClosedForm, row.LongRun = results.Number(class.predicted.closedForm), results.Number(class.predicted.longRun)
+		row.VirtualRoundTrip = results.Number(t.VirtualRoundTrip(key.node, key.catalog, key.class))
 		row.MeanRoundTrip = results.Ratio(class.roundTrips, class.chunks)
 		tables.Classes = append(tables.Classes, row)
 	}
@@ -142,14 +142,6 @@ func (a *analyst) cachedChunks(d *emu.Download) (chunks int64) {
 		}
 	}
 	return chunks
-}
-
-// closedForm is eq. 3.7, for a network that no event changes.
-func (a *analyst) closedForm(key classKey) float64 {
-	if len(a.s.Events) > 0 {
-		return math.NaN()
-	}
-	return a.DeliveryTime(key.node, key.catalog, key.class)
 }
 
 func sampleAt(samples map[classKey]*sample, key classKey) *sample {

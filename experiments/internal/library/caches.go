@@ -51,7 +51,11 @@ func globalMiss(paper float64, line ...string) Figure {
 	}, combine(func(v ...float64) float64 { return 1 - v[0] }, mean("summary.totals.hit_ratio"))}
 }
 
-var asymptote = []topo.CacheModel{topo.Asymptote}
+// For a single cache, the default model is Che's approximation itself.
+var (
+	asymptote       = []topo.CacheModel{topo.Asymptote}
+	asymptoteAndChe = []topo.CacheModel{topo.Asymptote, topo.Che}
+)
 
 // lruCaches is §2.3 of the thesis.
 func lruCaches() []Entry {
@@ -96,11 +100,11 @@ func lruCaches() []Entry {
 			{"4GB", []string{"nodes.cache.cache.size=2900"}, single},
 		},
 	}, {
-		Name: "fig-2.6", Title: "Miss ratios and round trips in a tree of LRU caches", Models: asymptote,
+		Name: "fig-2.6", Title: "Miss ratios and round trips in a tree of LRU caches", Models: asymptoteAndChe,
 		Claim:    "Each level serves the classes that the one below lets through. VRTT runs from 2 ms to 8 ms.",
 		Variants: []Variant{{"plain", nil, levels}},
 	}, {
-		Name: "fig-2.7", File: "fig-2.6", Title: "Miss rates in a tree of LRU caches, with and without aggregation", Models: asymptote,
+		Name: "fig-2.7", File: "fig-2.6", Title: "Miss rates in a tree of LRU caches, with and without aggregation", Models: asymptoteAndChe,
 		Claim:    "Aggregation takes more off the miss rate at each level, up to about 20% at the third.",
 		Variants: []Variant{{"plain", nil, rates}, {"aggregated", []string{"nodes.all.aggregate=true"}, rates}},
 	}}
@@ -152,13 +156,13 @@ func randomCaches() []Entry {
 			Claim: "The exact formula matches simulation, and the asymptote comes close from 20 items on.", Variants: bySize},
 		{Name: "fig-2.11", File: "fig-2.10", Title: "Random eviction against LRU in one cache of 25 items", Models: asymptote,
 			Claim: "They differ for the 15 most popular items, and by 4 points over all.", Variants: byItem},
-		{Name: "fig-2.12", Title: "Two caches in tandem, by item", Models: asymptote,
+		{Name: "fig-2.12", Title: "Two caches in tandem, by item", Models: asymptoteAndChe,
 			Claim: "Only under random eviction does the second cache hold popular items too.", Variants: tandem},
-		{Name: "fig-2.13", File: "fig-2.12", Title: "Two caches in tandem, by their size", Models: asymptote,
+		{Name: "fig-2.13", File: "fig-2.12", Title: "Two caches in tandem, by their size", Models: asymptoteAndChe,
 			Claim: "LRU lets slightly less through to the repository than random eviction.", Variants: tandemBySize},
-		{Name: "fig-2.14", Title: "A tree that mixes LRU and random eviction, by item", Models: asymptote,
+		{Name: "fig-2.14", Title: "A tree that mixes LRU and random eviction, by item", Models: asymptoteAndChe,
 			Claim: "The first level's policy decides how the second level behaves.", Variants: mixed},
-		{Name: "fig-2.15", File: "fig-2.14", Title: "A tree that mixes LRU and random eviction, by cache size", Models: asymptote,
+		{Name: "fig-2.15", File: "fig-2.14", Title: "A tree that mixes LRU and random eviction, by cache size", Models: asymptoteAndChe,
 			Claim: "LRU below random eviction does slightly better than LRU at both levels.", Variants: mixedBySize},
 	}
 }

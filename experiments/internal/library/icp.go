@@ -18,6 +18,12 @@ func icp() []Entry {
 		{"class 1: round trip", text.Seconds, unpublished, noModel, mean("downloads.mean_rtt_s", "class=1")},
 		{"classes 3 and up: round trip", text.Seconds, unpublished, noModel, mean("downloads.mean_rtt_s", "class=3..")},
 	})
+	twoRoutes := []Figure{
+		{"rate of a short-route flow", text.Rate, unpublished, maxMinRate(0), mean("downloads.rate_bps", "server=near")},
+		{"rate of a long-route flow", text.Rate, unpublished, maxMinRate(1), mean("downloads.rate_bps", "server=far")},
+		{"short route: round trip", text.Seconds, unpublished, noModel, mean("downloads.mean_rtt_s", "server=near")},
+		{"long route: round trip", text.Seconds, unpublished, noModel, mean("downloads.mean_rtt_s", "server=far")},
+	}
 	return []Entry{{
 		Name: "fig-5.2", Title: "ICP with a fixed timer on one link",
 		Claim:    "The link stays full, the flows share it equally, and the queue swings below C(τ−R), here 124 packets.",
@@ -25,12 +31,10 @@ func icp() []Entry {
 	}, {
 		Name: "fig-5.3", Title: "ICP over two bottlenecks",
 		Claim: "Each route gets its max-min rate, and the two queueing delays together stay below τ, here 4 ms.",
-		Variants: []Variant{{"case-II", nil, []Figure{
-			{"rate of a short-route flow", text.Rate, unpublished, maxMinRate(0), mean("downloads.rate_bps", "server=near")},
-			{"rate of a long-route flow", text.Rate, unpublished, maxMinRate(1), mean("downloads.rate_bps", "server=far")},
-			{"short route: round trip", text.Seconds, unpublished, noModel, mean("downloads.mean_rtt_s", "server=near")},
-			{"long route: round trip", text.Seconds, unpublished, noModel, mean("downloads.mean_rtt_s", "server=far")},
-		}}},
+		Variants: []Variant{
+			{"case-II", nil, twoRoutes},
+			{"case-II-fifo", []string{"defaults.link.queue.kind=fifo"}, twoRoutes},
+		},
 	}, {
 		Name: "fig-5.5", Title: "ICP with a fixed timer behind caches",
 		Claim: "Round trips follow τ. A short τ slows the unpopular classes, and speeds up class 1.",

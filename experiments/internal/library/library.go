@@ -28,6 +28,7 @@ type Entry struct {
 	Name     string
 	Title    string
 	Claim    string // what the paper finds
+	Assumes  string // beyond what its scenario says of itself
 	File     string // in scenarios, without its ending; the Name if empty
 	Variants []Variant
 	// Models are cache models to show beside the scenario's own.

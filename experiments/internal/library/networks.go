@@ -52,7 +52,7 @@ var (
 // macs is §IV of Ben-Ammar et al., "A Markov chain-based approximation of CCN caching systems".
 func macs() Entry {
 	e := Entry{
-		Name: "macs", Title: "Ben-Ammar et al.: MACS on a tree of 31 caches", Models: []topo.CacheModel{topo.MACS, topo.MACSPrinted},
+		Name: "macs", Title: "Ben-Ammar et al.: MACS on a tree of 31 caches", Models: []topo.CacheModel{topo.MACS, topo.MACSPrinted, topo.Che},
 		Claim: "MACS follows the simulated hit ratios closely, for caches of 0.1% and 1% of the catalog.",
 		Fit:   equalClients, More: levelHits,
 	}
@@ -73,7 +73,7 @@ func rossi() Entry {
 	const evenShare = 100
 	figures := []Figure{cacheHits, pathStretch, cacheTotal}
 	e := Entry{
-		Name: "rossi", Title: "Rossi and Rossini: one cache budget spread by centrality, on Abilene",
+		Name: "rossi", Title: "Rossi and Rossini: one cache budget spread by centrality, on Abilene", Models: []topo.CacheModel{topo.Che},
 		Claim: "Uneven caches gain 2.5% at most over even ones, and degree is as good a guide as any.",
 		Fit: func(s *topo.Scenario) []string {
 			return append(equalClients(s), fmt.Sprint("cache_budget.total=", evenShare*len(s.Consumers[0].At)))

@@ -32,7 +32,7 @@ func leafRates(slots, ratio float64) []string {
 
 // psaras is §3 of Psaras et al., "Modelling and evaluation of CCN-caching trees".
 func psaras() []Entry {
-	chains := []topo.CacheModel{topo.Psaras, topo.PsarasRefined}
+	chains := []topo.CacheModel{topo.Psaras, topo.PsarasRefined, topo.Che}
 	pair, all := forwarded("R2", "R1"), forwarded("R2", "R3", "R4", "R1")
 	tree := forwarded("n4", "n5", "n6", "n1", "n2", "n0")
 	return []Entry{{

@@ -15,16 +15,19 @@ import (
 // raaqm is chapter 7.
 func raaqm() []Entry {
 	large, small := sensitivityVariants()
-	labels := []Figure{
+	losses := []Figure{
 		{"Data lost", percent2, unpublished, noModel, ratio(query(topo.Sum, "links.drops"), query(topo.Sum, "nodes.produced"))},
 		{"mean window", decimals(2), unpublished, noModel, mean("downloads.mean_window")},
 		{"round trip", text.Seconds, unpublished, noModel, mean("downloads.mean_rtt_s")},
-		fourPathRate(unpublished, func(o *model.Optimum) float64 { return o.Given }),
 	}
+	best := func(o *model.Optimum) float64 { return o.Lower }
+	given := func(o *model.Optimum) float64 { return o.Given }
+	balanced := append(slices.Clone(losses), fourPathRate(unpublished, best))
+	even := append(slices.Clone(losses), fourPathRate(unpublished, given))
 	optimal := slices.Concat(
-		[]Figure{fourPathRate(60e6, func(o *model.Optimum) float64 { return o.Lower })},
-		splitFigures("20..", [2]string{"access", "left"}, [2]string{"left", "repo1"}, [2]string{"right", "repo3"}), labels[:1])
-	random := "defaults.node.strategy=random"
+		[]Figure{fourPathRate(60e6, best)},
+		splitFigures("20..", [2]string{"access", "left"}, [2]string{"left", "repo1"}, [2]string{"right", "repo3"}), losses[:1])
+	const random, noLabels = "defaults.node.strategy=random", "consumers.0.control.route_labels=false"
 	return []Entry{{
 		Name: "table-7.1", Title: "RAAQM's window and queue against its parameters, with a large buffer",
 		Claim:    "Both grow as β·Δpmax shrinks, and the last row is unstable.",
@@ -38,17 +41,21 @@ func raaqm() []Entry {
 		Claim:    "The link stays full and fairly shared, and the queue grows with the number of flows.",
 		Variants: []Variant{{"three-flows", nil, slices.Concat(raaqmPhase(1, "5..15"), raaqmPhase(2, "20..30"), raaqmPhase(3, "35..50"))}},
 	}, {
-		Name: "fig-7.4", File: "fig-7.5", Title: "Route labels on four paths, under random forwarding",
+		Name: "fig-7.4", File: "fig-7.5", Title: "Route labels on four paths",
 		Claim: "Without labels, RAAQM takes the routes' differences for jitter, keeps too large a window and loses more Data.",
+		Assumes: "The thesis does not say how Interests are forwarded here, and we take its own Algorithm 2. " +
+			"Under random forwarding the slowest path holds every flow back, and the result turns round.",
 		Variants: []Variant{
-			{"labels", []string{random}, labels},
-			{"no-labels", []string{random, "consumers.0.control.route_labels=false"}, labels},
+			{"labels", nil, balanced},
+			{"no-labels", []string{noLabels}, balanced},
+			{"random-labels", []string{random}, even},
+			{"random-no-labels", []string{random, noLabels}, even},
 		},
 	}, {
 		Name: "fig-7.5", Title: "Forwarding strategies on four paths",
 		Claim: "Random forwarding gets four times the slowest path. Algorithm 2 finds the optimal splits, and loses less than fixing them.",
 		Variants: []Variant{
-			{"random", []string{random}, []Figure{fourPathRate(20e6, func(o *model.Optimum) float64 { return o.Given }), labels[0]}},
+			{"random", []string{random}, []Figure{fourPathRate(20e6, given), losses[0]}},
 			{"weighted", []string{"defaults.node.strategy=weighted"}, optimal},
 			{"balance", nil, optimal},
 		},

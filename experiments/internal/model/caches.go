@@ -37,6 +37,16 @@ func (n *Network) feeders(id topo.NodeID) (caches []topo.NodeID, fresh bool) {
 	return slices.Compact(caches), fresh
 }
 
+// fedCache returns the first cache that another's misses reach, or -1.
+func (n *Network) fedCache() topo.NodeID {
+	for _, id := range n.cacheNodes() {
+		if below, _ := n.feeders(id); len(below) > 0 {
+			return id
+		}
+	}
+	return -1
+}
+
 // Objections words each way in which the scenario is outside the cache model's assumptions.
 func (n *Network) Objections() (objections []string) {
 	caches := n.cacheNodes()
@@ -64,14 +74,14 @@ func (n *Network) Objections() (objections []string) {
 			objections = append(objections, "items differ in size, and it counts them all as of the mean size")
 			break
 		}
-		if n.name == topo.Che && s.slots() < 5 && !s.holdsAll() {
+		if (n.name == topo.Che || n.name == topo.Renewal) && s.slots() < 5 && !s.holdsAll() {
 			objections = append(objections, fmt.Sprintf("%q holds fewer than five items, too few for a characteristic time", n.s.Nodes[id].Name))
 			break
 		}
 	}
-	fed := slices.IndexFunc(caches, func(id topo.NodeID) bool { below, _ := n.feeders(id); return len(below) > 0 })
-	if fed >= 0 && n.name != topo.PsarasExact && n.name != topo.Asymptote {
-		objections = append(objections, fmt.Sprintf("it takes the misses that reach %q from other caches for independent requests, which overrates the hits there", n.s.Nodes[caches[fed]].Name))
+	fed := n.fedCache()
+	if fed >= 0 && !slices.Contains([]topo.CacheModel{topo.Renewal, topo.PsarasExact, topo.Asymptote}, n.name) {
+		objections = append(objections, fmt.Sprintf("it takes the misses that reach %q from other caches for independent requests, which overrates the hits there", n.s.Nodes[fed].Name))
 	}
 	if n.model.objections != nil {
 		objections = append(objections, n.model.objections(n)...)
@@ -118,10 +128,23 @@ func (n *Network) NodeMiss(id topo.NodeID) float64 {
 
 // VirtualRoundTrip is eq. 2.1: the mean seconds from an Interest of a class to its Data, on empty links.
 func (n *Network) VirtualRoundTrip(id topo.NodeID, c topo.CatalogID, k topo.Class) float64 {
-	if at := &n.catalogs[c].at[id]; at.demand > 0 {
-		return at.residual[n.catalogs[c].groupOf(k)]
+	flow := &n.catalogs[c]
+	if flow.at[id].demand == 0 {
+		return math.NaN()
 	}
-	return math.NaN()
+	g := flow.groupOf(k)
+	seconds, reach, feeder := 0.0, 1.0, consumers
+	for len(flow.shares[id]) == 1 && !flow.at[id].serves {
+		reach *= flow.at[id].missFrom(feeder, g)
+		if n.s.Nodes[id].HasCache() {
+			feeder = id
+		}
+		p := flow.shares[id][0].Port
+		seconds += reach * RoundTrip(n.dir, []topo.PortID{p}, flow.groups[g].frames)
+		id = n.s.To(p)
+	}
+	// Beyond a split, all requests are taken alike.
+	return seconds + reach*flow.at[id].residual[g]
 }
 
 // Overall sums up a network of caches, over all chunks that consumers ask for.
@@ -156,4 +179,10 @@ func (n *Network) Overall(distances [][]int) Overall {
 	}
 	asked, hit, _ := n.Requests(n.cacheNodes()...)
 	return Overall{HitRatio: cached / all, CacheHitRatio: hit / asked, PathStretch: stretch / remote}
+}
+
+// Knows reports whether a model follows a cache's policy and placement.
+func Knows(name topo.CacheModel, c topo.Cache) bool {
+	m := cacheModels[name]
+	return slices.Contains(m.policies, c.Policy) && (m.placement || c.Placement == topo.Everywhere)
 }

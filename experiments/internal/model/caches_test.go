@@ -173,9 +173,9 @@ func TestModelsSayWhatTheyAssume(t *testing.T) {
 
 func TestStockFollowsTheHitRatios(t *testing.T) {
 	const draws = 2000
-	n, random, held := small(t, topo.Che), rand.New(rand.NewPCG(1, 1)), make([]float64, 3)
+	n, random, held := small(t, topo.Che, "nodes.a.cache.warm=true"), rand.New(rand.NewPCG(1, 1)), make([]float64, 3)
 	for range draws {
-		stock := n.Stock(1, random)
+		stock := n.Stocks(func(topo.NodeID) *rand.Rand { return random })[1]
 		if len(stock) != 25 {
 			t.Fatal(stock)
 		}

@@ -16,12 +16,17 @@ func solveChe(s *site) []float64 {
 	if s.cache.Policy == topo.LFU {
 		return mostPopular(s)
 	}
-	renews := s.cache.Policy == topo.LRU || !s.cache.Policy.BuiltIn() || s.cache.Policy == topo.TTL && s.cache.Renew
+	renews := renews(s.cache)
 	time := characteristicTime(s, renews)
 	if s.cache.Policy == topo.TTL {
 		time = min(time, s.cache.TTL.Seconds())
 	}
 	return s.each(func(st *stream) float64 { return 1 / (1 + odds(st, time, renews)) })
+}
+
+// renews reports whether a hit starts an item's time in a cache again. A policy that no model knows is taken for LRU.
+func renews(c topo.Cache) bool {
+	return c.Policy == topo.LRU || !c.Policy.BuiltIn() || c.Policy == topo.TTL && c.Renew
 }
 
 // odds is the time that an item spends in the cache, over the time that it waits outside.

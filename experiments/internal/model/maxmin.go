@@ -24,16 +24,37 @@ type Demand struct {
 // MaxMin returns the max-min fair rates of flows (eqs. 3.1 to 3.3), in the unit
 // of capacity, which is by port. A flow that nothing limits gets +Inf.
 func MaxMin(capacity []float64, demands []Demand) []float64 {
-	flows := make([]*flow, len(demands))
+	return NewSharing(capacity).MaxMin(demands)
+}
+
+// Sharing is MaxMin for one network many times over. It keeps its memory from one time to the next.
+type Sharing struct {
+	capacity []float64
+	filler   *filler
+	flows    []*flow
+	rates    []float64
+}
+
+// NewSharing takes the capacities by port.
+func NewSharing(capacity []float64) *Sharing {
+	return &Sharing{capacity: capacity, filler: newFiller(len(capacity))}
+}
+
+// MaxMin returns the demands' rates, which are valid until the next call.
+func (s *Sharing) MaxMin(demands []Demand) []float64 {
+	for len(s.flows) < len(demands) {
+		s.flows = append(s.flows, &flow{})
+	}
+	flows := s.flows[:len(demands)]
 	for i, d := range demands {
-		flows[i] = &flow{Demand: d}
+		flows[i].Demand = d
 	}
-	newFiller(len(capacity)).fill(capacity, flows)
-	rates := make([]float64, len(flows))
-	for i, f := range flows {
-		rates[i] = f.rate
+	s.filler.fill(s.capacity, flows)
+	s.rates = s.rates[:0]
+	for _, f := range flows {
+		s.rates = append(s.rates, f.rate)
 	}
-	return rates
+	return s.rates
 }
 
 type flow struct {

@@ -11,7 +11,8 @@ import (
 // Network is the steady state of a scenario's Poisson arrivals, before any event.
 //
 // Each cache is solved by one of the cacheModels, as if the misses that reach it
-// were independent requests.
+// were independent requests. Only the renewal model knows better, and has a solver of its own
+// for networks in which one cache feeds another. In others it is Che's approximation.
 type Network struct {
 	s        *topo.Scenario
 	dir      []topo.Direction
@@ -48,6 +49,8 @@ type flowAt struct {
 	filtered []float64 // the share of the misses that the PIT holds back
 	residual []float64 // seconds from a request here to its Data, on empty links
 	answers  []float64 // the probability that this node, or the first cache above it, answers
+
+	station *station // of a cache, where the renewal model's own solver has run
 }
 
 // NewNetwork solves a scenario with a cache model. routes are its initial ones, and sizes is by catalog.
@@ -69,7 +72,12 @@ func NewNetwork(s *topo.Scenario, routes topo.Routes, sizes []nodes.Sizes, name 
 	for c := range n.catalogs {
 		n.catalogs[c].spread(s)
 	}
-	n.solve()
+	if name == topo.Renewal && n.fedCache() >= 0 {
+		n.solveRenewal()
+	} else {
+		n.solve()
+	}
+	n.chargeLinks()
 	return n
 }
 
@@ -117,7 +125,6 @@ func (n *Network) solve() {
 			break
 		}
 	}
-	n.chargeLinks()
 }
 
 // sweepOrder puts each node before its next hops for every catalog, and tells if that cannot be done.
@@ -148,20 +155,25 @@ func (f *catalogFlow) share(s *topo.Scenario, p topo.PortID) float64 {
 	return hops[slices.IndexFunc(hops, func(h topo.NextHop) bool { return h.Port == p })].Weight
 }
 
+// gather sums up the requests that reach a node, from its own consumers and from the nodes below.
+func (f *catalogFlow) gather(s *topo.Scenario, id topo.NodeID) {
+	at := &f.at[id]
+	for g := range at.arrivals {
+		at.arrivals[g] = at.demand * f.groups[g].probability
+	}
+	for _, p := range at.inlets {
+		below, share := &f.at[s.From(p)], f.share(s, p)
+		for g := range at.arrivals {
+			at.arrivals[g] += share * below.passed(g)
+		}
+	}
+}
+
 // solveNode gathers a node's requests and moves its miss ratios some way to the model's. It returns the largest change.
 func (n *Network) solveNode(id topo.NodeID, step float64) (change float64) {
 	for c := range n.catalogs {
 		flow := &n.catalogs[c]
-		at := &flow.at[id]
-		for g := range at.arrivals {
-			at.arrivals[g] = at.demand * flow.groups[g].probability
-		}
-		for _, p := range at.inlets {
-			below, share := &flow.at[n.s.From(p)], flow.share(n.s, p)
-			for g := range at.arrivals {
-				at.arrivals[g] += share * below.passed(g)
-			}
-		}
+		flow.gather(n.s, id)
 		if n.name == topo.Asymptote && n.filters(flow, id) {
 			change = max(change, n.filter(flow, id))
 		}
@@ -181,7 +193,7 @@ func (n *Network) solveNode(id topo.NodeID, step float64) (change float64) {
 
 func (n *Network) site(id topo.NodeID) *site {
 	cache := n.s.Nodes[id].Cache
-	s := &site{network: n, node: id, cache: cache, capacity: float64(cache.Size.Packets) + float64(cache.Size.Bytes)}
+	s := &site{network: n, node: id, cache: cache, capacity: capacity(cache)}
 	for c := range n.catalogs {
 		flow := &n.catalogs[c]
 		for i, rate := range flow.at[id].arrivals {
@@ -189,10 +201,7 @@ func (n *Network) site(id topo.NodeID) *site {
 				continue
 			}
 			g := &flow.groups[i]
-			st := stream{flow: flow, group: i, rate: rate, items: g.items, size: g.chunks, admit: 1}
-			if cache.Size.Bytes > 0 {
-				st.size *= g.frames.Data
-			}
+			st := stream{flow: flow, group: i, rate: rate, items: g.items, size: g.chunks * g.unit(cache), admit: 1}
 			switch cache.Placement {
 			case topo.Probabilistic:
 				st.admit = cache.Probability

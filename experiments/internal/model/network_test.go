@@ -39,7 +39,7 @@ func TestCheReferenceValues(t *testing.T) {
 }
 
 func TestCatalogsThatCrossShareTheirCaches(t *testing.T) {
-	n := solve(t, line, "links.*.rate=1Gbit", "catalogs=[{prefix: /v, at: repo, zipf: 0}, {prefix: /w, at: user, zipf: 0}]",
+	n := solve(t, line, "cache_model=che", "links.*.rate=1Gbit", "catalogs=[{prefix: /v, at: repo, zipf: 0}, {prefix: /w, at: user, zipf: 0}]",
 		"consumers=[{at: user, prefix: /v, arrivals: {poisson: 1}}, {at: repo, prefix: /w, arrivals: {poisson: 1}}]")
 	within(t, "by symmetry", []float64{n.Miss(1, 0, 1), n.Miss(1, 1, 1)}, []float64{n.Miss(2, 1, 1), n.Miss(2, 0, 1)}, 1e-6)
 	within(t, "100 items' room in 2000", []float64{n.NodeMiss(1)}, []float64{0.975}, 0.001)
@@ -115,4 +115,12 @@ func TestUpperBoundIsMaxMinOnSinglePaths(t *testing.T) {
 		t.Fatal(err)
 	}
 	within(t, "case III", rates, []float64{5e6, 10e6 / 3, 2e6}, 1)
+}
+
+func TestEveryModelSolvesRoutesThatCross(t *testing.T) {
+	for _, name := range topo.CacheModels() {
+		n := solve(t, line, "cache_model="+string(name), "links.*.rate=1Gbit", "catalogs=[{prefix: /v, at: repo, zipf: 1.2}, {prefix: /w, at: user, zipf: 1.2}]",
+			"consumers=[{at: user, prefix: /v, arrivals: {poisson: 1}}, {at: repo, prefix: /w, arrivals: {poisson: 1}}]")
+		within(t, string(name)+" by symmetry", []float64{n.NodeMiss(1)}, []float64{n.NodeMiss(2)}, 1e-3)
+	}
 }

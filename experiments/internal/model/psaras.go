@@ -115,6 +115,10 @@ func solvePsarasExact(s *site) []float64 {
 		return solvePsaras(s)
 	}
 	below := s.network.site(feeders[0])
+	if len(below.streams) == 0 {
+		// Where routes cross, the feeder may not have been solved yet.
+		return solvePsaras(s)
+	}
 	total, totalBelow, slots, slotsBelow := s.rate(), below.rate(), s.slots(), below.slots()
 	if 4*slots*slotsBelow*float64(len(s.streams)) > maxWork {
 		return s.giveUp()

@@ -37,10 +37,12 @@ type cacheModel struct {
 }
 
 var (
-	onlyLRU = []topo.Policy{topo.LRU}
+	onlyLRU         = []topo.Policy{topo.LRU}
+	builtInPolicies = []topo.Policy{topo.LRU, topo.RandomEviction, topo.FirstIn, topo.LFU, topo.TTL}
 
 	cacheModels = map[topo.CacheModel]cacheModel{
-		topo.Che:           {solve: solveChe, policies: []topo.Policy{topo.LRU, topo.RandomEviction, topo.FirstIn, topo.LFU, topo.TTL}, placement: true, anySizes: true},
+		topo.Renewal:       {solve: solveChe, policies: builtInPolicies, placement: true, anySizes: true},
+		topo.Che:           {solve: solveChe, policies: builtInPolicies, placement: true, anySizes: true},
 		topo.Asymptote:     {solve: solveAsymptote, policies: []topo.Policy{topo.LRU, topo.RandomEviction, topo.FirstIn}, anySizes: true, objections: asymptoteObjections},
 		topo.RandomExact:   {solve: solveRandomExact, policies: []topo.Policy{topo.RandomEviction, topo.FirstIn}},
 		topo.Psaras:        {solve: solvePsaras, policies: onlyLRU, objections: psarasObjections},
@@ -91,15 +93,5 @@ func (s *site) giveUp() []float64 {
 	return s.constant(math.NaN())
 }
 
-// increasingRoot bisects the logarithm of the positive root of an increasing function.
-func increasingRoot(f func(float64) float64) float64 {
-	low, high := -700.0, 700.0
-	for high-low > 1e-11 {
-		if middle := (low + high) / 2; f(math.Exp(middle)) < 0 {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return math.Exp(high)
-}
+// capacity returns a cache's size in its unit: chunks or bytes.
+func capacity(c topo.Cache) float64 { return float64(c.Size.Packets) + float64(c.Size.Bytes) }

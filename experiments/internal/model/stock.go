@@ -1,82 +1,199 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
 
-	"github.com/ccnemu/ccnemu/internal/heap"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
-// Stock draws a cache's contents from the steady state, oldest first.
+// A candidate is an item that a warm cache may start with. The youngest candidates fill the cache.
+type candidate struct {
+	catalog topo.CatalogID
+	group   int
+	item    topo.Item
+	age     float64 // below one with the probability that the cache holds the item
+	rank    float64 // of an age below one: its quantile among those
+}
+
+// Stocks draws the contents of the warm caches from the steady state, by node and oldest first.
 //
-// Each item gets an exponential age that is below one with its hit probability,
-// and the youngest fill the cache. For LRU under independent requests that is
-// the stationary law itself. Ages come in order, group by group, so the cost
-// follows the cache's size and not the catalog's.
-func (n *Network) Stock(id topo.NodeID, random *rand.Rand) []nodes.Stock {
-	s := n.site(id)
-	var next heap.Heap[float64, *age]
-	for i := range s.streams {
-		st := &s.streams[i]
-		// Nearly certain hits are ordered by their rate.
-		const certain = 1e-300
-		a := &age{stream: st, pace: -math.Log(max(st.flow.at[id].miss[st.group], certain)), left: st.items, moved: map[topo.Item]topo.Item{}}
-		if a.pace > 0 {
-			a.advance(random)
-			next.Push(a.age, a)
+// Caches on one route hold much the same items, which is why the upper ones seldom hit. So the caches are
+// drawn from the consumers up, and an item that some cache below holds gets another chance than the rest.
+func (n *Network) Stocks(random func(topo.NodeID) *rand.Rand) [][]nodes.Stock {
+	randoms := make([]*rand.Rand, len(n.s.Nodes))
+	candidates := make([][]candidate, len(n.s.Nodes))
+	for c := range topo.CatalogID(len(n.catalogs)) {
+		flow := &n.catalogs[c]
+		drawn := map[*station]*contents{}
+		for _, id := range flow.order {
+			at, node := &flow.at[id], &n.s.Nodes[id]
+			if at.reach == 0 || at.serves || !node.HasCache() {
+				continue
+			}
+			if randoms[id] == nil {
+				randoms[id] = random(id)
+			}
+			d := stockDraw{flow: flow, catalog: c, at: at, cache: node.Cache, random: randoms[id], below: contentsBelow(at, drawn)}
+			own, upToHere := d.draw()
+			drawn[at.station] = upToHere
+			if node.Cache.Warm {
+				candidates[id] = append(candidates[id], own...)
+			}
 		}
 	}
-	var stock []nodes.Stock
-	for room := s.capacity; next.Len() > 0; {
-		a := next.First()
-		flow, g := a.stream.flow, &a.stream.flow.groups[a.stream.group]
-		item, unit := a.draw(random), a.stream.size/g.chunks
-		entry := nodes.Stock{Catalog: slices.IndexFunc(n.catalogs, func(f catalogFlow) bool { return f.content == flow.content }), Item: nodes.Item(item)}
-		entry.Until = flow.sizes.Chunks(entry.Item)
-		entry.From = entry.Until - nodes.Chunk(min(float64(entry.Until), room/unit))
-		if s.cache.Policy == topo.TTL {
-			entry.Age = time.Duration(min(a.age, 1) * float64(s.cache.TTL))
+	stocks := make([][]nodes.Stock, len(candidates))
+	for id := range stocks {
+		stocks[id] = n.fill(n.s.Nodes[id].Cache, candidates[id])
+	}
+	return stocks
+}
+
+// contents is what some caches hold of one catalog.
+type contents struct {
+	items  map[topo.Item]candidate
+	absent []float64 // by group: the probability that none of them holds an item
+}
+
+// contentsBelow joins those of all caches whose misses reach a node.
+func contentsBelow(at *flowAt, drawn map[*station]*contents) *contents {
+	all := &contents{items: map[topo.Item]candidate{}, absent: slices.Repeat([]float64{1}, len(at.arrivals))}
+	if at.station == nil {
+		return all
+	}
+	for _, f := range at.station.in {
+		if f.from == nil {
+			continue
 		}
-		if entry.From == entry.Until || s.cache.Policy == topo.TTL && a.age >= 1 {
+		for g, absent := range drawn[f.from].absent {
+			all.absent[g] *= absent
+		}
+		for item, c := range drawn[f.from].items {
+			if other, ok := all.items[item]; !ok || c.rank < other.rank {
+				all.items[item] = c
+			}
+		}
+	}
+	return all
+}
+
+// stockDraw draws one catalog's candidates for one cache.
+type stockDraw struct {
+	flow    *catalogFlow
+	catalog topo.CatalogID
+	at      *flowAt
+	cache   topo.Cache
+	random  *rand.Rand
+	below   *contents
+}
+
+// draw returns the candidates, and what this cache and those below it hold together.
+func (d *stockDraw) draw() (own []candidate, upToHere *contents) {
+	ifBelow, ifAbsent := make([]float64, len(d.at.arrivals)), make([]float64, len(d.at.arrivals))
+	for g := range ifBelow {
+		ifBelow[g], ifAbsent[g] = d.chances(g)
+	}
+	// What came by last is youngest here too.
+	for _, c := range d.below.items {
+		if chance := ifBelow[c.group]; chance > 0 {
+			c.age = c.rank / chance
+			c.rank = c.age
+			own = append(own, c)
+		}
+	}
+	own = append(own, d.drawOthers(ifAbsent)...)
+
+	upToHere = d.below
+	for g, chance := range ifAbsent {
+		upToHere.absent[g] *= 1 - chance
+	}
+	for _, c := range own {
+		if c.age < 1 {
+			upToHere.items[c.item] = c
+		}
+	}
+	return own, upToHere
+}
+
+// chances returns the probabilities that the cache holds an item that some cache below holds, and one that none does.
+// The two are chosen to give both the model's hit ratio, and its share of the time for which the item is held.
+func (d *stockDraw) chances(g int) (ifBelow, ifAbsent float64) {
+	hit, held, absent := 1-d.at.miss[g], d.at.held(g), d.below.absent[g]
+	if absent == 1 || d.at.arrivals[g] == 0 {
+		return held, held
+	}
+	// The requests that arrive are more often for items that no cache below holds.
+	absentWhenAsked := min(1, absent*d.at.reach*d.flow.groups[g].probability/d.at.arrivals[g])
+	if absentWhenAsked <= absent {
+		return hit, hit
+	}
+	probability := func(p float64) float64 { return max(0, min(p, 1)) }
+	ifBelow = probability(held + absent*(held-hit)/(absentWhenAsked-absent))
+	ifAbsent = probability((hit - (1-absentWhenAsked)*ifBelow) / absentWhenAsked)
+	return ifBelow, ifAbsent
+}
+
+// drawOthers draws from the items that no cache below holds. It adds a few with ages above one, in case the others leave room.
+func (d *stockDraw) drawOthers(chances []float64) (drawn []candidate) {
+	const spareDeviations, spareShare = 8, 0.05
+	ages := newAges(d.flow.content, chances, d.random)
+	spare := 0.0
+	for c := range ages.youngestFirst {
+		if _, isBelow := d.below.items[c.item]; isBelow {
+			continue
+		}
+		c.catalog = d.catalog
+		if c.age < 1 && !renews(d.cache) {
+			// A hit does not make an item young again, so all ages are equally likely.
+			c.age = c.rank
+		}
+		drawn = append(drawn, c)
+		if c.age < 1 {
+			continue
+		}
+		g := &d.flow.groups[c.group]
+		size := g.chunks * g.unit(d.cache)
+		spare += size
+		if spare > spareDeviations*math.Sqrt(capacity(d.cache)*size)+spareShare*capacity(d.cache) {
 			break
 		}
-		stock, room = append(stock, entry), room-float64(entry.Until-entry.From)*unit
-		if a.left == 0 {
-			next.Remove(0)
-		} else {
-			a.advance(random)
-			next.Rekey(0, a.age)
+	}
+	return drawn
+}
+
+// unit returns what a chunk of the group takes of a cache.
+func (g *group) unit(c topo.Cache) float64 {
+	if c.Size.Bytes > 0 {
+		return g.frames.Data
+	}
+	return 1
+}
+
+// fill takes the youngest candidates that fit, and returns them oldest first.
+func (n *Network) fill(cache topo.Cache, candidates []candidate) (stock []nodes.Stock) {
+	slices.SortFunc(candidates, func(a, b candidate) int {
+		return cmp.Or(cmp.Compare(a.age, b.age), cmp.Compare(a.catalog, b.catalog), cmp.Compare(a.item, b.item))
+	})
+	room := capacity(cache)
+	for _, c := range candidates {
+		flow := &n.catalogs[c.catalog]
+		unit := flow.groups[c.group].unit(cache)
+		entry := nodes.Stock{Catalog: int(c.catalog), Item: nodes.Item(c.item)}
+		entry.Until = flow.sizes.Chunks(entry.Item)
+		entry.From = entry.Until - nodes.Chunk(min(float64(entry.Until), room/unit))
+		if entry.From == entry.Until || cache.Policy == topo.TTL && c.age >= 1 {
+			break
 		}
+		if cache.Policy == topo.TTL {
+			entry.Age = time.Duration(c.age * float64(cache.TTL))
+		}
+		stock = append(stock, entry)
+		room -= float64(entry.Until-entry.From) * unit
 	}
 	slices.Reverse(stock)
 	return stock
-}
-
-// age is the youngest item of a stream that has not been drawn.
-type age struct {
-	stream    *stream
-	age, pace float64
-	left      float64
-	moved     map[topo.Item]topo.Item // a Fisher-Yates shuffle of the items, without their array
-}
-
-func (a *age) advance(random *rand.Rand) { a.age += random.ExpFloat64() / (a.pace * a.left) }
-
-func (a *age) draw(random *rand.Rand) topo.Item {
-	at := func(i topo.Item) topo.Item {
-		if moved, ok := a.moved[i]; ok {
-			return moved
-		}
-		return i
-	}
-	i := topo.Item(random.Uint64N(uint64(a.left)))
-	a.left--
-	drawn := at(i)
-	a.moved[i] = at(topo.Item(a.left))
-	first, _ := a.stream.flow.ClassItems(a.stream.flow.groups[a.stream.group].first)
-	return first + drawn
 }

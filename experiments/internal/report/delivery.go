@@ -48,8 +48,8 @@ func largestFirst[V any, N cmp.Ordered](m map[string]V, size func(V) N) []string
 }
 
 type bandTimes struct {
-	times          analysis.Batches
-	replay, closed average
+	times                   analysis.Batches
+	replay, closed, longRun average
 }
 
 // finished is what the figures need of a run's finished downloads.
@@ -73,6 +73,7 @@ func (s *source) finished(points int) *finished {
 			b := at(bands, band(row.Number("class")))
 			b.times.Expect(int(count))
 			b.closed.add(row.Number("closed_form_s"), count)
+			b.longRun.add(row.Number("long_run_s"), count)
 		}
 	})
 	s.each(results.Downloads.Name, func(row results.Row) {
@@ -144,13 +145,15 @@ func (o overlay) modelLook(s *source, own int) int {
 func (o overlay) byClass(all []*finished, prefix, name string) *figure.Drawing {
 	c := figure.Chart{
 		Name: name, Title: "Mean delivery time by class: " + prefix,
-		Caption: "Bars are 95% confidence intervals, where the run is long enough for them. The replay has this run's own downloads; the closed form is for an endless run. " + bandCaption,
-		X:       figure.Axis{Label: "popularity class", Log: true}, Y: figure.Axis{Label: "mean delivery time (s)"},
+		Caption: "Bars are 95% confidence intervals, where the run is long enough for them. The replay has this run's own downloads. " +
+			"The long run is the prediction for an endless run. The closed form is that for large items and one bottleneck, and a lower bound where there are several. " + bandCaption,
+		X: figure.Axis{Label: "popularity class", Log: true}, Y: figure.Axis{Label: "mean delivery time (s)"},
 	}
 	for i, s := range o {
 		measured := figure.Series{Label: o.label(s, s.measured()), Look: i}
 		replay := figure.Series{Label: o.label(s, "max-min replay"), Style: figure.Hollow, Look: o.modelLook(s, 1)}
 		closed := figure.Series{Label: o.label(s, "closed form"), Style: figure.DashedLine, Look: o.modelLook(s, 2)}
+		longRun := figure.Series{Label: o.label(s, "long run"), Style: figure.Line, Look: o.modelLook(s, 3)}
 		bands := all[i].bands[prefix]
 		for _, x := range slices.Sorted(maps.Keys(bands)) {
 			mean, margin := bands[x].times.Mean()
@@ -160,8 +163,9 @@ func (o overlay) byClass(all []*finished, prefix, name string) *figure.Drawing {
 			measured.Data = append(measured.Data, figure.Datum{X: x, Y: mean, Margin: margin})
 			replay.Data = append(replay.Data, figure.Datum{X: x, Y: bands[x].replay.value()})
 			closed.Data = append(closed.Data, figure.Datum{X: x, Y: bands[x].closed.value()})
+			longRun.Data = append(longRun.Data, figure.Datum{X: x, Y: bands[x].longRun.value()})
 		}
-		c.Series = append(c.Series, measured, replay, closed)
+		c.Series = append(c.Series, measured, replay, longRun, closed)
 	}
 	return c.Draw()
 }

@@ -73,7 +73,7 @@ func Runs(runs ...Run) (*Page, error) {
 	o.prefixes(p)
 	o.own(p)
 	for _, s := range o {
-		for _, note := range s.Summary.Notes {
+		for _, note := range slices.Concat(s.Summary.Notes, s.Summary.Trust) {
 			p.Say(Aside, o.label(s, note))
 		}
 	}
@@ -129,14 +129,14 @@ func (o overlay) verdict(p *Page, s *source) {
 }
 
 func (o overlay) totals(p *Page) {
-	rows := [][]string{{"", "finished", "failed", "mean delivery time", "± 95%", "max-min replay", "closed form", "chunks from caches", "dropped frames"}}
+	rows := [][]string{{"", "finished", "failed", "mean delivery time", "± 95%", "max-min replay", "long run", "closed form (eq. 3.7)", "chunks from caches", "dropped frames"}}
 	for _, s := range o {
 		t := &s.Summary.Totals
 		if t.Downloads == 0 {
 			continue
 		}
 		row := []string{o.label(s, s.measured()), fmt.Sprint(t.Count), fmt.Sprint(t.Failed)}
-		for _, v := range []results.Number{t.MeanTime, t.Margin, t.ModelTime, t.ClosedForm} {
+		for _, v := range []results.Number{t.MeanTime, t.Margin, t.ModelTime, t.LongRun, t.ClosedForm} {
 			row = append(row, text.Seconds(float64(v)))
 		}
 		drops := fmt.Sprint(t.Drops)

@@ -15,7 +15,7 @@ const Unended = "it is still going, or was killed, or its disk filled"
 func NoTotals() Totals {
 	none := Missing()
 	return Totals{
-		Delivery: Delivery{MeanTime: none, Margin: none, ModelTime: none, OverModel: none, ClosedForm: none, MeanHops: none},
+		Delivery: Delivery{MeanTime: none, Margin: none, ModelTime: none, OverModel: none, ClosedForm: none, LongRun: none, MeanHops: none},
 		Failures: map[string]int{}, HitRatio: none, CacheHitRatio: none, PathStretch: none, Spread: NoSpread(), MeanAge: none,
 	}
 }

@@ -72,7 +72,8 @@ var ErrNotResults = errors.New("is not a results folder")
 
 // ReadSummary reads summary.json, which makes a folder a results folder.
 func ReadSummary(path string) (*Summary, error) {
-	s := Summary{Totals: Totals{Spread: NoSpread(), MeanAge: Missing()}} // which the first release did not write
+	// The first release did not write these.
+	s := Summary{Totals: Totals{Spread: NoSpread(), MeanAge: Missing(), Delivery: Delivery{LongRun: Missing()}}}
 	data, err := os.ReadFile(filepath.Join(path, SummaryFile))
 	if err == nil {
 		err = json.Unmarshal(data, &s)

@@ -76,6 +76,7 @@ type Delivery struct {
 	OverModel  Number `json:"time_over_model"`
 	ClosedForm Number `json:"closed_form_s"`
 	MeanHops   Number `json:"mean_hops"`
+	LongRun    Number `json:"long_run_s"`
 }
 
 // Class is a row of classes.csv.
@@ -101,6 +102,7 @@ var Classes = Table[Class]{"classes", []column[Class]{
 	numberColumn("mean_hops", func(r *Class) Number { return r.MeanHops }),
 	numberColumn("mean_rtt_s", func(r *Class) Number { return r.MeanRoundTrip }),
 	numberColumn("model_vrtt_s", func(r *Class) Number { return r.VirtualRoundTrip }),
+	numberColumn("long_run_s", func(r *Class) Number { return r.LongRun }),
 }}
 
 // Cache is a row of caches.csv.

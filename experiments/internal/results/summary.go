@@ -29,6 +29,8 @@ type Summary struct {
 	Expect   []Expectation `json:"expect,omitempty"`
 	// Notes tell in words what a reader of the figures must know.
 	Notes []string `json:"notes"`
+	// Trust tells how far the predictions have been found from the simulator.
+	Trust []string `json:"trust,omitempty"`
 }
 
 // Versions says what made the results.
