@@ -126,9 +126,14 @@ func (f familyErrors) add(b *testing.B, m member, folder string) {
 	keepSimulation(b, text, filepath.Join(folder, m.String()+".csv"))
 	cache := s.Nodes[0].Cache
 	for _, name := range topo.CacheModels() {
-		if model.Knows(name, cache) {
-			key := errorKey{name, model.CachingOf(cache)}
-			f[key] = append(f[key], missErrors(b, analysis.PredictWith(s, name), folder, m.String())...)
+		if !model.Knows(name, cache) {
+			continue
+		}
+		errors := missErrors(b, analysis.PredictWith(s, name), folder, m.String())
+		key := errorKey{name, model.CachingOf(cache)}
+		f[key] = append(f[key], errors...)
+		if name == topo.Renewal {
+			fmt.Printf("%s: the renewal model is within %.3f at %d caches\n", m, slices.Max(errors), len(errors))
 		}
 	}
 }

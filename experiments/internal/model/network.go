@@ -22,6 +22,7 @@ type Network struct {
 	catalogs []catalogFlow
 
 	tooLarge, unsettled bool
+	work                float64 // the steps that the costly models have taken so far
 
 	// Load is ρ by port (eq. 3.5): the offered bit rate of Data and Interests over the port's rate.
 	Load []float64
@@ -107,7 +108,7 @@ func (f *catalogFlow) spread(s *topo.Scenario) {
 // solve sweeps over the nodes until nothing changes. One sweep is enough unless a
 // cache depends on what lies above it: where routes cross, under copy-down, or with aggregation.
 func (n *Network) solve() {
-	const maxSweeps, dampFrom, settled = 300, 5, 1e-6
+	const maxSweeps, dampFrom, settled, nearlySettled = 300, 5, 1e-6, 1e-3
 	order, circular := n.sweepOrder()
 	circular = circular || n.name == topo.Asymptote || n.model.placement && slices.ContainsFunc(n.s.Nodes, func(n topo.Node) bool { return n.Cache.Placement == topo.Down })
 	for sweep := 0; ; sweep++ {
@@ -121,8 +122,12 @@ func (n *Network) solve() {
 		for c := range n.catalogs {
 			n.lookUpstream(&n.catalogs[c])
 		}
-		if n.unsettled = sweep == maxSweeps; !circular || sweep > 0 && !(change > settled) || n.unsettled {
-			break
+		if !circular || sweep > 0 && !(change > settled) {
+			return
+		}
+		if sweep == maxSweeps || sweep > 0 && n.work > maxWork {
+			n.unsettled = change > nearlySettled
+			return
 		}
 	}
 }

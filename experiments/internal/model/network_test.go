@@ -119,7 +119,7 @@ func TestUpperBoundIsMaxMinOnSinglePaths(t *testing.T) {
 
 func TestEveryModelSolvesRoutesThatCross(t *testing.T) {
 	for _, name := range topo.CacheModels() {
-		n := solve(t, line, "cache_model="+string(name), "links.*.rate=1Gbit", "catalogs=[{prefix: /v, at: repo, zipf: 1.2}, {prefix: /w, at: user, zipf: 1.2}]",
+		n := solve(t, line, "cache_model="+string(name), "links.*.rate=1Gbit", "catalogs=[{prefix: /v, at: repo, items: 300, zipf: 1.2}, {prefix: /w, at: user, items: 300, zipf: 1.2}]",
 			"consumers=[{at: user, prefix: /v, arrivals: {poisson: 1}}, {at: repo, prefix: /w, arrivals: {poisson: 1}}]")
 		within(t, string(name)+" by symmetry", []float64{n.NodeMiss(1)}, []float64{n.NodeMiss(2)}, 1e-3)
 	}

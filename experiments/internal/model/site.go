@@ -84,8 +84,17 @@ func (s *site) holdsAll() bool {
 	return s.sum(func(st *stream) float64 { return st.size }) <= s.capacity
 }
 
-// maxWork bounds the steps that a model may take for one cache: about two seconds.
+// maxWork bounds the steps that a model may take for one cache, and for solving a network's caches again: about two seconds.
 const maxWork = 5e8
+
+// afford reports whether a model may take so many steps for this cache, and counts them if so.
+func (s *site) afford(steps float64) bool {
+	if steps > maxWork {
+		return false
+	}
+	s.network.work += steps
+	return true
+}
 
 // giveUp is the answer for a cache that would take a model too long.
 func (s *site) giveUp() []float64 {
