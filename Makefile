@@ -38,7 +38,7 @@ demo: build
 	$(SUDO) ./ccnemu run internal/cli/starter.yaml
 
 # The kernel tests come last and alone, so that nothing disturbs them.
-test: bin/ndnts/node_modules
+test: $(if $(shell command -v npm),bin/ndnts/node_modules)
 	go test -vet off -count 1 $$(go list ./... | grep -v /cmd/)
 	$(GO_TEST) -vet off -count 1 ./cmd/...
 
@@ -79,11 +79,11 @@ fuzz:
 	go test ./nodes/internal/face $(FUZZ) FuzzStream
 	go test ./nodes/internal/face $(FUZZ) FuzzTrain
 
-# The figures of docs/accuracy.md. The verdict's rows repeat their runs themselves.
+# The figures of docs/accuracy.md and docs/models.md. The verdict's rows repeat their runs themselves.
 accuracy:
 	$(GO_TEST) ./cmd/ccnemu -run - -timeout 1h -bench Accuracy -benchtime 3x
 	$(GO_TEST) ./cmd/ccnemu -run - -timeout 1h -bench 'Verdict|Laws' -benchtime 1x
-	go test ./experiments -run - -timeout 1h -bench Coverage -benchtime 1x
+	go test ./experiments -run - -timeout 2h -bench 'Coverage|CacheModels|LongRun' -benchtime 1x
 	go test ./experiments -run Law -timeout 1h -laws 500
 
 # The figures of docs/performance.md. Rows whose baseline is missing are skipped.

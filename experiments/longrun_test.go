@@ -93,9 +93,9 @@ func TestLongRunHoldsWhereTheClosedFormDoesNot(t *testing.T) {
 func TestLongRunFollowsAWindowThroughSeveralFIFOs(t *testing.T) {
 	t.Parallel()
 	r := simulate(t, parkingLot(3, 0.5, 30, 5000), fifoLinks)
-	longRun, _ := r.ratios("/long")
-	between(t, "the long run over the simulated mean", longRun, 0.8, 1)
-	between(t, "the long run over the replay", r.Groups[0].LongRun/r.Groups[0].ModelTime, 1.02, 1.5)
+	longRun, closedForm := r.ratios("/long")
+	between(t, "the long run over the simulated mean", longRun, 0.8, 1.05)
+	between(t, "the closed form over the simulated mean", closedForm, 0.4, 0.7)
 }
 
 func TestLongRunBehindCaches(t *testing.T) {

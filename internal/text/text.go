@@ -114,6 +114,10 @@ func withUnit(v float64, digits int, unit string) string {
 
 // Seconds writes a time in seconds, or in milliseconds if it is short.
 func Seconds(s float64) string {
+	const microsecond = 1e-6
+	if s > 0 && s < microsecond {
+		return "<0.001 ms"
+	}
 	if s != 0 && math.Abs(s) < 0.1 {
 		return withUnit(1000*s, 3, "ms")
 	}

@@ -13,12 +13,12 @@ func (p *Prediction) Trust() (words []string) {
 		return nil
 	}
 	if e := p.MeasuredError(); e.Worst > 0 {
-		words = append(words, fmt.Sprintf("For such caches, the miss ratios of the model %s were %.3f from the simulator's on average, and %.3f at worst, on the manual's test networks.",
+		words = append(words, fmt.Sprintf("In tests with such caches, the miss ratios of the model %s were %.3f from the simulator's on average, and %.3f at worst.",
 			p.name, e.Mean, e.Worst))
 	} else if slices.ContainsFunc(p.s.Nodes, func(n topo.Node) bool { return n.HasCache() }) {
 		words = append(words, fmt.Sprintf("The error of the model %s has not been measured for such caches.", p.name))
 	}
-	longRun := "The long-run times were within 10% of long simulations, and up to 20% low for routes through several loaded FIFO queues."
+	longRun := "In tests, long-run times were within 10% of long simulations, but up to 16% low through several loaded FIFO queues."
 	// A link's time goes with 1/(1−ρ), so an error in its load grows by ρ/(1−ρ).
 	const loadError, noticeable = 0.02, 0.05
 	if load := slices.Max(append([]float64{0}, p.Load...)); len(words) > 0 && load < 1 && loadError*load/(1-load) > noticeable {

@@ -210,7 +210,8 @@ func (f *fluid) step(until float64) {
 	}
 }
 
-// conclude gives the route the fluid's estimate of its later waits, if that is better than the one it has.
+// conclude gives the route the fluid's estimate of its later waits, once the fluid has run for long enough to trust it
+// and its margin is narrower than that of the bounds which the route starts with.
 func (l *lane) conclude(elapsed float64) {
 	const leastDownloads, leastMemories = 50, 100
 	if !l.hasLaterTurns() || l.tally.downloads < leastDownloads {

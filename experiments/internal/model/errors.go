@@ -49,4 +49,32 @@ func (n *Network) MeasuredError() (largest MissError) {
 	return largest
 }
 
-var measuredErrors = map[topo.CacheModel]map[Caching]MissError{}
+// The manual has the same table, and a test compares the two.
+var measuredErrors = map[topo.CacheModel]map[Caching]MissError{
+	topo.Renewal: {
+		"LRU":           {0.002, 0.012},
+		"FIFO":          {0.002, 0.015},
+		"random":        {0.002, 0.011},
+		"LFU":           {0.002, 0.012},
+		"TTL":           {0.002, 0.016},
+		"LCD":           {0.004, 0.026},
+		"probabilistic": {0.003, 0.017},
+	},
+	topo.Che: {
+		"LRU":           {0.015, 0.112},
+		"FIFO":          {0.017, 0.220},
+		"random":        {0.010, 0.047},
+		"LFU":           {0.002, 0.012},
+		"TTL":           {0.017, 0.104},
+		"LCD":           {0.009, 0.064},
+		"probabilistic": {0.004, 0.026},
+	},
+	topo.Asymptote:     {"LRU": {0.049, 0.199}, "FIFO": {0.052, 0.184}, "random": {0.048, 0.157}},
+	topo.RandomExact:   {"FIFO": {0.017, 0.220}, "random": {0.010, 0.047}},
+	topo.Psaras:        {"LRU": {0.038, 0.224}},
+	topo.PsarasRefined: {"LRU": {0.024, 0.179}},
+	topo.PsarasExact:   {"LRU": {0.038, 0.201}},
+	topo.MACS:          {"LRU": {0.015, 0.113}},
+	topo.MACSPrinted:   {"LRU": {0.021, 0.150}},
+	topo.Tofis:         {"LRU": {0.562, 0.937}, "FIFO": {0.580, 0.988}, "TTL": {0.052, 0.268}},
+}
