@@ -170,6 +170,9 @@ func TestReleasedSweepGoesOn(t *testing.T) {
 		if out := sweep("--seeds", "3"); out.status != done || len(resumed.rows("runs")) != 6 {
 			t.Errorf("with a seed more: %+v", out)
 		}
+		newest := resumed.rows("runs")[5]["seed"]
+		contains(t, resumed.file("runs/point-2-seed-"+newest+"/scenario.yaml"), "cache_model: che")
 		contains(t, sweep("--set", "consumers.0.control.window=5").stderr, "other settings")
+		contains(t, sweep("--set", "cache_model=macs").stderr, "other settings")
 	})
 }

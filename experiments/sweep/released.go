@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"bytes"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -17,15 +18,25 @@ func (w *Sweep) adopt(earlier *Sweep) bool {
 	for i, p := range w.Points {
 		for name, data := range p.files {
 			stored, err := os.ReadFile(filepath.Join(earlier.pointPath(i), name))
-			if err != nil || !sameButForAuto(stored, data) {
+			if err != nil || !sameButForAuto(withPresentDefaultModel(stored, data), data) {
 				return false
 			}
 		}
 	}
 	w.ID, w.Points, w.KeepsAuto = earlier.ID, earlier.Points, false // without files, the stored points stay
 	w.Notes = append(w.Notes, fmt.Sprintf("an earlier ccnemu began the sweep in %s, so it goes on with the scenarios in points/ and keeps its runs. "+
-		"In those, each seed drew its own item sizes. For a sweep by this version alone, name a new folder with --out", earlier.path))
+		"In those, each seed drew its own item sizes, and the default cache model was che. "+
+		"For a sweep by this version alone, name a new folder with --out", earlier.path))
 	return true
+}
+
+// withPresentDefaultModel rewrites the first release's default cache model in a stored file, if the present file has today's default.
+func withPresentDefaultModel(stored, present []byte) []byte {
+	was, is := []byte("\ncache_model: che\n"), []byte("\ncache_model: renewal\n")
+	if !bytes.Contains(present, is) {
+		return stored
+	}
+	return bytes.Replace(stored, was, is, 1)
 }
 
 // sameButForAuto compares two resolved files. Where the present one leaves a control's setting to `auto`, the stored one may have anything.
