@@ -144,7 +144,7 @@ func keepSimulation(b *testing.B, text, path string) {
 		return
 	}
 	r := simulate(b, text)
-	defer os.RemoveAll(r.Folder)
+	defer func() { _ = os.RemoveAll(r.Folder) }()
 	table, err := os.ReadFile(filepath.Join(r.Folder, results.Nodes.Name+".csv"))
 	if err == nil {
 		err = os.WriteFile(path, table, 0o600)

@@ -54,11 +54,11 @@ type longRunCase struct {
 	overrides  []string
 }
 
-// ratios returns the long-run prediction and the closed form over the simulated mean, for a catalog.
-func (r simulated) ratios(prefix string) (longRun, closedForm float64) {
+// ratios returns the long-run prediction and the closed form over the simulated mean, for the catalog /long.
+func (r simulated) ratios() (longRun, closedForm float64) {
 	var simulated float64
 	for _, g := range r.Groups {
-		if g.Prefix == prefix {
+		if g.Prefix == "/long" {
 			simulated += float64(g.Count) * float64(g.MeanTime)
 			longRun += float64(g.Count) * float64(g.LongRun)
 			closedForm += float64(g.Count) * float64(g.ClosedForm)
@@ -79,7 +79,7 @@ func TestLongRunHoldsWhereTheClosedFormDoesNot(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			r := simulate(t, c.text, c.overrides...)
-			longRun, closedForm := r.ratios("/long")
+			longRun, closedForm := r.ratios()
 			between(t, "the long run over the simulated mean", longRun, 0.9, 1.1)
 			if closedForm > 0.8 && closedForm < 1.2 {
 				t.Errorf("the closed form has %v of the simulated mean, so this case tests nothing", closedForm)
@@ -93,7 +93,7 @@ func TestLongRunHoldsWhereTheClosedFormDoesNot(t *testing.T) {
 func TestLongRunFollowsAWindowThroughSeveralFIFOs(t *testing.T) {
 	t.Parallel()
 	r := simulate(t, parkingLot(3, 0.5, 30, 5000), fifoLinks)
-	longRun, closedForm := r.ratios("/long")
+	longRun, closedForm := r.ratios()
 	between(t, "the long run over the simulated mean", longRun, 0.8, 1.05)
 	between(t, "the closed form over the simulated mean", closedForm, 0.4, 0.7)
 }
@@ -101,7 +101,7 @@ func TestLongRunFollowsAWindowThroughSeveralFIFOs(t *testing.T) {
 func TestLongRunBehindCaches(t *testing.T) {
 	t.Parallel()
 	r := simulate(t, behindThreeCaches, "consumers.0.arrivals.poisson=50", "run={duration: 250s, warmup: auto}")
-	longRun, _ := r.ratios("/long")
+	longRun, _ := r.ratios()
 	between(t, "the long run over the simulated mean", longRun, 0.9, 1.1)
 	near(t, "the most popular item", r.mean("classes.long_run_s", "class=1"), r.mean("classes.mean_time_s", "class=1"), 0.05)
 }
@@ -156,7 +156,7 @@ func BenchmarkLongRun(b *testing.B) {
 		b.Run(c.name, func(b *testing.B) {
 			for b.Loop() {
 				r := simulate(b, c.text, c.overrides...)
-				longRun, closedForm := r.ratios("/long")
+				longRun, closedForm := r.ratios()
 				b.ReportMetric(100*(longRun-1), "long-run-%")
 				b.ReportMetric(100*(closedForm-1), "closed-form-%")
 				b.ReportMetric(100*float64(r.Totals.LongRun/r.Totals.MeanTime-1), "all-long-run-%")

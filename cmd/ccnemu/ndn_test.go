@@ -183,7 +183,7 @@ func TestNDNtsFetchesAcrossThreeNodesAndThenFromTheCache(t *testing.T) {
 }
 
 func TestANoteTellsOfApplicationsDataThatAQueueDropped(t *testing.T) {
-	f := experiment(t, "run", append(withNDNts(t, "own"), "--set", "links=[{ends: [hub, north], rate: 20Mbit, queue: {limit: 30}}]"))
+	f := experiment(t, "run", append(withNDNts(t, "own"), "--set", "links=[{ends: [hub, north], rate: 8Mbit, queue: {limit: 30}}]"))
 	contains(t, f.file("summary.json"), `The queue from \"hub\" to \"north\" carried applications' Data`)
 }
 

@@ -98,7 +98,7 @@ func (p *Prediction) findWaits() {
 func (r *route) charge(ports []port) {
 	for i := range r.legs {
 		l := &r.legs[i]
-		l.traffic.add(r, l.share, l.frame)
+		l.add(r, l.share, l.frame)
 		for _, s := range r.sizes {
 			l.waiting += s.rate * s.chunks * l.share * l.frame * (r.turns(l, s.chunks) + 1) / 2
 		}

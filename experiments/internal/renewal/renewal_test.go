@@ -34,8 +34,8 @@ func lru(time float64) Cache    { return Cache{Timer: SinceRequest, Time: time, 
 func fifo(time float64) Cache   { return Cache{Timer: SinceInsertion, Time: time, Admit: 1} }
 func random(time float64) Cache { return Cache{Timer: Memoryless, Time: time, Admit: 1} }
 
-// periodic is what FIFO passes on of a very popular item.
-func periodic(period float64) Stream { return missesOf(fifo(period), Poisson(1e6)) }
+// everySecond is the periodic stream that FIFO passes on of a very popular item.
+func everySecond() Stream { return missesOf(fifo(1), Poisson(1e6)) }
 
 func TestPoissonRequestsGiveChesApproximation(t *testing.T) {
 	const rate, time = 0.7, 2.0
@@ -78,13 +78,13 @@ func TestTwoRandomCachesInTandem(t *testing.T) {
 }
 
 func TestFIFOUnderPeriodicRequests(t *testing.T) {
-	misses, _, out := pass(fifo(2.5), periodic(1))
+	misses, _, out := pass(fifo(2.5), everySecond())
 	near(t, "one in three misses", misses[0], 1.0/3, 0.005)
 	near(t, "dead time", out.afterAny().longer(2.9), 1, 0.01)
 
-	misses, _, _ = pass(fifo(0.3), periodic(1), periodic(1))
+	misses, _, _ = pass(fifo(0.3), everySecond(), everySecond())
 	near(t, "a hit whenever the other came within the stay", misses[0], 0.7, 1e-3)
-	misses, _, _ = pass(fifo(0.3), periodic(1), Poisson(5))
+	misses, _, _ = pass(fifo(0.3), everySecond(), Poisson(5))
 	near(t, "beside Poisson requests", misses[0], 1/(1+5*0.3), 1e-3)
 }
 

@@ -44,7 +44,7 @@ func (c Cache) letOthersStepIn(inputs []Input) {
 	var allOdds, allLate float64
 	for i := range inputs {
 		in := &inputs[i]
-		late := 0.0
+		var late float64
 		if c.Timer == Memoryless {
 			late = in.lateFollowersRandom(c.Time)
 		} else {

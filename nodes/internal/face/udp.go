@@ -102,7 +102,8 @@ func (u *UDP) Read(line *Line, receive func(wire.Face, []byte)) {
 		packet := u.buffers[i*datagramRoom:][:u.in.headers[i].length]
 		from := u.faceOf(u.in.addresses[i], packet)
 		if len(packet) <= line.buffers.size {
-			held := append(line.buffers.Take()[:0], packet...)
+			held := line.buffers.Take()[:len(packet)]
+			copy(held, packet)
 			line.Hold(Frame{Bytes: held, Face: from, Due: Instant(u.stamps[i].stamp.Nano())})
 		} else {
 			receive(from, packet)

@@ -125,7 +125,7 @@ func response(name wire.Name, status Status, echo elements) []byte {
 func register(node Node, p parameters) (Status, elements) {
 	var echo elements
 	echo.add(wire.NameElement, p.prefix)
-	return node.Register(p.prefix, p.Route), append(echo, p.Route.elements()...)
+	return node.Register(p.prefix, p.Route), append(echo, p.elements()...)
 }
 
 func (r Route) elements() (e elements) {

@@ -93,7 +93,7 @@ func TestDigestCoversTheValidation(t *testing.T) {
 	raw := checkedData(t)
 	message := raw[raw[headerLengthAt]:]
 	sum, got := sha256.Sum256(message), ccnx.DigestOf(new(Digest), message)
-	if !bytes.Equal(got[:], append([]byte{0, 1, 0, 32}, sum[:]...)) {
+	if !bytes.Equal(got, append([]byte{0, 1, 0, 32}, sum[:]...)) {
 		t.Errorf("%x", got)
 	}
 }
