@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/ccnemu/ccnemu/internal/text"
 )
@@ -67,13 +68,20 @@ func (r comparisonRow) cells() []string {
 	for _, v := range append([]Number{r.Model}, r.Others...) {
 		cell := r.format(float64(v))
 		if off := v - measured; len(r.Others) > 0 && off.Known() {
-			sign := "+"
-			if off < 0 {
-				sign = "-"
-			}
-			cell += fmt.Sprintf(" (%s%s)", sign, r.format(math.Abs(float64(off))))
+			cell += " (" + signed(r.format(math.Abs(float64(off))), off < 0) + ")"
 		}
 		cells = append(cells, cell)
 	}
 	return append(cells, r.format(float64(r.Sim)), kernel)
+}
+
+// signed puts a sign before a size, unless that is only a bound, such as <0.001 ms.
+func signed(size string, negative bool) string {
+	switch {
+	case strings.HasPrefix(size, "<"):
+		return size
+	case negative:
+		return "-" + size
+	}
+	return "+" + size
 }
