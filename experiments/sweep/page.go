@@ -23,7 +23,7 @@ func (t *Table) page() *report.Page {
 		p.Say(report.Good, "Fidelity: ok in every run.")
 	}
 	var drawings []*figure.Drawing
-	for _, m := range slices.Concat(usualMetrics, t.own) {
+	for _, m := range t.metrics() {
 		// A metric that is the same everywhere tells nothing.
 		if first := t.Rows[0].Metrics[m.name].Mean.String(); slices.ContainsFunc(t.Rows, func(r row) bool { return r.Metrics[m.name].Mean.String() != first }) {
 			drawings = append(drawings, t.chart(m).Draw())
@@ -32,7 +32,7 @@ func (t *Table) page() *report.Page {
 	for _, cells := range t.tables() {
 		p.Table(cells[:min(len(cells), mostRows)])
 	}
-	p.Say(report.Aside, "sweep.csv has every point and metric, and runs.csv every run. Each folder under runs has its own report.html.")
+	p.Say(report.Aside, "sweep.csv has every point and metric, runs.csv every run, and warnings.csv every warning. Each folder under runs has its own report.html.")
 	p.Section("Figures", drawings...)
 	return p
 }
@@ -71,6 +71,8 @@ func (t *Table) chart(m metric) figure.Chart {
 	if combinations > mostSeries || xs == nil && len(values) > mostCategories {
 		c.Caption = fmt.Sprintf("Only the first %d series and %d categories are drawn.", mostSeries, mostCategories)
 	}
+	everywhere := t.warningsAtEveryPoint()
+	var drawn marks
 	for k := range min(combinations, mostSeries) {
 		var labels []string
 		for i, v := range t.Rows[k].Values[1:] {
@@ -78,14 +80,40 @@ func (t *Table) chart(m metric) figure.Chart {
 		}
 		s := figure.Series{Label: cmp.Or(strings.Join(labels, ", "), "mean over seeds"), Look: k}
 		for i := range values {
-			if e := t.Rows[i*combinations+k].Metrics[m.name]; xs != nil {
-				s.Style, s.Data = figure.MarkedLine, append(s.Data, figure.Datum{X: xs[i], Y: float64(e.Mean), Margin: float64(e.Margin)})
-			} else if i < mostCategories {
-				s.Data = append(s.Data, figure.Datum{X: float64(e.Mean), Y: float64(i), Margin: float64(e.Margin)})
+			r := t.Rows[i*combinations+k]
+			e := r.Metrics[m.name]
+			own := slices.DeleteFunc(slices.Clone(r.Warnings), func(letter mark) bool { return slices.Contains(everywhere, letter) })
+			p := figure.Datum{Margin: float64(e.Margin), Doubtful: len(r.Warnings) > 0, Label: own.String()}
+			switch {
+			case xs != nil:
+				s.Style, p.X, p.Y = figure.MarkedLine, xs[i], float64(e.Mean)
+			case i < mostCategories:
+				p.X, p.Y = float64(e.Mean), float64(i)
+			default:
+				continue
 			}
+			s.Data = append(s.Data, p)
+			drawn = drawn.with(r.Warnings...)
 		}
 		slices.SortFunc(s.Data, func(a, b figure.Datum) int { return cmp.Compare(a.X, b.X) })
 		c.Series = append(c.Series, s)
 	}
+	switch {
+	case len(everywhere) > 0:
+		c.Footnote = fmt.Sprintf("Hollow marks have warnings (at every point: %s); see warnings.csv.", everywhere)
+	case len(drawn) > 0:
+		c.Footnote = "Hollow marks have warnings; see warnings.csv."
+	}
 	return c
+}
+
+// warningsAtEveryPoint returns those that a figure names once, and not at each mark.
+func (t *Table) warningsAtEveryPoint() (everywhere marks) {
+	for _, w := range t.Warnings {
+		lacks := func(r row) bool { return !slices.Contains(r.Warnings, w.Mark) }
+		if !slices.ContainsFunc(t.Rows, lacks) {
+			everywhere = append(everywhere, w.Mark)
+		}
+	}
+	return everywhere
 }

@@ -159,8 +159,14 @@ func New(o Options) (*Sweep, error) {
 		if err != nil {
 			return nil, err
 		}
-		if p.FirstSeed, p.files = s.Run.Seed, s.Files(results.ScenarioFile); i == 0 {
-			w.Name, w.Notes = s.Name, s.Notes
+		p.FirstSeed, p.files = s.Run.Seed, s.Files(results.ScenarioFile)
+		if i == 0 {
+			w.Name = s.Name
+		}
+		for _, note := range s.Notes {
+			if !slices.Contains(w.Notes, note) {
+				w.Notes = append(w.Notes, note)
+			}
 		}
 		for _, name := range slices.Sorted(maps.Keys(p.files)) {
 			fmt.Fprintf(id, "%q %x", p.Values, sha256.Sum256(p.files[name]))

@@ -1,16 +1,13 @@
 package sweep
 
 import (
-	"bytes"
-	"encoding/csv"
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
 	"github.com/ccnemu/ccnemu/internal/text"
 )
@@ -30,6 +27,8 @@ type Table struct {
 	Folder   string `json:"folder"`
 	// TooShort counts the runs that were too short for their load to have a confidence interval of their own.
 	TooShort int `json:"too_short"`
+	// Warnings sums up what the runs have said.
+	Warnings []warning `json:"warnings"`
 
 	own []metric
 }
@@ -39,6 +38,7 @@ type row struct {
 	Runs     int                 `json:"runs"` // that passed
 	Excluded int                 `json:"excluded"`
 	Metrics  map[string]estimate `json:"metrics"`
+	Warnings marks               `json:"warnings"`
 }
 
 type estimate struct {
@@ -47,78 +47,7 @@ type estimate struct {
 	Runs   int            `json:"runs"` // that have the metric
 }
 
-func escaped(cells []string) (out []string) {
-	for _, cell := range cells {
-		out = append(out, text.Escape(cell))
-	}
-	return out
-}
-
-func csvOf(records [][]string) []byte {
-	var b bytes.Buffer
-	_ = csv.NewWriter(&b).WriteAll(records) // a buffer takes everything
-	return b.Bytes()
-}
-
-// Merge reads every run, and writes sweep.csv, runs.csv, the report and its figures.
-func (w *Sweep) Merge() (*Table, error) {
-	t := &Table{Name: w.Name, Engine: w.Engine, Keys: append([]string{}, w.Keys...), Folder: w.path}
-	var summaries []*results.Summary
-	for r := range Run(w.Len()) {
-		s, err := results.ReadSummary(w.runPath(r))
-		if err != nil {
-			return nil, fmt.Errorf("%w; remove that folder, and the sweep runs it again", err)
-		}
-		summaries = append(summaries, s)
-	}
-	t.own = ownMetrics(summaries)
-	metrics := slices.Concat(usualMetrics, t.own)
-	runs := [][]string{append(escaped(w.Keys), "engine", "point", "seed", "speed", "fidelity_ok", "expect_ok")}
-	means := [][]string{append(escaped(w.Keys), "engine", "metric", "mean", "ci95", "runs", "excluded")}
-	for _, m := range metrics {
-		runs[0] = append(runs[0], m.name)
-	}
-	for i, p := range w.Points {
-		one, values := row{Values: p.Values, Metrics: map[string]estimate{}}, make([][]float64, len(metrics))
-		for r := Run(i); r < Run(w.Len()); r += Run(len(w.Points)) {
-			s := summaries[r]
-			met := !slices.ContainsFunc(s.Expect, func(x results.Expectation) bool { return !x.OK })
-			record := append(escaped(p.Values), s.Engine, strconv.Itoa(i+1), fmt.Sprint(s.Seed), s.Speed.String(), fmt.Sprint(s.Fidelity.OK), fmt.Sprint(met))
-			for k, m := range metrics {
-				v := m.of(s)
-				record = append(record, v.String())
-				if v.Known() && s.Fidelity.OK {
-					values[k] = append(values[k], float64(v))
-				}
-			}
-			runs = append(runs, record)
-			if !s.Fidelity.OK {
-				one.Excluded++
-				continue
-			}
-			one.Runs++
-			if !met {
-				t.Unmet++
-			}
-			if s.Totals.TooShort {
-				t.TooShort++
-			}
-		}
-		for k, m := range metrics {
-			mean, margin := analysis.IndependentMean(values[k])
-			e := estimate{results.Number(mean), results.Number(margin), len(values[k])}
-			one.Metrics[m.name] = e
-			means = append(means, append(escaped(p.Values), string(w.Engine), m.name, e.Mean.String(), e.Margin.String(), strconv.Itoa(e.Runs), strconv.Itoa(one.Excluded)))
-		}
-		t.Rows, t.Excluded = append(t.Rows, one), t.Excluded+one.Excluded
-	}
-	folder, err := results.Create(w.path)
-	if err != nil {
-		return nil, err
-	}
-	defer folder.Close()
-	return t, errors.Join(folder.WriteFile("sweep.csv", csvOf(means)), folder.WriteFile("runs.csv", csvOf(runs)), t.page().Write(folder, true))
-}
+func (t *Table) metrics() []metric { return slices.Concat(usualMetrics, t.own) }
 
 // tables words the outcome for a reader: the first of the usual metrics, and then the scenario's own, a few at a time.
 func (t *Table) tables() [][][]string {
@@ -135,7 +64,7 @@ func (t *Table) cells(metrics []metric) [][]string {
 	for _, m := range metrics {
 		header = append(header, m.words+m.unit)
 	}
-	all := [][]string{header}
+	all := [][]string{append(header, "warnings")}
 	for _, r := range t.Rows {
 		excluded := text.Missing
 		if r.Excluded > 0 {
@@ -151,7 +80,7 @@ func (t *Table) cells(metrics []metric) [][]string {
 				cells[len(cells)-1] = text.Fixed(float64(e.Mean), len(decimals)) + " ± " + margin
 			}
 		}
-		all = append(all, cells)
+		all = append(all, append(cells, cmp.Or(r.Warnings.String(), text.Missing)))
 	}
 	return all
 }
@@ -159,20 +88,6 @@ func (t *Table) cells(metrics []metric) [][]string {
 func (t *Table) summary() string {
 	return fmt.Sprintf("%s %s. Means are over seeds, with 95%% confidence intervals.",
 		text.Count(len(t.Rows), "point"), map[Engine]string{Sim: "in the simulator", Kernel: "on real kernel queues"}[t.Engine])
-}
-
-func (t *Table) warnings() (warnings []string) {
-	if t.Excluded > 0 {
-		warnings = append(warnings, fmt.Sprintf("The fidelity verdict FAILED in %s, which the means leave out. The same command with --retry repeats those at half their speed.", text.Count(t.Excluded, "run")))
-	}
-	if t.TooShort > 0 {
-		warnings = append(warnings, fmt.Sprintf("The measured time of %s was too short for the load. There, the intervals of times hold for runs of this length at best, and can miss the long-run mean. Raise run.duration and run.warmup.",
-			text.Count(t.TooShort, "run")))
-	}
-	if t.Unmet > 0 {
-		warnings = append(warnings, fmt.Sprintf("The scenario's expect was not met in %s; see expect_ok in runs.csv.", text.Count(t.Unmet, "run")))
-	}
-	return warnings
 }
 
 // Print writes the table for a reader.

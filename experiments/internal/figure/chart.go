@@ -20,7 +20,11 @@ const (
 
 // Datum is a point, with half the width of its confidence interval or zero.
 // The interval lies along the vertical axis, unless that has categories.
-type Datum struct{ X, Y, Margin float64 }
+type Datum struct {
+	X, Y, Margin float64
+	Doubtful     bool   // its mark is hollow
+	Label        string // stands beside the mark
+}
 
 // Series is some data of one kind.
 type Series struct {
@@ -44,6 +48,8 @@ type Chart struct {
 	Events               []Event
 	// Diagonal labels the line on which both values are equal, if there is to be one.
 	Diagonal string
+	// Footnote is part of the picture, and so goes wherever that does.
+	Footnote string
 }
 
 const (
@@ -80,6 +86,10 @@ func (c Chart) Draw() *Drawing {
 		d.plot(s, x, y, shift)
 	}
 	d.legend(c.Series, y.from+3*rowHeight)
+	if c.Footnote != "" {
+		d.write(Point{rowHeight, d.height}, left, grey, shorten(c.Footnote, d.width-2*rowHeight))
+		d.height += rowHeight
+	}
 	return d
 }
 
@@ -157,6 +167,15 @@ func (d *Drawing) plot(s Series, x, y *scale, shift float64) {
 		}
 	}
 	d.trace(s, points, points)
+	for i, p := range s.Data {
+		if p.Doubtful {
+			ring := markers[s.Look%len(markers)].outline(points[i], 3)
+			d.fill(white, ring)
+			d.line(s.colour(), 0.9, false, append(ring, ring[0])...)
+		}
+		start := min(points[i].X+5, d.width-textWidth(p.Label))
+		d.write(Point{start, points[i].Y - 7}, left, s.colour(), p.Label)
+	}
 }
 
 func (d *Drawing) trace(s Series, line, marks []Point) {
