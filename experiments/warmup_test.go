@@ -37,6 +37,13 @@ func TestAutomaticWarmupSettlesEveryKindOfCache(t *testing.T) {
 	}
 }
 
+func TestAutomaticWarmupLastsUntilASampleShowsFullCaches(t *testing.T) {
+	r := simulate(t, threeCaches, "defaults.node.cache.size=5", "run.sample=10s")
+	if !*r.Totals.Steady {
+		t.Error(r.Notes)
+	}
+}
+
 func TestAutomaticWarmupLeavesHalfOfTheDuration(t *testing.T) {
 	long, short := parse(t, threeCaches), parse(t, threeCaches, "run.duration=2s")
 	if long.Run.Duration != 200*time.Second || len(long.Notes) > 0 {

@@ -72,6 +72,16 @@ func SettleWarmup(s *topo.Scenario) error {
 		if seconds*rate > mostDownloads {
 			return 0, fmt.Errorf("the caches need about %.1g downloads to settle; give them warm: true, or give a time", seconds*rate)
 		}
-		return time.Duration(min(seconds, topo.Never.Seconds()/2) * float64(time.Second)).Round(time.Millisecond), nil
+		needed := time.Duration(min(seconds, topo.Never.Seconds()/2) * float64(time.Second)).Round(time.Millisecond)
+		return endAtSample(needed, s.Run.Sample), nil
 	})
+}
+
+// endAtSample lengthens a warm-up of a few samples to the next one. Only a sample shows that the caches have filled.
+func endAtSample(warmup, sample time.Duration) time.Duration {
+	const few = 4
+	if warmup >= few*sample {
+		return warmup
+	}
+	return (warmup + sample - 1).Truncate(sample)
 }
