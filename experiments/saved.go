@@ -2,6 +2,7 @@ package experiments
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -27,6 +28,9 @@ func Open(path string) (*Saved, error) {
 	summary, err := results.ReadSummary(path)
 	if err != nil {
 		return nil, err
+	}
+	if results.IsTrimmed(os.DirFS(path)) {
+		return nil, fmt.Errorf("%s %w any more, because its sweep has removed the large tables; open its report.html, or repeat the run from its scenario.yaml", path, ErrNotResults)
 	}
 	s, err := topo.LoadSaved(filepath.Join(path, results.ScenarioFile))
 	saved := &Saved{path, summary, s}

@@ -58,6 +58,11 @@ const (
 	Jain   Stat = "jain" // Jain's fairness index
 )
 
+// statistics lists those that make one number of many. Each pNN is a percentile.
+func statistics() []Stat {
+	return []Stat{Mean, Median, Sum, Min, Max, Count, Jain, "p1", "p5", "p10", "p25", "p75", "p90", "p95", "p99"}
+}
+
 // Expectation is a check on a run's results.
 type Expectation struct {
 	Query
@@ -116,7 +121,7 @@ func expectationCodec() codec[Expectation] {
 				write: func() *doc.Node { return doc.Text(e.Table + "." + e.Column) },
 			}.require("downloads.time_s"),
 			filtersCodec().field("where", &e.Where).when(len(e.Where) > 0),
-			choice(Each, Mean, Median, Sum, Min, Max, Count, Jain).field("stat", &e.Stat),
+			choice(append([]Stat{Each}, statistics()...)...).field("stat", &e.Stat),
 			text().optional("equals", &e.Equals),
 			quantity.field("min", &e.Min).when(!math.IsInf(e.Min, 0)),
 			quantity.field("max", &e.Max).when(!math.IsInf(e.Max, 0)),

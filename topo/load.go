@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/ccnemu/ccnemu/internal/graph"
+	"github.com/ccnemu/ccnemu/internal/study"
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 	"github.com/ccnemu/ccnemu/topo/internal/formats"
 )
@@ -272,6 +273,7 @@ func (b *binding) scenarioFields() []field {
 			s.speedField(),
 		),
 		listOf(expectationCodec()).field("expect", &s.Expect).when(len(s.Expect) > 0),
+		sweepField(&study.Study{}),
 	}
 }
 

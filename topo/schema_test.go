@@ -3,6 +3,7 @@ package topo
 import (
 	"bytes"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/goccy/go-yaml"
@@ -29,7 +30,8 @@ func TestSchemaTakesScenariosAndCatchesTypos(t *testing.T) {
 	}
 	paths, _ := filepath.Glob("../experiments/internal/library/scenarios/*.yaml")
 	examples, _ := filepath.Glob("../examples/algorithms/*.yaml")
-	paths = append(paths, examples...)
+	studies, _ := filepath.Glob("../examples/studies/*.yaml")
+	paths = slices.Concat(paths, examples, studies)
 	for _, path := range append(paths, "testdata/every-key.yaml", "../internal/cli/starter.yaml") {
 		for _, text := range []string{contentOf(t, path), string(mustLoad(t, path).YAML())} {
 			if err := validate(text); err != nil {

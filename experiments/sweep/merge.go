@@ -17,53 +17,84 @@ import (
 // A finishedRun is what the tables need of one run.
 type finishedRun struct {
 	*results.Summary
-	point int
-	said  []string
-	marks []mark // one for each of said
+	point  int
+	said   []string
+	marks  []mark           // one for each of said
+	values []results.Number // one for each metric
 }
 
 func (r finishedRun) metExpectations() bool {
 	return !slices.ContainsFunc(r.Expect, func(x results.Expectation) bool { return !x.OK })
 }
 
-// Merge reads every run, and writes sweep.csv, runs.csv, warnings.csv, the report and its figures.
+// Merge reads every run, and writes the sweep's tables, its page and its figures.
 func (w *Sweep) Merge() (*Table, error) {
-	var summaries []*results.Summary
-	for r := range Run(w.Len()) {
-		s, err := results.ReadSummary(w.runPath(r))
-		if err != nil {
-			return nil, fmt.Errorf("%w; remove that folder, and the sweep runs it again", err)
-		}
-		summaries = append(summaries, s)
-	}
-	t := &Table{Name: w.Name, Engine: w.Engine, Keys: append([]string{}, w.Keys...), Folder: w.path, Warnings: []warning{}, own: ownMetrics(summaries)}
-	var all []finishedRun
-	for i, p := range w.Points {
-		var runs []finishedRun
-		for r := Run(i); r < Run(w.Len()); r += Run(len(w.Points)) {
-			run := finishedRun{Summary: summaries[r], point: i, said: warningsOf(summaries[r])}
-			run.marks = t.addWarnings(filepath.Base(w.runPath(r)), run.said)
-			runs = append(runs, run)
-		}
-		t.addPoint(p.Values, runs)
-		all = append(all, runs...)
+	t, runs, err := w.read()
+	if err != nil {
+		return nil, err
 	}
 	folder, err := results.Create(w.path)
 	if err != nil {
 		return nil, err
 	}
 	defer folder.Close()
+	if err := folder.ClearIn(results.Figures); err != nil {
+		return nil, err
+	}
 	return t, errors.Join(
 		folder.WriteFile("sweep.csv", t.meansCSV()),
-		folder.WriteFile("runs.csv", t.runsCSV(all)),
-		folder.WriteFile("warnings.csv", t.warningsCSV(all)),
+		folder.WriteFile("runs.csv", t.runsCSV(runs)),
+		folder.WriteFile("warnings.csv", t.warningsCSV(runs)),
+		folder.WriteFile("differences.csv", t.differencesCSV()),
 		t.page().Write(folder, true),
 	)
 }
 
+// read sums the runs up. It also returns them, point by point.
+func (w *Sweep) read() (t *Table, all []finishedRun, err error) {
+	var summaries []*results.Summary
+	for r := range Run(w.Len()) {
+		s, err := results.ReadSummary(w.runPath(r))
+		if err != nil {
+			return nil, nil, fmt.Errorf("%w; remove that folder, and the sweep runs it again", err)
+		}
+		summaries = append(summaries, s)
+	}
+	t = &Table{
+		Name: w.Name, Engine: w.Engine, Keys: append([]string{}, w.Keys...), Folder: w.path, Warnings: []warning{},
+		study: w.Study, keys: w.keys(), metrics: metricsOf(w.Study, summaries), seeds: w.Seeds, assumed: w.Assumed,
+	}
+	for i, p := range w.Points {
+		var runs []finishedRun
+		for r := Run(i); r < Run(w.Len()); r += Run(len(w.Points)) {
+			run, err := t.readRun(w.runPath(r), summaries[r], i)
+			if err != nil {
+				return nil, nil, err
+			}
+			runs = append(runs, run)
+		}
+		t.addPoint(p.Values, runs)
+		all = append(all, runs...)
+	}
+	return t, all, nil
+}
+
+func (t *Table) readRun(folder string, s *results.Summary, point int) (finishedRun, error) {
+	run := finishedRun{Summary: s, point: point, said: warningsOf(s)}
+	run.marks = t.addWarnings(filepath.Base(folder), run.said)
+	for _, m := range t.metrics {
+		v, err := m.read(s, folder)
+		if err != nil {
+			return run, err
+		}
+		run.values = append(run.values, v)
+	}
+	return run, nil
+}
+
 // addPoint adds the row of one point's runs.
 func (t *Table) addPoint(values []string, runs []finishedRun) {
-	one := row{Values: values, Metrics: map[string]estimate{}, Warnings: marks{}}
+	one := row{Values: values, Metrics: map[string]estimate{}, Warnings: marks{}, bySeed: map[string][]results.Number{}}
 	for _, r := range runs {
 		if len(r.marks) > 0 {
 			one.Warnings = one.Warnings.with(r.marks...)
@@ -80,12 +111,17 @@ func (t *Table) addPoint(values []string, runs []finishedRun) {
 			t.TooShort++
 		}
 	}
-	for _, m := range t.metrics() {
+	for i, m := range t.metrics {
 		var known []float64
 		for _, r := range runs {
-			if v := m.of(r.Summary); v.Known() && r.Fidelity.OK {
+			v := r.values[i]
+			if !r.Fidelity.OK {
+				v = results.Missing()
+			}
+			if v.Known() {
 				known = append(known, float64(v))
 			}
+			one.bySeed[m.name] = append(one.bySeed[m.name], v)
 		}
 		mean, margin := analysis.IndependentMean(known)
 		one.Metrics[m.name] = estimate{results.Number(mean), results.Number(margin), len(known)}
@@ -97,7 +133,7 @@ func (t *Table) addPoint(values []string, runs []finishedRun) {
 func (t *Table) meansCSV() []byte {
 	records := [][]string{append(escaped(t.Keys), "engine", "metric", "mean", "ci95", "runs", "excluded", "warnings")}
 	for _, r := range t.Rows {
-		for _, m := range t.metrics() {
+		for _, m := range t.metrics {
 			e := r.Metrics[m.name]
 			records = append(records, append(escaped(r.Values),
 				string(t.Engine), m.name, e.Mean.String(), e.Margin.String(), strconv.Itoa(e.Runs), strconv.Itoa(r.Excluded), r.Warnings.String()))
@@ -106,17 +142,23 @@ func (t *Table) meansCSV() []byte {
 	return csvOf(records)
 }
 
+// The columns of runs.csv before and after the metrics.
+var (
+	runColumns     = []string{"engine", "point", "seed", "speed", "fidelity_ok", "expect_ok"}
+	lastRunColumns = []string{"steady", "warnings"}
+)
+
 func (t *Table) runsCSV(runs []finishedRun) []byte {
-	header := append(escaped(t.Keys), "engine", "point", "seed", "speed", "fidelity_ok", "expect_ok")
-	for _, m := range t.metrics() {
+	header := append(escaped(t.Keys), runColumns...)
+	for _, m := range t.metrics {
 		header = append(header, m.name)
 	}
-	records := [][]string{append(header, "steady", "warnings")}
+	records := [][]string{append(header, lastRunColumns...)}
 	for _, r := range runs {
 		record := append(escaped(t.Rows[r.point].Values),
 			r.Engine, strconv.Itoa(r.point+1), fmt.Sprint(r.Seed), r.Speed.String(), fmt.Sprint(r.Fidelity.OK), fmt.Sprint(r.metExpectations()))
-		for _, m := range t.metrics() {
-			record = append(record, m.of(r.Summary).String())
+		for _, v := range r.values {
+			record = append(record, v.String())
 		}
 		steady := "" // the run has no cache
 		if r.Totals.Steady != nil {

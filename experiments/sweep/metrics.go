@@ -1,31 +1,85 @@
 package sweep
 
 import (
+	"cmp"
+	"fmt"
 	"maps"
+	"os"
 	"slices"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/internal/study"
+	"github.com/ccnemu/ccnemu/topo"
 )
 
 type metric struct {
 	name, words, unit string
-	of                func(*results.Summary) results.Number
+	// Its value comes from a run's summary, or else from a query of its tables.
+	of    func(*results.Summary) results.Number
+	query topo.Query
+}
+
+func (m metric) read(s *results.Summary, folder string) (results.Number, error) {
+	if m.of != nil {
+		return m.of(s), nil
+	}
+	v, err := results.Answer(os.DirFS(folder), m.query)
+	if err != nil {
+		return v, fmt.Errorf("%s: %w", folder, err)
+	}
+	return v, nil
+}
+
+func query(stat topo.Stat, of string, where ...string) topo.Query {
+	q := topo.NewQuery(of, where...)
+	q.Stat = stat
+	return q
 }
 
 var usualMetrics = []metric{
-	{"mean_time_s", "delivery time", " (s)", func(s *results.Summary) results.Number { return s.Totals.MeanTime }},
-	{"time_over_model", "time over the replay's", "", func(s *results.Summary) results.Number { return s.Totals.OverModel }},
-	{"hit_ratio", "hit ratio", "", func(s *results.Summary) results.Number { return s.Totals.HitRatio }},
-	{"failed", "failed downloads", "", func(s *results.Summary) results.Number { return results.Number(s.Totals.Failed) }},
-	{"model_time_s", "replay's time", " (s)", func(s *results.Summary) results.Number { return s.Totals.ModelTime }},
-	{"closed_form_s", "closed form", " (s)", func(s *results.Summary) results.Number { return s.Totals.ClosedForm }},
-	{"cache_hit_ratio", "hit ratio at all caches", "", func(s *results.Summary) results.Number { return s.Totals.CacheHitRatio }},
-	{"path_stretch", "path stretch", "", func(s *results.Summary) results.Number { return s.Totals.PathStretch }},
-	{"downloads", "downloads", "", func(s *results.Summary) results.Number { return results.Number(s.Totals.Downloads) }},
-	{"bytes", "payload received", " (bytes)", func(s *results.Summary) results.Number { return results.Number(s.Totals.Bytes) }},
-	{"retransmissions", "retransmissions", "", func(s *results.Summary) results.Number { return results.Number(s.Totals.Retransmissions) }},
-	{"drops", "dropped frames", "", func(s *results.Summary) results.Number { return results.Number(s.Totals.Drops) }},
-	{"long_run_s", "long-run prediction", " (s)", func(s *results.Summary) results.Number { return s.Totals.LongRun }},
+	{name: "mean_time_s", words: "delivery time", unit: " (s)", of: func(s *results.Summary) results.Number { return s.Totals.MeanTime }},
+	{name: "time_over_model", words: "time over the replay's", of: func(s *results.Summary) results.Number { return s.Totals.OverModel }},
+	{name: "hit_ratio", words: "hit ratio", of: func(s *results.Summary) results.Number { return s.Totals.HitRatio }},
+	{name: "failed", words: "failed downloads", of: func(s *results.Summary) results.Number { return results.Number(s.Totals.Failed) }},
+	{name: "model_time_s", words: "replay's time", unit: " (s)", of: func(s *results.Summary) results.Number { return s.Totals.ModelTime }},
+	{name: "closed_form_s", words: "closed form", unit: " (s)", of: func(s *results.Summary) results.Number { return s.Totals.ClosedForm }},
+	{name: "cache_hit_ratio", words: "hit ratio at all caches", of: func(s *results.Summary) results.Number { return s.Totals.CacheHitRatio }},
+	{name: "path_stretch", words: "path stretch", of: func(s *results.Summary) results.Number { return s.Totals.PathStretch }},
+	{name: "downloads", words: "downloads", of: func(s *results.Summary) results.Number { return results.Number(s.Totals.Downloads) }},
+	{name: "bytes", words: "payload received", unit: " (bytes)", of: func(s *results.Summary) results.Number { return results.Number(s.Totals.Bytes) }},
+	{name: "retransmissions", words: "retransmissions", of: func(s *results.Summary) results.Number { return results.Number(s.Totals.Retransmissions) }},
+	{name: "drops", words: "dropped frames", of: func(s *results.Summary) results.Number { return results.Number(s.Totals.Drops) }},
+	{name: "long_run_s", words: "long-run prediction", unit: " (s)", of: func(s *results.Summary) results.Number { return s.Totals.LongRun }},
+	{name: "server_load", words: "chunks from repositories", query: query(topo.Sum, "nodes.produced")},
+	{name: "median_time_s", words: "median delivery time", unit: " (s)", query: query(topo.Median, "downloads.time_s", "status=ok")},
+	{name: "p95_time_s", words: "95th percentile of the time", unit: " (s)", query: query("p95", "downloads.time_s", "status=ok")},
+	{name: "p99_time_s", words: "99th percentile of the time", unit: " (s)", query: query("p99", "downloads.time_s", "status=ok")},
+	{name: "loss_ratio", words: "share of frames dropped", of: func(s *results.Summary) results.Number {
+		return results.Ratio(s.Totals.Drops, s.Totals.Frames+s.Totals.Drops)
+	}},
+}
+
+var ageMetric = metric{name: "mean_age_s", words: "age of the Data", unit: " (s)", of: func(s *results.Summary) results.Number { return s.Totals.MeanAge }}
+
+// metricsOf returns the usual metrics, the runs' own and the study's. One of the study's replaces any other of its name.
+func metricsOf(s study.Study, summaries []*results.Summary) []metric {
+	all := slices.Concat(usualMetrics, ownMetrics(summaries))
+	for _, given := range s.Metrics {
+		i := slices.IndexFunc(all, func(m metric) bool { return m.name == given.Name })
+		if given.Of != "" {
+			// The summary has one value, which is its own mean.
+			m := metric{name: given.Name, words: given.Name, query: query(cmp.Or(topo.Stat(given.Stat), topo.Mean), given.Of, given.Where...)}
+			if i < 0 {
+				i = len(all)
+				all = append(all, m)
+			}
+			all[i] = m
+		}
+		if i >= 0 && given.Label != "" {
+			all[i].words, all[i].unit = given.Label, ""
+		}
+	}
+	return all
 }
 
 // ownMetrics returns those that only some scenarios have: the Data's age, and what extensions have recorded.
@@ -35,7 +89,7 @@ func ownMetrics(summaries []*results.Summary) (own []metric) {
 		maps.Copy(names, s.Own)
 	}
 	if slices.ContainsFunc(summaries, func(s *results.Summary) bool { return s.Totals.MeanAge.Known() }) {
-		own = append(own, metric{"mean_age_s", "age of the Data", " (s)", func(s *results.Summary) results.Number { return s.Totals.MeanAge }})
+		own = append(own, ageMetric)
 	}
 	for _, name := range slices.Sorted(maps.Keys(names)) {
 		own = append(own, metric{name: name, words: name, of: func(s *results.Summary) results.Number {

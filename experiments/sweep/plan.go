@@ -19,6 +19,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/experiments"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/internal/study"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -35,7 +36,7 @@ const (
 type Options struct {
 	File      string
 	Overrides []string // for every run, as path=value
-	Vary      []string // each as path=value,value,...
+	Vary      []string // each as path=value,value,...; beside those of the file's key sweep
 	Seeds     int      // from the scenario's own upwards
 	Engine    Engine
 	// Check, if set, can refuse a point's scenario before anything runs.
@@ -68,6 +69,10 @@ type plan struct {
 	Points []point  `json:"points"`
 	// KeepsAuto is false in a sweep of the first release, whose points have a number for each setting of `auto`.
 	KeepsAuto bool `json:"keeps_auto"`
+	// Study says how to present the runs. It is no part of the ID.
+	Study study.Study `json:"study"`
+	// Assumed holds the notes from reading the points' scenarios.
+	Assumed []string `json:"assumed,omitempty"`
 }
 
 type point struct {
@@ -107,34 +112,57 @@ func splitValues(list string) (values []string) {
 	return values
 }
 
-// matrix returns every combination, with the first key changing slowest.
-func matrix(o Options) (keys []string, points []point, err error) {
-	points = []point{{Values: []string{}}}
-	for _, vary := range o.Vary {
-		key, list, _ := strings.Cut(vary, "=")
+// varied returns the file's keys with those of the options. An option for one of the file's keys replaces its values.
+func varied(inFile []study.Key, options []string) ([]study.Key, error) {
+	keys := slices.Clone(inFile)
+	for _, vary := range options {
+		path, list, _ := strings.Cut(vary, "=")
+		k := study.Key{Path: strings.TrimSpace(path), Place: study.Place("--vary " + vary)}
 		values := splitValues(list)
-		switch key = strings.TrimSpace(key); {
-		case key == "" || slices.Contains(values, ""):
-			return nil, nil, inputErrorf("--vary %s: write a path and its values, as in links.0.rate=10Mbit,20Mbit", vary)
-		case strings.EqualFold(key, "run.seed"):
-			return nil, nil, inputErrorf("--vary %s: seeds are averaged over; give their number with --seeds", vary)
-		case slices.Contains(keys, key) || len(slices.Compact(slices.Sorted(slices.Values(values)))) < len(values):
-			return nil, nil, inputErrorf("--vary %s: a key or a value is given twice; remove one", vary)
+		if k.Path == "" || slices.Contains(values, "") {
+			return nil, inputErrorf("%s: write a path and its values, as in links.0.rate=10Mbit,20Mbit", k.Place)
+		}
+		for _, v := range values {
+			k.Values = append(k.Values, study.Value{Text: v})
+		}
+		i := slices.IndexFunc(inFile, func(given study.Key) bool { return given.Path == k.Path })
+		if i >= 0 && keys[i].Place == inFile[i].Place {
+			keys[i] = k
+		} else {
+			keys = append(keys, k)
+		}
+	}
+	return keys, nil
+}
+
+// matrix returns every combination, with the first key changing slowest.
+func matrix(keys []study.Key, seeds int) (paths []string, points []point, err error) {
+	points = []point{{Values: []string{}}}
+	for _, k := range keys {
+		var values []string
+		for _, v := range k.Values {
+			values = append(values, v.Text)
+		}
+		switch {
+		case strings.EqualFold(k.Path, "run.seed"):
+			return nil, nil, inputErrorf("%s: seeds are averaged over; give their number with --seeds", k.Place)
+		case slices.Contains(paths, k.Path) || len(slices.Compact(slices.Sorted(slices.Values(values)))) < len(values):
+			return nil, nil, inputErrorf("%s: a key or a value is given twice; remove one", k.Place)
+		case len(values) > maxRuns/len(points):
+			return nil, nil, errTooMany
 		}
 		var longer []point
 		for _, p := range points {
 			for _, v := range values {
-				if longer = append(longer, point{Values: append(slices.Clip(p.Values), v)}); len(longer) > maxRuns {
-					return nil, nil, errTooMany
-				}
+				longer = append(longer, point{Values: append(slices.Clip(p.Values), v)})
 			}
 		}
-		keys, points = append(keys, key), longer
+		paths, points = append(paths, k.Path), longer
 	}
-	if o.Seeds < 1 || o.Seeds > maxRuns/len(points) {
+	if seeds < 1 || seeds > maxRuns/len(points) {
 		return nil, nil, errTooMany
 	}
-	return keys, points, nil
+	return paths, points, nil
 }
 
 var errTooMany = inputErrorf("a sweep has 1 to %d runs; change --seeds, or vary less", maxRuns)
@@ -144,11 +172,22 @@ func New(o Options) (*Sweep, error) {
 	if o.Engine != Sim && o.Engine != Kernel {
 		return nil, inputErrorf("there is no engine %q; use sim or kernel", o.Engine)
 	}
-	keys, points, err := matrix(o)
+	inFile, err := topo.LoadSweep(o.File, o.Overrides...)
 	if err != nil {
 		return nil, err
 	}
-	w, id := &Sweep{plan: plan{Format: format, Engine: o.Engine, Seeds: o.Seeds, Keys: keys, Points: points, KeepsAuto: true}}, sha256.New()
+	all, err := varied(inFile.Keys, o.Vary)
+	if err != nil {
+		return nil, err
+	}
+	keys, points, err := matrix(all, o.Seeds)
+	if err != nil {
+		return nil, err
+	}
+	w, id := &Sweep{plan: plan{Format: format, Engine: o.Engine, Seeds: o.Seeds, Keys: keys, Points: points, KeepsAuto: true, Study: inFile}}, sha256.New()
+	if err := w.checkStudy(); err != nil {
+		return nil, err
+	}
 	fmt.Fprintf(id, "%q %q", o.Engine, keys)
 	for i := range points {
 		p := &points[i]
@@ -157,7 +196,7 @@ func New(o Options) (*Sweep, error) {
 			err = o.Check(s)
 		}
 		if err != nil {
-			return nil, err
+			return nil, placeValues(err, all, w.settings(p))
 		}
 		p.FirstSeed, p.files = s.Run.Seed, s.Files(results.ScenarioFile)
 		if i == 0 {
@@ -172,8 +211,23 @@ func New(o Options) (*Sweep, error) {
 			fmt.Fprintf(id, "%q %x", p.Values, sha256.Sum256(p.files[name]))
 		}
 	}
+	w.Assumed = slices.Clone(w.Notes)
 	w.ID = fmt.Sprintf("%x", id.Sum(nil)[:6])
 	return w, nil
+}
+
+// placeValues rewords the error of a point, which names its values as if --set had given them.
+func placeValues(err error, keys []study.Key, settings []string) error {
+	words := err.Error()
+	for i, k := range keys {
+		if !strings.HasPrefix(string(k.Place), "--") {
+			words = strings.ReplaceAll(words, "--set "+settings[i]+":", fmt.Sprintf("%s: with %s:", k.Place, settings[i]))
+		}
+	}
+	if words == err.Error() {
+		return err
+	}
+	return studyError{errors.New(words)}
 }
 
 func (w *Sweep) settings(p *point) (settings []string) {
@@ -216,12 +270,19 @@ func (w *Sweep) Claim(path string) error {
 	case err == nil && earlier.ID != w.ID && !w.adopt(earlier):
 		return inputErrorf("%s holds a sweep of other settings, another engine or an earlier form of the scenario; name a new folder with --out", path)
 	}
-	data, _ := json.MarshalIndent(w.plan, "", "  ") // it has no value that cannot be encoded
-	err = folder.WriteFile(planFile, append(data, '\n'))
+	if err := w.checkTrimmed(); err != nil {
+		return err
+	}
+	err = w.writePlan()
 	for i := 0; i < len(w.Points) && err == nil; i++ {
 		err = writeFiles(w.pointPath(i), w.Points[i].files)
 	}
 	return errors.Join(err, writeFiles(filepath.Join(path, runsFolder), map[string][]byte{".keep": nil}))
+}
+
+func (w *Sweep) writePlan() error {
+	data, _ := json.MarshalIndent(w.plan, "", "  ") // it has no value that cannot be encoded
+	return w.held.WriteFile(planFile, append(data, '\n'))
 }
 
 func writeFiles(path string, files map[string][]byte) error {

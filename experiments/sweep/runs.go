@@ -117,6 +117,9 @@ func (w *Sweep) Do(ctx context.Context, r Run, runner experiments.Runner) error 
 	if err != nil && !errors.Is(err, experiments.ErrUnmet) {
 		return fmt.Errorf("%s: %w", filepath.Base(path), err)
 	}
+	if err := w.trim(path + ".partial"); err != nil {
+		return err
+	}
 	return rename(path+".partial", path)
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/internal/study"
 	"github.com/ccnemu/ccnemu/internal/text"
 )
 
@@ -30,7 +31,11 @@ type Table struct {
 	// Warnings sums up what the runs have said.
 	Warnings []warning `json:"warnings"`
 
-	own []metric
+	study   study.Study
+	keys    []key
+	metrics []metric
+	seeds   int
+	assumed []string
 }
 
 type row struct {
@@ -39,6 +44,8 @@ type row struct {
 	Excluded int                 `json:"excluded"`
 	Metrics  map[string]estimate `json:"metrics"`
 	Warnings marks               `json:"warnings"`
+
+	bySeed map[string][]results.Number // each metric's values; that of a failed run is missing
 }
 
 type estimate struct {
@@ -47,12 +54,46 @@ type estimate struct {
 	Runs   int            `json:"runs"` // that have the metric
 }
 
-func (t *Table) metrics() []metric { return slices.Concat(usualMetrics, t.own) }
+// String gives the mean as many decimals as its interval has.
+func (e estimate) String() string {
+	if !(e.Margin > 0) {
+		return text.Significant(float64(e.Mean), 3)
+	}
+	margin := text.Significant(float64(e.Margin), 2)
+	_, decimals, _ := strings.Cut(margin, ".")
+	return text.Fixed(float64(e.Mean), len(decimals)) + " ± " + margin
+}
 
-// tables words the outcome for a reader: the first of the usual metrics, and then the scenario's own, a few at a time.
-func (t *Table) tables() [][][]string {
-	tables := [][][]string{t.cells(usualMetrics[:shownMetrics])}
-	for some := range slices.Chunk(t.own, shownMetrics) {
+func (t *Table) metric(name string) (m metric, found bool) {
+	i := slices.IndexFunc(t.metrics, func(m metric) bool { return m.name == name })
+	if i < 0 {
+		return m, false
+	}
+	return t.metrics[i], true
+}
+
+// plotted returns the names of the metrics in the study's figures.
+func (t *Table) plotted() (names []string) {
+	for _, f := range t.study.Figures {
+		if !slices.Contains(names, f.Y) {
+			names = append(names, f.Y)
+		}
+	}
+	return names
+}
+
+// tables words the outcome for a reader, a few metrics at a time: those of the study's figures,
+// or else the first of the usual ones, and then all that the runs or the study add.
+func (t *Table) tables() (tables [][][]string) {
+	plotted := t.plotted()
+	var shown []metric
+	for i, m := range t.metrics {
+		inStudy := slices.ContainsFunc(t.study.Metrics, func(given study.Metric) bool { return given.Name == m.name })
+		if plotted == nil && i < shownMetrics || i >= len(usualMetrics) || inStudy || slices.Contains(plotted, m.name) {
+			shown = append(shown, m)
+		}
+	}
+	for some := range slices.Chunk(shown, shownMetrics) {
 		tables = append(tables, t.cells(some))
 	}
 	return tables
@@ -60,7 +101,11 @@ func (t *Table) tables() [][][]string {
 
 // cells words a table of some metrics, with its header first.
 func (t *Table) cells(metrics []metric) [][]string {
-	header := append(slices.Clone(t.Keys), "runs", "excluded")
+	var header []string
+	for _, k := range t.keys {
+		header = append(header, k.heading())
+	}
+	header = append(header, "runs", "excluded")
 	for _, m := range metrics {
 		header = append(header, m.words+m.unit)
 	}
@@ -70,19 +115,21 @@ func (t *Table) cells(metrics []metric) [][]string {
 		if r.Excluded > 0 {
 			excluded = strconv.Itoa(r.Excluded)
 		}
-		cells := append(slices.Clone(r.Values), strconv.Itoa(r.Runs), excluded)
+		cells := append(names(r, t.keys), strconv.Itoa(r.Runs), excluded)
 		for _, m := range metrics {
-			e := r.Metrics[m.name]
-			cells = append(cells, text.Significant(float64(e.Mean), 3))
-			if e.Margin > 0 {
-				margin := text.Significant(float64(e.Margin), 2)
-				_, decimals, _ := strings.Cut(margin, ".")
-				cells[len(cells)-1] = text.Fixed(float64(e.Mean), len(decimals)) + " ± " + margin
-			}
+			cells = append(cells, r.Metrics[m.name].String())
 		}
 		all = append(all, append(cells, cmp.Or(r.Warnings.String(), text.Missing)))
 	}
 	return all
+}
+
+// names returns a point's values of some keys, or their labels.
+func names(r row, keys []key) (cells []string) {
+	for _, k := range keys {
+		cells = append(cells, k.name(k.position(r)))
+	}
+	return cells
 }
 
 func (t *Table) summary() string {
@@ -94,18 +141,31 @@ func (t *Table) summary() string {
 func (t *Table) Print(w io.Writer) {
 	fmt.Fprintf(w, "%s: %s\n\n", t.Name, t.summary())
 	for _, cells := range t.tables() {
-		for i := range t.Keys {
-			cells[0][i] = "<" + cells[0][i]
-		}
-		table := text.NewTable(cells[0]...)
-		for _, r := range cells[1:] {
-			table.Add(r...)
-		}
-		table.Print(w, "")
-		fmt.Fprintln(w)
+		printTable(w, cells, len(t.keys))
+	}
+	comparisons := t.comparisons()
+	for _, c := range comparisons {
+		fmt.Fprintln(w, c.title)
+		printTable(w, c.cells, c.keys)
+	}
+	if len(comparisons) > 0 {
+		text.Paragraph(w, "Ranking:  ", rankingLegend)
 	}
 	for _, warning := range t.warnings() {
 		text.Paragraph(w, "Warning:  ", warning)
 	}
 	fmt.Fprintf(w, "Files:    %s\n", t.Folder)
+}
+
+// printTable aligns the first columns, which hold keys, on the left.
+func printTable(w io.Writer, cells [][]string, keys int) {
+	for i := range keys {
+		cells[0][i] = "<" + cells[0][i]
+	}
+	table := text.NewTable(cells[0]...)
+	for _, r := range cells[1:] {
+		table.Add(r...)
+	}
+	table.Print(w, "")
+	fmt.Fprintln(w)
 }

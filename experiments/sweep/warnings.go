@@ -103,6 +103,12 @@ func (t *Table) addWarnings(run string, said []string) (each []mark) {
 	return each
 }
 
+// accepts reports whether the study has words of a warning, as its author's sign that it has been weighed.
+func (t *Table) accepts(letter mark) bool {
+	w := t.Warnings[slices.IndexFunc(t.Warnings, func(w warning) bool { return w.Mark == letter })]
+	return slices.ContainsFunc(t.study.Accept, func(words string) bool { return words != "" && strings.Contains(w.Text, words) })
+}
+
 // warnings words all that a reader of the means must know.
 func (t *Table) warnings() (warnings []string) {
 	if t.Excluded > 0 {
@@ -114,6 +120,12 @@ func (t *Table) warnings() (warnings []string) {
 	}
 	if t.Unmet > 0 {
 		warnings = append(warnings, fmt.Sprintf("The scenario's expect was not met in %s; see expect_ok in runs.csv.", text.Count(t.Unmet, "run")))
+	}
+	warnings = append(warnings, t.precisionWarning()...)
+	for _, name := range t.plotted() {
+		if !slices.ContainsFunc(t.Rows, func(r row) bool { return r.Metrics[name].Runs > 0 }) {
+			warnings = append(warnings, fmt.Sprintf("No run has a value of %s, so its figure is left out.", name))
+		}
 	}
 	for _, w := range t.Warnings {
 		warnings = append(warnings, w.String())

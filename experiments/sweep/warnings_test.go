@@ -41,21 +41,23 @@ func TestWarningsAreAlikeIfOnlyNamesAndFiguresDiffer(t *testing.T) {
 // sweepOf runs a scenario, and returns the table and a reader of the sweep's files.
 func sweepOf(t *testing.T, scenario string, o Options, runner experiments.Runner) (*Table, func(name string) string) {
 	t.Helper()
-	folder := t.TempDir()
-	o.File = filepath.Join(folder, "s.yaml")
-	if err := os.WriteFile(o.File, []byte(scenario), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	o.File = writeScenario(t, scenario)
 	w, err := New(o)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer w.Close()
-	if err := w.Claim(filepath.Join(folder, "out")); err != nil {
+	if err := w.Claim(t.TempDir()); err != nil {
 		t.Fatal(err)
 	}
-	if err := w.RunHere(t.Context(), runner, func(int) {}); err != nil {
-		t.Fatal(err)
+	for more := true; more; {
+		if err := w.RunHere(t.Context(), runner, func(int) {}); err != nil {
+			t.Fatal(err)
+		}
+		more, err = w.AddSeeds()
+		if err != nil {
+			t.Fatal(err)
+		}
 	}
 	table, err := w.Merge()
 	if err != nil {
@@ -105,6 +107,21 @@ run: {duration: 60s}`
 	} {
 		if got := strings.Count(c.text, c.want); got != c.times {
 			t.Errorf("%s has %q %d times, not %d:\n%s", c.where, c.want, got, c.times, c.text)
+		}
+	}
+}
+
+func TestAnAcceptedWarningIsToldButMarksNoFigure(t *testing.T) {
+	runner := func(_ context.Context, s *topo.Scenario, out string) (*experiments.Report, error) {
+		summary := results.Summary{Format: results.Format, Seed: s.Run.Seed, Fidelity: results.Fidelity{OK: true}, Notes: []string{"No model knows it."}}
+		data, _ := json.Marshal(summary)
+		return nil, writeFiles(out, map[string][]byte{results.SummaryFile: data})
+	}
+	for words, marked := range map[string]bool{"No model knows": false, "steady state": true} {
+		table, file := sweepOf(t, policies, Options{Overrides: []string{"sweep.accept=" + words}, Seeds: 1, Engine: Sim}, runner)
+		contains(t, printed(table), "No model knows it.")
+		if figure := file("figures/hit-ratio.svg"); strings.Contains(figure, "at every point: a") != marked {
+			t.Errorf("with %q accepted: %s", words, figure)
 		}
 	}
 }

@@ -19,7 +19,8 @@ func reportCommand() *cobra.Command {
 		Use:   "report DIR...",
 		Short: "Write a run's page and figures, or overlay several runs",
 		Long: `Write report.html for a results folder, and each of its figures as SVG, PDF and PNG under figures/.
-Several folders are overlaid, in a new folder.
+Several folders are overlaid, in a new folder. A finished sweep's folder gets its tables, page and
+figures again, and nothing is run.
 
 With --ccnpl, write one run's results as CCNPL-Sim would instead: a line for each download on standard
 output, and the cache, queue and split statistics in a log file.`,
@@ -30,7 +31,17 @@ output, and the cache, queue and split statistics in a log file.`,
 	ccnpl := c.Flags().Bool("ccnpl", false, "write CCNPL-Sim's forms")
 	logPath := c.Flags().StringP("output", "o", "", "with --ccnpl, the new `FILE` for the log (default: outputfile in DIR)")
 	classes := c.Flags().Uint64("classes", 0, "with --ccnpl, log the caches' statistics up to this `CLASS` (default: all)")
+	with := c.Flags().String("with", "", "for a sweep, take the labels, metrics and figures from the key sweep of this `FILE`")
 	c.RunE = func(c *cobra.Command, args []string) error {
+		if isSweep(args[0]) {
+			if len(args) > 1 || *out != "" || *ccnpl || *logPath != "" || *classes > 0 {
+				return usagef("%s holds a sweep, which is drawn alone and in its own folder; leave out all else but --with, or name folders under its runs", args[0])
+			}
+			return redrawSweep(args[0], *with)
+		}
+		if *with != "" {
+			return usagef("--with is for a sweep, and %s has no sweep.json; name a folder that `ccnemu sweep` wrote", args[0])
+		}
 		runs := make([]*experiments.Saved, len(args))
 		for i, path := range args {
 			var err error

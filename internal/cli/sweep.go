@@ -14,13 +14,14 @@ import (
 	"github.com/ccnemu/ccnemu/experiments"
 	"github.com/ccnemu/ccnemu/experiments/sweep"
 	"github.com/ccnemu/ccnemu/internal/progress"
+	"github.com/ccnemu/ccnemu/internal/study"
 	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
 type sweepFlags struct {
 	sweep.Options
-	out          string
+	out, keep    string
 	retry, slurm bool
 	cluster      sweep.Slurm
 }
@@ -30,7 +31,9 @@ func sweepCommand() *cobra.Command {
 		Use:   "sweep FILE",
 		Short: "Run a scenario over a matrix of settings and seeds, here or on Slurm",
 		Long: `Run a scenario for every combination of some keys' values, with several seeds each, and write one
-table of means with confidence intervals. The same command takes up a sweep that was interrupted.`,
+table of means with confidence intervals. The same command takes up a sweep that was interrupted.
+
+The file's key sweep can hold the values with their labels, the metrics and the figures. Flags override it.`,
 		Example: `  ccnemu sweep topo.yaml --engine sim --vary consumers.0.arrivals.poisson=0.5,1,2 --vary consumers.0.control=icp,raaqm
   sudo ccnemu sweep topo.yaml --vary links.1.rate=5Mbit,10Mbit --seeds 10
   ccnemu sweep topo.yaml --vary links.1.rate=5Mbit,10Mbit --slurm --sbatch=--partition=net`,
@@ -42,6 +45,7 @@ table of means with confidence intervals. The same command takes up a sweep that
 	flags.IntVar(&f.Seeds, "seeds", 5, "run each combination with `N` seeds, from run.seed upwards")
 	flags.StringVar((*string)(&f.Engine), "engine", string(sweep.Kernel), "the `ENGINE`: kernel or sim")
 	flags.StringVar(&f.out, "out", "", "the sweep's folder `DIR` (default: one under results/ that its settings name)")
+	flags.StringVar(&f.keep, "keep", "", "keep `WHAT` of each new run: all, or needed, which removes its large tables (default: needed if the file has the key sweep)")
 	flags.BoolVar(&f.retry, "retry", false, "repeat the runs that failed their verdict, at half their speed")
 	flags.BoolVar(&f.slurm, "slurm", false, "submit the runs to Slurm, each on a node of its own")
 	flags.StringArrayVar(&f.cluster.Options, "sbatch", nil, "pass an `OPTION` to sbatch; may be repeated")
@@ -49,6 +53,16 @@ table of means with confidence intervals. The same command takes up a sweep that
 	flags.IntVar(&f.cluster.ArraySize, "array-size", 0, "put at most `N` runs into one Slurm job array (default: what the cluster allows, up to 1000)")
 	c.RunE = func(c *cobra.Command, args []string) error {
 		f.File, f.Overrides = args[0], *set
+		switch study.Keep(f.keep) {
+		case "":
+		case study.KeepAll, study.KeepNeeded:
+			f.Overrides = append(f.Overrides, "sweep.keep="+f.keep)
+		default:
+			return usagef("--keep %s: use all or needed", f.keep)
+		}
+		if err := f.takeDefaults(flags.Changed); err != nil {
+			return err
+		}
 		table, err := f.run(c.Context())
 		if errors.Is(err, sweep.ErrInput) {
 			return usageError{err}
@@ -61,6 +75,18 @@ table of means with confidence intervals. The same command takes up a sweep that
 		return experiments.ErrUnmet
 	}
 	return c
+}
+
+// takeDefaults gives the flags that were left out their values from the file's key sweep.
+func (f *sweepFlags) takeDefaults(given func(flag string) bool) error {
+	inFile, err := topo.LoadSweep(f.File, f.Overrides...)
+	if inFile.Engine != "" && !given("engine") {
+		f.Engine = sweep.Engine(inFile.Engine)
+	}
+	if inFile.Seeds > 0 && !given("seeds") {
+		f.Seeds = int(inFile.Seeds)
+	}
+	return err
 }
 
 func (f *sweepFlags) run(ctx context.Context) (*sweep.Table, error) {
@@ -91,8 +117,14 @@ func (f *sweepFlags) run(ctx context.Context) (*sweep.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := f.runPending(ctx, w); err != nil {
-		return nil, fmt.Errorf("%w; %d of %d runs are kept in %s, and the same command goes on from there", err, w.Len()-len(w.Pending()), w.Len(), f.out)
+	for more := true; more; {
+		if err := f.runPending(ctx, w); err != nil {
+			return nil, fmt.Errorf("%w; %d of %d runs are kept in %s, and the same command goes on from there", err, w.Len()-len(w.Pending()), w.Len(), f.out)
+		}
+		more, err = w.AddSeeds()
+		if err != nil {
+			return nil, err
+		}
 	}
 	return w.Merge()
 }
@@ -119,6 +151,21 @@ func (f *sweepFlags) runPending(ctx context.Context, w *sweep.Sweep) error {
 	}
 	f.cluster.Worker, f.cluster.Tell = text.ShellWords(worker), bar.say
 	return w.RunOnSlurm(ctx, f.cluster, tell)
+}
+
+func isSweep(folder string) bool {
+	_, err := os.Stat(filepath.Join(folder, "sweep.json"))
+	return err == nil
+}
+
+func redrawSweep(folder, file string) error {
+	table, err := sweep.Redraw(folder, file)
+	if errors.Is(err, sweep.ErrInput) {
+		return usageError{err}
+	} else if err != nil {
+		return err
+	}
+	return show(table, false)
 }
 
 func sweepRunner(engine sweep.Engine) experiments.Runner {

@@ -41,3 +41,12 @@ run: {duration: 60s, warmup: 10s, drain: 5s, sample: 50ms, seed: 184467440737095
 expect:
   - {of: downloads.time_s, where: {node: user, class: 1..10}, stat: mean, near: 1.5s, within: 10%}
   - {of: summary.fidelity.ok, equals: true}
+sweep:
+  engine: sim
+  seeds: 3
+  keep: all
+  accept: [No model knows]
+  precision: {metric: hit_ratio, within: 2%, max_seeds: 20}
+  vary: [{path: run.speed, values: [1, 2], label: Speed}, {path: reroute, values: {Never: never, Soon: 1s}, baseline: Soon}]
+  metrics: {slow: {of: downloads.time_s, where: {node: user}, stat: p95, label: Slow downloads}}
+  figures: [{name: tail, x: run.speed, y: slow, lines: reroute, log_x: true, log_y: true, x_range: [1, 2], y_range: [0.1, 10]}, {y: hit_ratio, panels: reroute}]

@@ -8,10 +8,12 @@ import (
 	"github.com/ccnemu/ccnemu/internal/text"
 )
 
-// Axis describes one side of a chart. A linear one always includes zero.
+// Axis describes one side of a chart. Without a range, a linear one includes zero.
 type Axis struct {
 	Label string // with its unit
 	Log   bool
+	// Range is empty, or has the least and the most that the axis shows.
+	Range []float64
 	// Categories, on the vertical axis, name the values 0, 1, ... from the top.
 	Categories []string
 }
@@ -29,22 +31,45 @@ type scale struct {
 	ticks       []tick
 }
 
-func (a Axis) shows(v float64) bool { return text.Known(v) && (!a.Log || v > 0) }
+// Shows reports whether a value has a place on the axis.
+func (a Axis) Shows(v float64) bool {
+	inRange := a.Range == nil || v >= a.Range[0] && v <= a.Range[1]
+	return text.Known(v) && inRange && (!a.Log || v > 0)
+}
 
 func (a Axis) fit(values []float64) *scale {
 	s := &scale{Axis: a}
-	switch values = slices.DeleteFunc(values, func(v float64) bool { return !a.shows(v) }); {
+	switch values = slices.DeleteFunc(values, func(v float64) bool { return !a.Shows(v) }); {
 	case a.Categories != nil:
 		s.least, s.most = float64(len(a.Categories))-0.5, -0.5
 		for i, name := range a.Categories {
 			s.ticks = append(s.ticks, tick{float64(i), name})
 		}
+	case a.Range != nil:
+		s.fitRange()
 	case a.Log:
 		s.fitLog(slices.Min(values), slices.Max(values))
 	default:
 		s.fitLinear(min(0, slices.Min(values)), max(0, slices.Max(values)))
 	}
 	return s
+}
+
+func (s *scale) fitRange() {
+	least, most := s.Range[0], s.Range[1]
+	if s.Log {
+		s.fitLog(least, most)
+	} else {
+		s.fitLinear(least, most)
+	}
+	s.least, s.most = least, most
+	rounding := 1e-9 * (most - least)
+	s.ticks = slices.DeleteFunc(s.ticks, func(t tick) bool { return t.value < least-rounding || t.value > most+rounding })
+	if len(s.ticks) < 2 {
+		s.ticks = nil
+		s.addTick(least)
+		s.addTick(most)
+	}
 }
 
 func (s *scale) addTick(v float64) {

@@ -48,8 +48,8 @@ type Chart struct {
 	Events               []Event
 	// Diagonal labels the line on which both values are equal, if there is to be one.
 	Diagonal string
-	// Footnote is part of the picture, and so goes wherever that does.
-	Footnote string
+	// Footnotes are part of the picture, and so go wherever that does.
+	Footnotes []string
 }
 
 const (
@@ -61,39 +61,53 @@ const (
 
 // Draw leaves out data that the axes cannot show. It returns nil if that is all.
 func (c Chart) Draw() *Drawing {
-	var all []Series
-	for _, s := range c.Series {
-		if s.Data = slices.DeleteFunc(slices.Clone(s.Data), func(p Datum) bool { return !c.X.shows(p.X) || !c.Y.shows(p.Y) }); len(s.Data) > 0 {
-			all = append(all, s)
-		}
-	}
-	if c.Series = all; len(all) == 0 {
+	c.Series = c.visible(c.Series)
+	if len(c.Series) == 0 {
 		return nil
 	}
 	d := &Drawing{Name: c.Name, Title: c.Title, Caption: c.Caption, width: chartWidth}
-	x, y := c.scales()
+	x, y := c.scales(len(c.Series))
 	d.axes(x, y)
 	if c.Diagonal != "" {
 		c.Series = append(c.Series, Series{Label: c.Diagonal, Style: DashedLine, Look: len(palette) - 1, Data: []Datum{{X: x.least, Y: x.least}, {X: x.most, Y: x.most}}})
 	}
 	d.events(c.Events, x, y)
-	for i, s := range c.Series {
-		// Within a category, the series stand a little apart.
-		shift := 0.0
-		if y.Categories != nil {
-			shift = 0.6 * ((float64(i)+0.5)/float64(len(c.Series)) - 0.5)
-		}
-		d.plot(s, x, y, shift)
-	}
+	d.plotAll(c.Series, x, y)
 	d.legend(c.Series, y.from+3*rowHeight)
-	if c.Footnote != "" {
-		d.write(Point{rowHeight, d.height}, left, grey, shorten(c.Footnote, d.width-2*rowHeight))
-		d.height += rowHeight
-	}
+	d.footnotes(c.Footnotes)
 	return d
 }
 
-func (c Chart) scales() (x, y *scale) {
+func (c Chart) visible(series []Series) (all []Series) {
+	for _, s := range series {
+		s.Data = slices.DeleteFunc(slices.Clone(s.Data), func(p Datum) bool { return !c.X.Shows(p.X) || !c.Y.Shows(p.Y) })
+		if len(s.Data) > 0 {
+			all = append(all, s)
+		}
+	}
+	return all
+}
+
+func (d *Drawing) plotAll(series []Series, x, y *scale) {
+	for i, s := range series {
+		// Within a category, the series stand a little apart.
+		shift := 0.0
+		if y.Categories != nil {
+			shift = 0.6 * ((float64(i)+0.5)/float64(len(series)) - 0.5)
+		}
+		d.plot(s, x, y, shift)
+	}
+}
+
+func (d *Drawing) footnotes(notes []string) {
+	for _, note := range notes {
+		d.write(Point{rowHeight, d.height}, left, grey, shorten(note, d.width-2*rowHeight))
+		d.height += rowHeight
+	}
+}
+
+// scales leaves room for so many series in each category.
+func (c Chart) scales(series int) (x, y *scale) {
 	var xs, ys []float64
 	for _, s := range c.Series {
 		for _, p := range s.Data {
@@ -116,7 +130,7 @@ func (c Chart) scales() (x, y *scale) {
 	}
 	x.from, x.to, y.to, y.from = widest+2*rowHeight, chartWidth-20, rowHeight, rowHeight+plotHeight
 	if y.Categories != nil {
-		y.from = y.to + float64(len(y.Categories))*(rowHeight+2*float64(len(c.Series)))
+		y.from = y.to + float64(len(y.Categories))*(rowHeight+2*float64(series))
 	}
 	return x, y
 }
@@ -156,6 +170,11 @@ func (d *Drawing) events(events []Event, x, y *scale) {
 
 func (s Series) colour() color.NRGBA { return palette[s.Look%len(palette)] }
 
+// Looks is how many series can differ. Once the colours are used up, they come again with other markers.
+const Looks = 49
+
+func (s Series) marker() marker { return markers[(s.Look+s.Look/len(palette))%len(markers)] }
+
 func (d *Drawing) plot(s Series, x, y *scale, shift float64) {
 	var points []Point
 	for _, p := range s.Data {
@@ -169,7 +188,7 @@ func (d *Drawing) plot(s Series, x, y *scale, shift float64) {
 	d.trace(s, points, points)
 	for i, p := range s.Data {
 		if p.Doubtful {
-			ring := markers[s.Look%len(markers)].outline(points[i], 3)
+			ring := s.marker().outline(points[i], 3)
 			d.fill(white, ring)
 			d.line(s.colour(), 0.9, false, append(ring, ring[0])...)
 		}
@@ -185,7 +204,7 @@ func (d *Drawing) trace(s Series, line, marks []Point) {
 			return
 		}
 	}
-	m := markers[s.Look%len(markers)]
+	m := s.marker()
 	for _, at := range marks {
 		switch s.Style {
 		case Cloud:

@@ -16,6 +16,7 @@ type Drawing struct {
 	Name          string // fit for a file name
 	Title         string
 	Caption       string // what a reader must know that the picture does not show
+	Wide          bool   // it has panels side by side
 	width, height float64
 	shapes        []shape
 }

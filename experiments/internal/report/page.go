@@ -72,15 +72,22 @@ func (p *Page) Table(rows [][]string) {
 	p.body.WriteString("</table></div>\n")
 }
 
+// Heading starts a part of the page.
+func (p *Page) Heading(text string) { p.element("h2", Plain, text) }
+
 // Section adds the drawings that are not nil, under a heading if there are any.
 func (p *Page) Section(heading string, drawings ...*figure.Drawing) {
 	if drawings = slices.DeleteFunc(drawings, func(d *figure.Drawing) bool { return d == nil }); len(drawings) == 0 {
 		return
 	}
-	p.element("h2", Plain, heading)
+	p.Heading(heading)
 	p.body.WriteString(`<div class="figures">`)
 	for _, d := range drawings {
-		fmt.Fprintf(&p.body, "<figure class=%q>", d.Name)
+		class := d.Name
+		if d.Wide {
+			class += " wide"
+		}
+		fmt.Fprintf(&p.body, "<figure class=%q>", class)
 		if d.Title != heading {
 			p.element("h3", Plain, d.Title)
 		}

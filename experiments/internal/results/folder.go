@@ -94,10 +94,17 @@ func (f *Folder) Files() fs.FS { return f.dir }
 func (f *Folder) Clear() error {
 	traces, _ := fs.Glob(f.dir, "trace-[0-9]*.csv") // the pattern is valid
 	profiles, _ := fs.Glob(f.dir, "profile-[0-9]*.pprof")
-	names := slices.Concat([]string{SummaryFile, ScenarioFile, ReportFile}, traces, profiles, f.written(Figures), f.written(Logs), []string{Figures.list(), Logs.list()})
+	names := slices.Concat([]string{SummaryFile, ScenarioFile, ReportFile, TrimmedFile}, traces, profiles, f.written(Figures), f.written(Logs), []string{Figures.list(), Logs.list()})
 	for table := range Schema() {
 		names = append(names, table+".csv")
 	}
+	return f.remove(names)
+}
+
+// ClearIn removes the files that WriteIn has written in a subfolder.
+func (f *Folder) ClearIn(in Subfolder) error { return f.remove(append(f.written(in), in.list())) }
+
+func (f *Folder) remove(names []string) error {
 	for _, name := range names {
 		if err := f.dir.Remove(name); err != nil {
 			return f.writeError(err)

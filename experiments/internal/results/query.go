@@ -96,11 +96,12 @@ func Parse(cell string) Number {
 }
 
 // Reduce applies a query's statistic, which must not be Each. Count counts all cells; the others go by the numbers among them.
-// Only the median holds those in memory.
+// Only the median and the percentiles hold those in memory.
 func Reduce(folder fs.FS, q topo.Query) (Number, error) {
 	var cells, n, sum, squares Number
 	least, most := Number(math.Inf(1)), Number(math.Inf(-1))
 	var values []Number
+	share, ranks := rankOf(q.Stat)
 	err := EachCell(folder, q, func(cell string) {
 		cells++
 		v := Parse(cell)
@@ -108,7 +109,7 @@ func Reduce(folder fs.FS, q topo.Query) (Number, error) {
 			return
 		}
 		n, sum, squares, least, most = n+1, sum+v, squares+v*v, min(least, v), max(most, v)
-		if q.Stat == topo.Median {
+		if ranks {
 			values = append(values, v)
 		}
 	})
@@ -117,9 +118,26 @@ func Reduce(folder fs.FS, q topo.Query) (Number, error) {
 		return cells, err
 	case n == 0:
 		return Missing(), err
-	case q.Stat == topo.Median:
-		slices.Sort(values)
-		return (values[len(values)/2] + values[(len(values)-1)/2]) / 2, err
+	case ranks:
+		return quantile(values, share), err
 	}
 	return map[topo.Stat]Number{topo.Sum: sum, topo.Mean: sum / n, topo.Min: least, topo.Max: most, topo.Jain: sum * sum / n / squares}[q.Stat], err
+}
+
+// rankOf returns the share of the values that lie below a statistic, if it goes by their order.
+func rankOf(stat topo.Stat) (share float64, ok bool) {
+	if stat == topo.Median {
+		return 0.5, true
+	}
+	percent, err := strconv.Atoi(strings.TrimPrefix(string(stat), "p"))
+	return float64(percent) / 100, err == nil
+}
+
+// quantile sorts the values, and interpolates between the two nearest, as NumPy and R do.
+func quantile(values []Number, share float64) Number {
+	slices.Sort(values)
+	rank := share * float64(len(values)-1)
+	below, above := values[int(math.Floor(rank))], values[int(math.Ceil(rank))]
+	weight := Number(rank - math.Floor(rank))
+	return Number(below*(1-weight)) + Number(above*weight)
 }

@@ -98,3 +98,10 @@ func quote(s string) string {
 	}
 	return s
 }
+
+// Inline writes a value as YAML on one line.
+func Inline(n *Node) string {
+	var b strings.Builder
+	inline(&b, n)
+	return b.String()
+}
