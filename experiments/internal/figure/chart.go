@@ -66,6 +66,8 @@ func (c Chart) Draw() *Drawing {
 		return nil
 	}
 	d := &Drawing{Name: c.Name, Title: c.Title, Caption: c.Caption, width: chartWidth}
+	series := c.Series // without the diagonal
+	d.records = func() [][]string { return c.records([]Panel{{Series: series}}) }
 	x, y := c.scales(len(c.Series))
 	d.axes(x, y)
 	if c.Diagonal != "" {

@@ -19,6 +19,7 @@ type Drawing struct {
 	Wide          bool   // it has panels side by side
 	width, height float64
 	shapes        []shape
+	records       func() [][]string // of a chart; most are never asked for
 }
 
 type align int

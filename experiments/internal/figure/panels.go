@@ -29,6 +29,7 @@ func (c Chart) DrawPanels(panels []Panel) *Drawing {
 	columns := min(len(panels), 2)
 	height := y.from + 4*rowHeight
 	d := &Drawing{Name: c.Name, Title: c.Title, Caption: c.Caption, Wide: columns > 1, width: float64(columns) * chartWidth}
+	d.records = func() [][]string { return c.records(panels) }
 	var corner Point
 	for i, p := range panels {
 		one := &Drawing{width: chartWidth}

@@ -3,7 +3,6 @@ package report
 
 import (
 	"bytes"
-	"cmp"
 	_ "embed"
 	"fmt"
 	"html"
@@ -21,6 +20,7 @@ type Page struct {
 	title    string
 	body     bytes.Buffer
 	drawings []*figure.Drawing
+	tables   [][][]string
 }
 
 // NewPage starts a page.
@@ -62,12 +62,17 @@ func (p *Page) Table(rows [][]string) {
 			shown = append(shown, c)
 		}
 	}
+	table := make([][]string, len(rows))
 	for i, row := range rows {
 		p.body.WriteString("<tr>")
 		for _, c := range shown {
 			p.element([]string{"th", "td"}[min(i, 1)], Plain, row[c])
+			table[i] = append(table[i], row[c])
 		}
 		p.body.WriteString("</tr>")
+	}
+	if len(shown) > 0 {
+		p.tables = append(p.tables, table)
 	}
 	p.body.WriteString("</table></div>\n")
 }
@@ -106,7 +111,7 @@ func (p *Page) listing(title, text string) {
 	p.body.WriteString("</details>\n")
 }
 
-// Write writes the page into a folder, and with files each figure in every format too.
+// Write writes the page into a folder, and with files its figures, their data and its tables too.
 func (p *Page) Write(f *results.Folder, files bool) error {
 	err := f.WriteFile(results.ReportFile, fmt.Appendf(nil, `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
@@ -117,12 +122,25 @@ func (p *Page) Write(f *results.Folder, files bool) error {
 	if err != nil || !files {
 		return err
 	}
-	for _, format := range figure.Formats() {
-		var names []string
-		for _, d := range p.drawings {
-			names = append(names, d.Name+"."+format)
-		}
-		err = cmp.Or(err, f.WriteIn(results.Figures, names, func(i int) []byte { return p.drawings[i].Render(format) }))
+	return p.writeFiles(f)
+}
+
+func (p *Page) writeFiles(f *results.Folder) error {
+	var names []string
+	var contents []func() []byte
+	add := func(name string, content func() []byte) {
+		names, contents = append(names, name), append(contents, content)
 	}
-	return err
+	for _, d := range p.drawings {
+		for _, format := range figure.Formats() {
+			add(d.Name+"."+format, func() []byte { return d.Render(format) })
+		}
+		if data := d.CSV(); data != nil {
+			add(d.Name+".csv", func() []byte { return data })
+		}
+	}
+	for i, table := range p.tables {
+		add(fmt.Sprintf("table-%d.tex", i+1), func() []byte { return latexTable(table) })
+	}
+	return f.WriteIn(results.Figures, names, func(i int) []byte { return contents[i]() })
 }
