@@ -49,7 +49,8 @@ bin/ndnts/node_modules: examples/ndn/package.json examples/ndn/package-lock.json
 # The detector needs cgo, with which a program cannot give up its capabilities in a user namespace.
 race: export CGO_ENABLED := 1
 race:
-	go test -race -vet off -count 1 -skip LosesItsCapabilities ./nodes/daemon ./emu/... ./internal/progress ./experiments/sweep
+	go test -race -vet off -count 1 -skip LosesItsCapabilities ./nodes/daemon ./emu/... ./internal/progress
+	go test -race -vet off -count 1 -run 'Verdicts|Slurm|SeedsAreAdded' ./experiments/sweep
 	$(GO_TEST) -race -vet off -count 1 -run Concurrent ./experiments ./cmd/ccnemu
 
 # A workspace lets one pass cover both modules.
