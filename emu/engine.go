@@ -42,8 +42,10 @@ type Job struct {
 	Consumer int // into Scenario.Consumers
 	Item     topo.Item
 	Start    time.Duration
-	// Version is for an app's download: the chunks of the item's version, or zero for the item itself.
+	// Version is the chunks of the version of the item that is wanted, or zero for the item itself.
 	Version nodes.Chunk
+	// Stop, if not zero, makes the download a flow, as in nodes.Job.
+	Stop time.Duration
 }
 
 // Download is a job that has ended.

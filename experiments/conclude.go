@@ -88,7 +88,7 @@ func (e *Experiment) analyze(ctx context.Context, recorder *recorder, outcome *e
 		return nil, err
 	}
 	fill := func(addMeasured, addWarmup func(*results.Download)) (err error) {
-		tables, err = e.prediction.Analyze(ctx, recorder.finished, outcome, recorder.histories, func(row *results.Download, measured bool) {
+		tables, err = e.prediction.Analyze(ctx, recorder.finished, recorder.meters, outcome, recorder.histories, func(row *results.Download, measured bool) {
 			if !measured {
 				addWarmup(row)
 				return
@@ -106,6 +106,11 @@ func (e *Experiment) analyze(ctx context.Context, recorder *recorder, outcome *e
 		}
 		return results.Warmup.Stream(e.folder, func(addWarmup func(*results.Download)) error { return fill(addMeasured, addWarmup) })
 	})
+	if err == nil && judge != nil {
+		for i := range tables.Flows {
+			judge.AddFlow(&tables.Flows[i])
+		}
+	}
 	return tables, err
 }
 
@@ -179,6 +184,9 @@ func (e *Experiment) write(t *analysis.Tables) error {
 	}
 	if len(t.Prefixes) > 0 {
 		err = cmp.Or(err, results.Prefixes.Write(f, t.Prefixes))
+	}
+	if len(t.Flows) > 0 {
+		err = errors.Join(err, results.Flows.Write(f, t.Flows), results.FlowRates.Write(f, t.FlowRates), results.Fairness.Write(f, t.Fairness))
 	}
 	var logs []string
 	for _, c := range t.Commands {

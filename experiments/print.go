@@ -20,6 +20,7 @@ const (
 	shownCaches   = 5
 	shownSplits   = 12
 	shownCommands = 12
+	shownFlows    = 12
 )
 
 // Print writes the report for a reader.
@@ -29,16 +30,17 @@ func (r *Report) Print(w io.Writer) {
 	if r.Host != nil {
 		where = "on real kernel queues"
 	}
-	what := text.Count(r.Totals.Downloads, "download")
-	if r.Totals.Downloads == 0 && len(t.Commands) > 0 {
+	what := r.Totals.Workload()
+	if what == "" && len(t.Commands) > 0 {
 		what = text.Count(len(t.Commands), "command")
 	}
-	fmt.Fprintf(w, "%s: %s in %s, %s", r.Name, what, text.Seconds(float64(r.Duration)), where)
+	fmt.Fprintf(w, "%s: %s in %s, %s", r.Name, cmp.Or(what, "no download"), text.Seconds(float64(r.Duration)), where)
 	if r.Speed != 1 && r.Host != nil {
 		fmt.Fprintf(w, " at speed %s", r.Speed)
 	}
 	fmt.Fprintln(w)
-	if n := r.Totals.Downloads; n > analysis.ShownDownloads {
+	r.printFlows(w)
+	if n := r.Totals.Ordinary(); n > analysis.ShownDownloads {
 		r.printClasses(w)
 	} else if n > 0 {
 		r.printDownloads(w)
@@ -53,6 +55,9 @@ func (r *Report) Print(w io.Writer) {
 	r.printCommands(w)
 	r.printOwn(w)
 	fmt.Fprintln(w)
+	if words := r.Totals.Sharing(); words != "" {
+		text.Paragraph(w, "Result:   ", words)
+	}
 	if words := r.Totals.Gap(); words != "" {
 		text.Paragraph(w, "Result:   ", words)
 	}
@@ -90,6 +95,23 @@ func gap(ratio Number) string {
 const replayLegend = "the same downloads from the same sources, with links shared fairly at every moment"
 
 const closedFormLegend = "the closed form for large items and one bottleneck. Where downloads meet several, it is only a lower bound."
+
+func (r *Report) printFlows(w io.Writer) {
+	flows := r.tables.Flows
+	table := text.NewTable("<node", "<control", "start", "stop", r.measured(), "max-min", "gap", "round trip", "losses")
+	for _, f := range flows[:min(len(flows), shownFlows)] {
+		table.Add(f.Node, string(f.Control), seconds(f.Start), seconds(f.Stop), text.Rate(float64(f.Rate)), text.Rate(float64(f.ModelRate)),
+			gap(f.Rate/f.ModelRate), seconds(f.MeanRoundTrip), percent(f.LossRatio()))
+	}
+	title := "Rate of each flow"
+	if len(flows) > shownFlows {
+		title = fmt.Sprintf("Rate of the first %d flows of %d", shownFlows, len(flows))
+	}
+	table.Print(w, title)
+	if r.Totals.RateOverModel.Known() {
+		text.Paragraph(w, "  max-min: ", "its mean rate over the same time and routes, with links shared fairly at every moment.")
+	}
+}
 
 func (r *Report) printDownloads(w io.Writer) {
 	table := text.NewTable("<node", "<item", "<control", "start", r.measured(), "max-min", "gap", "rate", "<status")

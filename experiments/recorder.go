@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"time"
@@ -8,6 +9,7 @@ import (
 	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/experiments/internal/workload"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -21,6 +23,7 @@ type recorder struct {
 
 	open      map[nodes.Flow]*openJob
 	finished  *analysis.Records
+	meters    *analysis.Meters
 	row       results.Download   // scratch
 	histories []analysis.History // by node
 
@@ -28,7 +31,8 @@ type recorder struct {
 	ports      []emu.Traffic
 	wasActive  []bool // by port: its last sample was not all zero
 	splits     map[splitKey]uint64
-	listed     float64 // bytes of all listed downloads
+	listed     float64       // bytes of all listed downloads
+	lastStop   time.Duration // of the scenario's flows
 	bytesSoFar float64
 	own        results.OwnTally
 }
@@ -50,7 +54,7 @@ func newRecorder(p *analysis.Prediction, s *topo.Scenario, folder *results.Folde
 		return nil, err
 	}
 	r := &recorder{
-		s: s, finished: analysis.NewRecords(folder.Scratch), prediction: p, liveTables: tables, progress: progress, open: map[nodes.Flow]*openJob{}, histories: make([]analysis.History, len(s.Nodes)),
+		s: s, finished: analysis.NewRecords(folder.Scratch), meters: p.NewMeters(), prediction: p, liveTables: tables, progress: progress, open: map[nodes.Flow]*openJob{}, histories: make([]analysis.History, len(s.Nodes)),
 		ports: make([]emu.Traffic, s.NumPorts()), wasActive: make([]bool, s.NumPorts()), splits: map[splitKey]uint64{},
 	}
 	for _, c := range s.Consumers {
@@ -58,6 +62,9 @@ func newRecorder(p *analysis.Prediction, s *topo.Scenario, folder *results.Folde
 		_, frame := sizes.Frames(1, 0)
 		for _, d := range c.Downloads {
 			r.listed += float64(len(c.At)) * float64(sizes.Chunks(nodes.Item(d.Item))) * float64(frame)
+		}
+		for _, f := range c.Flows {
+			r.lastStop = max(r.lastStop, cmp.Or(f.Stop, s.Run.Duration))
 		}
 		for _, d := range c.Trace {
 			r.listed += float64(sizes.Chunks(nodes.Item(d.Item))) * float64(frame)
@@ -68,6 +75,9 @@ func newRecorder(p *analysis.Prediction, s *topo.Scenario, folder *results.Folde
 
 func (r *recorder) Scheduled(job emu.Job) {
 	r.open[job.Flow] = &openJob{Job: job, sampledAt: job.Start}
+	if job.Stop > 0 {
+		r.meters.Schedule(job)
+	}
 }
 
 func (r *recorder) Finished(_ topo.NodeID, result nodes.Result) {
@@ -76,6 +86,12 @@ func (r *recorder) Finished(_ topo.NodeID, result nodes.Result) {
 		return
 	}
 	delete(r.open, result.Flow)
+	if job.Stop > 0 {
+		r.meters.Finish(&result)
+	}
+	if workload.IsDeclaredFlow(job.Job) {
+		return
+	}
 	d := emu.Download{Job: job.Job, Result: result}
 	r.finished.Add(&d)
 	r.row = r.prediction.DownloadRow(&d, math.NaN())
@@ -92,7 +108,7 @@ func (r *recorder) close(ctx context.Context, end time.Duration) error {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
-		if job.Start <= end {
+		if job.Start <= end && !workload.IsDeclaredFlow(job.Job) {
 			r.finished.Add(&emu.Download{Job: job.Job, Result: nodes.Result{Flow: flow, Status: nodes.Unfinished, End: end}})
 		}
 	}
@@ -106,6 +122,35 @@ func (r *recorder) add(p results.Point, metric results.Metric, value Number) {
 	}
 }
 
+func (r *recorder) downloadSampled(job *openJob, at time.Duration, d nodes.DownloadSample) {
+	p := results.Point{Time: results.Seconds(at), Node: r.s.Nodes[job.Node].Name, Name: analysis.ItemName(r.s, job.Job), Download: d.Flow &^ nodes.Unmeasured}
+	r.add(p, results.DownloadRate, results.Ratio(8*d.FrameBytes, max(0, at-job.sampledAt).Seconds()))
+	if d.Window > 0 {
+		r.add(p, results.Window, Number(d.Window))
+	}
+	if d.RoundTrip > 0 {
+		r.add(p, results.RoundTrip, results.Seconds(d.RoundTrip))
+	}
+	job.sampledAt, job.bytes = at, job.bytes+d.FrameBytes
+	r.bytesSoFar += float64(d.FrameBytes)
+}
+
+// flowSampled gives a flow the same series as a download.
+func (r *recorder) flowSampled(f *nodes.FlowSample) {
+	job := r.open[f.Gain.Flow]
+	if job == nil {
+		return
+	}
+	bytes := r.meters.Add(f)
+	d := nodes.DownloadSample{Flow: job.Flow, Window: f.Window, FrameBytes: int64(bytes)}
+	if f.Gain.RoundTrips > 0 {
+		d.RoundTrip = f.Gain.RoundTripSum / time.Duration(f.Gain.RoundTrips)
+	}
+	if f.Until > f.From {
+		r.downloadSampled(job, f.Until, d)
+	}
+}
+
 func (r *recorder) NodeSampled(id topo.NodeID, sample nodes.Sample) {
 	s := r.s
 	at := results.Point{Time: results.Seconds(sample.At), Node: s.Nodes[id].Name}
@@ -114,17 +159,10 @@ func (r *recorder) NodeSampled(id topo.NodeID, sample nodes.Sample) {
 		if job == nil {
 			continue
 		}
-		p := at
-		p.Name, p.Download = analysis.ItemName(s, job.Job), d.Flow&^nodes.Unmeasured
-		r.add(p, results.DownloadRate, results.Ratio(8*d.FrameBytes, max(0, sample.At-job.sampledAt).Seconds()))
-		if d.Window > 0 {
-			r.add(p, results.Window, Number(d.Window))
-		}
-		if d.RoundTrip > 0 {
-			r.add(p, results.RoundTrip, results.Seconds(d.RoundTrip))
-		}
-		job.sampledAt, job.bytes = sample.At, job.bytes+d.FrameBytes
-		r.bytesSoFar += float64(d.FrameBytes)
+		r.downloadSampled(job, sample.At, d)
+	}
+	for i := range sample.Flows {
+		r.flowSampled(&sample.Flows[i])
 	}
 	if store := sample.Store; store != nil {
 		r.histories[id].Add(s.Run, sample.At, store)
@@ -184,6 +222,9 @@ func (r *recorder) fraction(at time.Duration) float64 {
 	least, most := r.s.Span()
 	if least > 0 {
 		return min(1, float64(at)/float64(least))
+	}
+	if r.lastStop > 0 {
+		return min(1, float64(at)/float64(r.lastStop))
 	}
 	return min(1, max(float64(at)/float64(most), r.bytesSoFar/max(1, r.listed)))
 }

@@ -118,6 +118,8 @@ type Config struct {
 	Setting    Setting
 	// Until, if not zero, is when a run ends at the latest, however late the node is told.
 	Until time.Duration
+	// MeasureUntil, if not zero, ends the measured time, which begins with the end of the warm-up.
+	MeasureUntil time.Duration
 	// DateZero, if not zero, is the date that stands for the start of a run, since 1970. The dates in Data then count
 	// scenario time, so that an expiry keeps its precision at any speed. Other programs would not understand them.
 	DateZero time.Duration
@@ -143,8 +145,11 @@ type Job struct {
 	Catalog int // into Config.Catalogs
 	Control int // into Config.Controls
 	Item    Item
-	// Version is for an app's download: the chunks of the item's version, or zero for the item itself.
+	// Version is the chunks of the version of the item that is wanted, or zero for the item itself.
 	Version Chunk `json:",omitempty"`
+	// Stop, if not zero, makes the download a flow. It is reported in FlowSamples, and is Unfinished at that time.
+	// A flow that wants a Version never gives up.
+	Stop time.Duration `json:",omitempty"`
 }
 
 // Stock is some chunks of an item that a store starts with.
@@ -165,6 +170,8 @@ type Sample struct {
 	Pending   *int             `json:",omitempty"` // entries of a bounded PIT
 	Series    []Figure         `json:",omitempty"` // of extensions
 
+	// Flows come in samples of their own: at each multiple, at both ends of the measured time, and when one ends.
+	Flows []FlowSample `json:",omitempty"`
 	// These come in samples of their own, at once: the download that an app has started, and how many of Config.Apps have had their time.
 	Started   *Job `json:",omitempty"`
 	AppsEnded int  `json:",omitempty"`
@@ -189,10 +196,12 @@ type Stats struct {
 	forwarder.Counters
 	Active  int // downloads under way
 	Stopped bool
-	Classes []ClassRequests `json:",omitempty"`
-	Splits  []Split         `json:",omitempty"`
-	Counts  []Figure        `json:",omitempty"` // of extensions
-	Apps    []AppRecord     `json:",omitempty"`
+	// Received is the bytes of the Data frames that its downloads got in the measured time.
+	Received int64           `json:",omitempty"`
+	Classes  []ClassRequests `json:",omitempty"`
+	Splits   []Split         `json:",omitempty"`
+	Counts   []Figure        `json:",omitempty"` // of extensions
+	Apps     []AppRecord     `json:",omitempty"`
 	// Under NDN: the prefixes that its applications have now, and the traffic for those of the whole lab.
 	Registered []string        `json:",omitempty"`
 	Prefixes   []PrefixTraffic `json:",omitempty"`

@@ -37,6 +37,9 @@ type Node struct {
 	due       heap.Heap[time.Duration, *download] // by deadline
 	interest  []byte                              // scratch
 	apps      []*appSlot
+	flows     []*flow
+	flowsDue  time.Duration // when one next stops or is sampled
+	received  int64         // as in Stats
 
 	nextSample time.Duration
 	sampled    []*download
@@ -51,6 +54,7 @@ type download struct {
 	sink      Sink                    // of a Transfer
 	then      func(now time.Duration) // for the first step of a Transfer: starts the next, in place of any report
 	session   *session                // of the app that has started it, or nil
+	flow      *flow                   // or nil
 	startedAt time.Duration
 
 	sampled                bool
@@ -60,7 +64,7 @@ type download struct {
 
 // New returns a node with an empty store. It takes no samples before Begin.
 func New(c Config, driver Driver) (*Node, error) {
-	n := &Node{config: c, driver: driver, downloads: map[Flow]*download{}, nextSample: Never, until: Never}
+	n := &Node{config: c, driver: driver, downloads: map[Flow]*download{}, nextSample: Never, flowsDue: Never, until: Never}
 	n.due.Before = func(a, b *download) bool { return a.Result().Flow < b.Result().Flow }
 	n.due.Moved = func(d *download, position int) { d.position = position }
 	for _, catalog := range c.Catalogs {
@@ -199,7 +203,11 @@ func (n *Node) Detach(now time.Duration, face Face) { n.forwarder.Detach(now, fa
 
 func (n *Node) deliver(now time.Duration, p *wire.Packet) {
 	if d := n.downloads[p.Flow]; d != nil {
+		before := d.FrameBytes()
 		chunk, isNew := d.Receive(now, p)
+		if n.measures(now) {
+			n.received += d.FrameBytes() - before
+		}
 		if isNew && d.sink != nil {
 			d.sink(chunk, p.Payload)
 		}
@@ -216,7 +224,7 @@ func (n *Node) wake(now time.Duration, d *download) {
 
 // Deadline returns when Advance next has work.
 func (n *Node) Deadline() time.Duration {
-	deadline := n.forwarder.Deadline()
+	deadline := min(n.forwarder.Deadline(), n.flowsDue)
 	// Were every node to wake at every tick, a large network would stall itself.
 	if len(n.sampled) > 0 || n.pending > 0 || n.forwarder.HasSeries() {
 		deadline = min(deadline, n.nextSample)
@@ -243,6 +251,7 @@ func (n *Node) Advance(now time.Duration) {
 		}
 	}
 	n.startJobs(now)
+	n.advanceFlows(now)
 	for budget := interestsPerTurn; n.due.FirstKey(Never) <= now && budget > 0; budget-- {
 		d := n.due.First()
 		var send bool
@@ -263,8 +272,13 @@ func (n *Node) Advance(now time.Duration) {
 func (n *Node) startJobs(now time.Duration) {
 	for ; len(n.jobs) > 0 && n.jobs[0].Start <= now; n.jobs = n.jobs[1:] {
 		job := n.jobs[0]
-		d := n.start(now, &n.config.Controls[job.Control], n.catalogs[job.Catalog].Want(job.Item), job.Flow)
-		n.watch(d)
+		content := n.catalogs[job.Catalog].WantChunks(job.Item, job.Version)
+		d := n.start(now, &n.config.Controls[job.Control], content, job.Flow)
+		if d != nil && job.Stop > 0 {
+			n.follow(now, d, job)
+		} else {
+			n.watch(d)
+		}
 	}
 }
 
@@ -295,6 +309,9 @@ func (n *Node) finish(d *download) {
 	delete(n.downloads, d.Result().Flow)
 	if d.sampled {
 		n.sampled = slices.DeleteFunc(n.sampled, func(o *download) bool { return o == d })
+	}
+	if d.flow != nil {
+		n.endFlow(d.flow)
 	}
 	if d.then != nil && d.Result().Status == OK {
 		d.then(d.Result().End)

@@ -27,7 +27,7 @@ func (n *Node) sample(now time.Duration) {
 
 // Stats returns the node's counters, and with detail those by class and by next hop.
 func (n *Node) Stats(detail bool) Stats {
-	s := Stats{Counters: n.forwarder.Counters(), Active: len(n.downloads), Stopped: n.stopped}
+	s := Stats{Counters: n.forwarder.Counters(), Active: len(n.downloads), Stopped: n.stopped, Received: n.received}
 	s.Registered, s.Prefixes = n.forwarder.Registered(), n.forwarder.Prefixes()
 	if detail {
 		s.Classes, s.Splits = n.forwarder.Classes(), n.forwarder.Splits()

@@ -135,6 +135,7 @@ type Consumer struct {
 	Every     time.Duration // from one download to the next at each node, instead; may be zero
 	App       *App          // may be nil
 	Downloads []Download
+	Flows     []Flow
 	Trace     []Request // in order of start
 	Control   Control
 

@@ -191,11 +191,12 @@ func (b *binding) consumerCodec() codec[Consumer] {
 			).when(c.Poisson > 0 || c.Every > 0).then(func(n *doc.Node) { b.s.noteSize(ArrivalRates, c.Poisson, n.Pos) }),
 			b.appCodec().optional("app", &c.App),
 			listOf(download).field("downloads", &c.Downloads).when(len(c.Downloads) > 0),
+			flowsCodec().field("flows", &c.Flows).when(len(c.Flows) > 0),
 			b.path().field("trace", &c.tracePath).when(c.tracePath != ""),
 			b.controlCodec().field("control", &c.Control),
 		}
 	}, func(c *Consumer, n *doc.Node) error {
-		own := c.lastsTheRun() || len(c.Downloads) > 0
+		own := c.lastsTheRun() || len(c.Downloads)+len(c.Flows) > 0
 		switch {
 		case n.Get("arrivals") != nil && (c.Poisson > 0) == (c.Every > 0):
 			return doc.Errorf(n.Place("arrivals"), `arrivals needs "poisson" or "every"; give one, as in poisson: 1 or every: 1s`)
@@ -204,7 +205,7 @@ func (b *binding) consumerCodec() codec[Consumer] {
 		case c.tracePath != "":
 			return b.readTrace(c)
 		case !own:
-			return doc.Errorf(n.Pos, "this consumer asks for nothing; add arrivals: {poisson: 1}, downloads: [{item: 1}], app: video or trace: FILE.csv")
+			return doc.Errorf(n.Pos, "this consumer asks for nothing; add arrivals: {poisson: 1}, downloads: [{item: 1}], flows: 1, app: video or trace: FILE.csv")
 		}
 		return nil
 	})

@@ -171,7 +171,7 @@ func (b *binding) resolve(root *doc.Node, overrides []string) (*Scenario, error)
 	b.s.noteSize(NodeCount, 1, cmp.Or(root.Get("topology"), root.Get("nodes"), root).Pos)
 	b.s.Notes = slices.Compact(b.s.Notes)
 	// A consumer whose downloads all lay beyond the run could not be written back.
-	b.s.Consumers = slices.DeleteFunc(b.s.Consumers, func(c Consumer) bool { return !c.lastsTheRun() && len(c.Downloads)+len(c.Trace) == 0 })
+	b.s.Consumers = slices.DeleteFunc(b.s.Consumers, func(c Consumer) bool { return !c.lastsTheRun() && len(c.Downloads)+len(c.Flows)+len(c.Trace) == 0 })
 	b.s.tuneControls()
 	return b.s, nil
 }

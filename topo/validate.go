@@ -22,7 +22,7 @@ func (b *binding) validate(root *doc.Node) error {
 	if err := errors.Join(b.checkProtocol(root), b.checkNodes(), b.checkStrategyPrefixes(), s.checkLinks(root), s.checkCatalogs(root), s.checkRouteList(root), s.checkRun(root)); err != nil {
 		return err
 	}
-	return errors.Join(s.checkConsumers(root), b.checkExternal(root), b.checkPrograms(root), s.checkEvents(root))
+	return errors.Join(s.checkConsumers(root), s.checkFlows(root), b.checkExternal(root), b.checkPrograms(root), s.checkEvents(root))
 }
 
 // entry returns element i of a top-level list, which may have been written as a single value.

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/ccnemu/ccnemu/emu"
-	"github.com/ccnemu/ccnemu/emu/internal/apps"
+	"github.com/ccnemu/ccnemu/emu/internal/jobs"
 	"github.com/ccnemu/ccnemu/emu/internal/netdev"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
 	"github.com/ccnemu/ccnemu/internal/progress"
@@ -210,10 +210,10 @@ func (r *run) feed(ctx context.Context) error {
 		for ; r.hasJob && r.job.Start <= horizon; r.job, r.hasJob = r.nextJob() {
 			j := r.job
 			r.update(func() { r.active++; r.observer.Scheduled(j) })
-			batches[j.Node] = append(batches[j.Node], r.network.Job(j.Node, j.Consumer, j.Flow, j.Item, j.Start))
+			batches[j.Node] = append(batches[j.Node], jobs.ForNode(r.network, j))
 		}
-		for id, jobs := range batches {
-			if err := r.lab.ask(id, func(c *daemon.Client) error { return c.Schedule(jobs) }); err != nil {
+		for id, batch := range batches {
+			if err := r.lab.ask(id, func(c *daemon.Client) error { return c.Schedule(batch) }); err != nil {
 				return err
 			}
 		}
@@ -243,7 +243,7 @@ func (r *run) news(id topo.NodeID) daemon.News {
 	return func(finished []nodes.Result, samples []nodes.Sample) {
 		r.update(func() {
 			for _, s := range samples {
-				r.active += apps.Observe(r.observer, r.network, id, s)
+				r.active += jobs.Observe(r.observer, r.network, id, s)
 			}
 			for _, result := range finished {
 				r.active--

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
-	"github.com/ccnemu/ccnemu/emu/internal/apps"
+	"github.com/ccnemu/ccnemu/emu/internal/jobs"
 	"github.com/ccnemu/ccnemu/emu/internal/plan"
 	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/internal/stock"
@@ -165,7 +165,7 @@ func (m *simulation) startJob() {
 	job := m.job
 	m.active++
 	m.observer.Scheduled(job)
-	m.nodes[job.Node].Schedule(m.network.Job(job.Node, job.Consumer, job.Flow, job.Item, job.Start))
+	m.nodes[job.Node].Schedule(jobs.ForNode(m.network, job))
 	m.pullJob()
 	m.settle(m.nodes[job.Node])
 }
@@ -228,7 +228,7 @@ func (n *node) Finished(r nodes.Result) {
 }
 
 func (n *node) Sampled(s nodes.Sample) {
-	n.sim.active += apps.Observe(n.sim.observer, n.sim.network, n.id, s)
+	n.sim.active += jobs.Observe(n.sim.observer, n.sim.network, n.id, s)
 }
 
 func (n *node) QueueDelay(face nodes.Face) time.Duration {

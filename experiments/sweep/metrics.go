@@ -57,6 +57,10 @@ var usualMetrics = []metric{
 	{name: "loss_ratio", words: "share of frames dropped", of: func(s *results.Summary) results.Number {
 		return results.Ratio(s.Totals.Drops, s.Totals.Frames+s.Totals.Drops)
 	}},
+	{name: "throughput_bps", words: "throughput", unit: " (bit/s)", of: func(s *results.Summary) results.Number { return s.Totals.Throughput }},
+	{name: "jain_index", words: "Jain's index", of: func(s *results.Summary) results.Number { return s.Totals.OfRates }},
+	{name: "jain_over_model", words: "Jain's index over max-min rates", of: func(s *results.Summary) results.Number { return s.Totals.OfShares }},
+	{name: "rate_over_model", words: "rate over the max-min rate", of: func(s *results.Summary) results.Number { return s.Totals.RateOverModel }},
 }
 
 var ageMetric = metric{name: "mean_age_s", words: "age of the Data", unit: " (s)", of: func(s *results.Summary) results.Number { return s.Totals.MeanAge }}

@@ -65,7 +65,7 @@ type Report struct {
 }
 
 // version numbers the requests and replies. Raise it when their meaning changes. The first release's have none.
-const version = 4
+const version = 5
 
 // A request has one field set beside its Version and Node. Each but Jobs, Exit, Join and Announce gets a reply. Tap comes with a descriptor.
 // Exit works across versions, so that any ccnemu can remove any lab.

@@ -4,7 +4,6 @@ package plan
 
 import (
 	"slices"
-	"time"
 
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
@@ -68,9 +67,10 @@ func (n *Network) Config(id topo.NodeID) nodes.Config {
 			PITSize: int(node.PITSize), Marking: (*nodes.MarkingConfig)(node.Marking), Topology: n.topology,
 			Protocol: Protocol(s), Multipath: s.Multipath(),
 		},
-		Apps:    n.apps(id),
-		Sample:  s.Run.Sample,
-		Setting: n.Setting(id),
+		Apps:         n.apps(id),
+		Sample:       s.Run.Sample,
+		MeasureUntil: s.Run.Duration,
+		Setting:      n.Setting(id),
 	}
 	_, c.Until = s.Span()
 	if s.Reroute != topo.Never {
@@ -119,8 +119,8 @@ func (n *Network) NextHops(c topo.CatalogID, id topo.NodeID) []topo.NextHop { re
 // Face returns a port's position at the node that sends through it.
 func (n *Network) Face(p topo.PortID) nodes.Face { return n.faces[p] }
 
-// Job returns what a node is told about one of a consumer's downloads.
-func (n *Network) Job(id topo.NodeID, consumer int, flow nodes.Flow, item topo.Item, start time.Duration) nodes.Job {
+// Control returns the place of a consumer's control among those of a node.
+func (n *Network) Control(id topo.NodeID, consumer int) int {
 	control, _ := slices.BinarySearch(n.consumers[id], consumer)
-	return nodes.Job{Flow: flow, Start: start, Catalog: int(n.Scenario.Consumers[consumer].Catalog), Control: control, Item: nodes.Item(item)}
+	return control
 }

@@ -87,7 +87,7 @@ func (n *Network) chunkRates() []float64 {
 	return rates
 }
 
-// demand returns the chunks a second that each node's consumers want of a catalog. Apps want all they can get, and without a duration so do listed downloads.
+// demand returns the chunks a second that each node's consumers want of a catalog. Apps and flows want all they can get, and without a duration so do listed downloads.
 func (n *Network) demand(c topo.CatalogID) []float64 {
 	s := n.Scenario
 	chunks := float64(s.Catalogs[c].Chunks)
@@ -102,7 +102,7 @@ func (n *Network) demand(c topo.CatalogID) []float64 {
 			if consumer.Every > 0 {
 				asked[id] += chunks / consumer.Every.Seconds()
 			}
-			if consumer.App != nil {
+			if consumer.App != nil || len(consumer.Flows) > 0 {
 				asked[id] = math.Inf(1)
 			}
 			if len(consumer.Downloads) > 0 {

@@ -23,6 +23,9 @@ type Tables struct {
 	Counters       []results.Counter
 	Apps           []results.AppMetric
 	Prefixes       []results.Prefix
+	Flows          []results.Flow
+	FlowRates      []results.FlowRate
+	Fairness       []results.Moment
 	Totals         results.Totals
 	// Groups is Classes summed over the nodes, in ranges of classes, for a short table.
 	Groups []Group
@@ -37,6 +40,7 @@ type analyst struct {
 	outcome   *emu.Outcome
 	histories []History // by node
 	records   *Records
+	meters    *Meters
 	replays   replays
 	tables    Tables
 	// unreplayed counts the finished downloads that have no time in the replay.
@@ -49,8 +53,8 @@ type analyst struct {
 // The row is valid during the call.
 //
 // It goes through the records several times, and holds only the downloads that overlap.
-func (p *Prediction) Analyze(ctx context.Context, records *Records, outcome *emu.Outcome, histories []History, emit func(row *results.Download, measured bool)) (*Tables, error) {
-	a := &analyst{Prediction: p, outcome: outcome, histories: histories, records: records, replays: replays{Spool: spool.New(records.scratch)}}
+func (p *Prediction) Analyze(ctx context.Context, records *Records, meters *Meters, outcome *emu.Outcome, histories []History, emit func(row *results.Download, measured bool)) (*Tables, error) {
+	a := &analyst{Prediction: p, outcome: outcome, histories: histories, records: records, meters: meters, replays: replays{Spool: spool.New(records.scratch)}}
 	defer a.replays.Close()
 	tally, loads := a.newTally(), a.newLoads()
 	var spread spread
@@ -61,6 +65,9 @@ func (p *Prediction) Analyze(ctx context.Context, records *Records, outcome *emu
 			tally.expect(f)
 			loads.add(f)
 			spread.add(f, a.cachedChunks(&f.Download))
+		}
+		// A download that is a flow too is judged by its rate.
+		if f.measured() && meters.flows[f.Job.Flow] == nil {
 			gap.add(f)
 		}
 	})
@@ -85,6 +92,9 @@ func (p *Prediction) Analyze(ctx context.Context, records *Records, outcome *emu
 	if err := a.addOverOptimum(ctx); err != nil {
 		return nil, err
 	}
+	if err := a.addFlows(ctx); err != nil {
+		return nil, err
+	}
 	gapNotes, err := a.explainGap(ctx, gap)
 	if err != nil {
 		return nil, err
@@ -96,6 +106,6 @@ func (p *Prediction) Analyze(ctx context.Context, records *Records, outcome *emu
 	for _, program := range outcome.Programs {
 		a.tables.Commands = append(a.tables.Commands, results.Command{Name: p.s.Nodes[program.Node].Name, Program: program})
 	}
-	a.tables.Notes = slices.Concat(p.Warnings(), a.notes(), gapNotes, a.longRunNotes(), a.programNotes(), a.applicationNotes(), a.extensionNotes())
+	a.tables.Notes = slices.Concat(p.Warnings(), a.notes(), a.flowNotes(), gapNotes, a.longRunNotes(), a.programNotes(), a.applicationNotes(), a.extensionNotes())
 	return &a.tables, nil
 }

@@ -13,7 +13,7 @@ import (
 // ItemName returns the name of a job's item.
 func ItemName(s *topo.Scenario, job emu.Job) string {
 	name := s.Catalogs[s.Consumers[job.Consumer].Catalog].ItemName(job.Item)
-	if job.Version > 0 {
+	if job.Version > 0 && job.Stop == 0 {
 		return name + "/" + strconv.FormatUint(uint64(job.Version), 10)
 	}
 	return name

@@ -97,7 +97,7 @@ func (a *analyst) blame(ctx context.Context) (blames []blame, total float64, err
 	discarded := a.discardedData()
 	ports := newOccupancy(a.s, func(f *fluid, busiest topo.PortID, busy float64) {
 		l := lag{fluid: f, busiest: busiest, busy: busy}
-		if !f.measured() || !(f.ideal > 0) || l.excess() <= 0 {
+		if !f.measured() || a.meters.flows[f.Job.Flow] != nil || !(f.ideal > 0) || l.excess() <= 0 {
 			return
 		}
 		c := a.diagnose(&l, discarded)
@@ -193,6 +193,8 @@ func (a *analyst) word(b blame) string {
 // suspects words what can lengthen round trips on links that the downloads do not fill.
 func (a *analyst) suspects() string {
 	switch {
+	case len(a.meters.flows) > 0:
+		return "The flows keep the queues of those links filled."
 	case a.s.Programs() > 0:
 		return "The commands' traffic shares those links."
 	case a.outcome.Host != nil:

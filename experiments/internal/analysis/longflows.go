@@ -10,8 +10,8 @@ import (
 	"github.com/ccnemu/ccnemu/topo"
 )
 
-// LongFlows is one consumer's listed downloads at one node, if every listed
-// download of the scenario ran at once, for ever, and past every cache.
+// LongFlows is one consumer's flows and listed downloads at one node, if all those
+// of the scenario ran at once, for ever, and past every cache.
 type LongFlows struct {
 	Node    string           `json:"node"`
 	Prefix  string           `json:"prefix"`
@@ -35,7 +35,7 @@ type LongFlows struct {
 	hops    float64
 }
 
-// LongFlows returns a row for each consumer and node with listed downloads that cross a link.
+// LongFlows returns a row for each consumer and node with flows or listed downloads that cross a link.
 func (p *Prediction) LongFlows() []LongFlows {
 	rows := p.maxMinFlows()
 	for i := range rows {
@@ -52,15 +52,20 @@ func (p *Prediction) maxMinFlows() []LongFlows {
 	var demands []model.Demand
 	networks := s.Networks(st, routes)
 	for c, consumer := range s.Consumers {
-		if len(consumer.Downloads) == 0 {
+		count := len(consumer.Downloads) + len(consumer.Flows)
+		if count == 0 {
 			continue
 		}
 		table := routes[consumer.Catalog]
 		shares, order := model.Shares(s, topo.CatalogID(c), table), s.UpstreamFirst(table)
-		interest, data := p.sizes[consumer.Catalog].Frames(nodes.Item(consumer.Downloads[0].Item), 0)
+		item := nodes.Item(1)
+		if len(consumer.Downloads) > 0 {
+			item = nodes.Item(consumer.Downloads[0].Item)
+		}
+		interest, data := p.sizes[consumer.Catalog].Frames(item, 0)
 		for at, id := range consumer.At {
 			row := LongFlows{
-				Node: s.Nodes[id].Name, Prefix: s.Catalogs[consumer.Catalog].Prefix, Control: consumer.Control.Kind, Flows: len(consumer.Downloads),
+				Node: s.Nodes[id].Name, Prefix: s.Catalogs[consumer.Catalog].Prefix, Control: consumer.Control.Kind, Flows: count,
 				control: consumer.Control.On(networks[c][at]), frames: model.Frames{Interest: float64(interest), Data: float64(data)},
 			}
 			demand := model.Demand{Uses: model.DataUses(s, shares, order, id), Cap: float64(consumer.Control.Rate)}

@@ -12,8 +12,10 @@ import (
 func (a *analyst) addNodes() {
 	t, s := &a.tables, a.s
 	var asked, hits uint64
+	var received int64
 	for i, stats := range a.outcome.Nodes {
 		id, name := topo.NodeID(i), s.Nodes[i].Name
+		received += stats.Received
 		missing := results.Missing()
 		row := results.Node{Name: name, Distance: a.Distance(id), Stats: stats, ModelMiss: results.Number(a.NodeMiss(id)), CPU: missing, Behind: missing, MeanLateness: missing, P99Lateness: missing}
 		if host := a.outcome.Host; host != nil {
@@ -45,6 +47,7 @@ func (a *analyst) addNodes() {
 		a.addSplits(id, stats.Splits)
 	}
 	t.Totals.CacheHitRatio = results.Ratio(hits, asked)
+	t.Totals.Throughput = results.Ratio(8*received, (s.Run.MeasuredUntil(a.outcome.End) - s.Run.Warmup).Seconds())
 }
 
 func (a *analyst) addSplits(id topo.NodeID, splits []nodes.Split) {

@@ -72,7 +72,7 @@ func perturbs(l topo.Link) bool {
 func (a *analyst) notes() []string {
 	s, t := a.s, &a.tables
 	var notes []string
-	if t.Totals.Failed > 0 {
+	if t.Totals.Failed > t.Totals.Endless {
 		var causes []string
 		for _, status := range slices.Sorted(maps.Keys(t.Totals.Failures)) {
 			causes = append(causes, fmt.Sprintf("%d %s", t.Totals.Failures[status], status))
@@ -105,12 +105,12 @@ func (a *analyst) notes() []string {
 	case poisson && len(s.Events) > 0:
 		notes = append(notes, "The closed form and the long-run prediction are left out: they describe a network that no event changes.")
 	case poisson && hasListed(s):
-		notes = append(notes, "The closed form, the long-run prediction and the model's miss ratios count the Poisson arrivals alone, not the listed or traced downloads, periodic arrivals or apps.")
+		notes = append(notes, "The closed form, the long-run prediction and the model's miss ratios count the Poisson arrivals alone, not the listed or traced downloads, periodic arrivals, apps or flows.")
 	}
 	if len(s.Events) > 0 && slices.ContainsFunc(t.Splits, func(split results.Split) bool { return split.Optimal.Known() }) {
 		notes = append(notes, "The optimal splits are those of the network before any event, and strategy weighted keeps its weights through events.")
 	}
-	if len(s.Consumers) > 0 && t.Totals.Downloads == 0 {
+	if len(s.Consumers) > 0 && t.Totals.Downloads+len(t.Flows) == 0 {
 		notes = append(notes, "No download started after the warm-up. Raise run.duration or the arrival rate, or shorten run.warmup.")
 	}
 	if n := len(a.outcome.ByHand); n > 0 {
@@ -127,9 +127,11 @@ func hasArrivals(s *topo.Scenario) bool {
 	return slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Poisson > 0 || c.Every > 0 || len(c.Trace) > 0 })
 }
 
-// hasListed reports whether some downloads are no Poisson arrivals: listed in the file or in a trace, periodic, or an app's.
+// hasListed reports whether some downloads are no Poisson arrivals: listed in the file or in a trace, periodic, an app's, or flows.
 func hasListed(s *topo.Scenario) bool {
-	return slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return len(c.Downloads)+len(c.Trace) > 0 || c.Every > 0 || c.App != nil })
+	return slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool {
+		return len(c.Downloads)+len(c.Trace)+len(c.Flows) > 0 || c.Every > 0 || c.App != nil
+	})
 }
 
 func hasPoisson(s *topo.Scenario) bool {

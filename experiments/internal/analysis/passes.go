@@ -3,9 +3,11 @@ package analysis
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/model"
 	"github.com/ccnemu/ccnemu/experiments/internal/spool"
+	"github.com/ccnemu/ccnemu/experiments/internal/workload"
 	"github.com/ccnemu/ccnemu/internal/progress"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
@@ -49,17 +51,50 @@ func (a *analyst) eachFluid(ctx context.Context, phase string, split splitter, f
 }
 
 // replay shares the links fairly among the downloads. It calls done for each, with its ideal time, as it ends there.
+// The scenario's flows take their shares too.
 func (a *analyst) replay(ctx context.Context, phase string, split splitter, done func(*fluid)) error {
+	flows := slices.DeleteFunc(a.flowFluids(split), func(f *fluid) bool { return !workload.IsDeclaredFlow(f.Job) })
+	return a.replayWith(ctx, phase, split, flows, done)
+}
+
+// replayWith replays the downloads beside some flows, which are in order of start. A flow takes the place of the download of its number.
+func (a *analyst) replayWith(ctx context.Context, phase string, split splitter, flows []*fluid, done func(*fluid)) error {
+	isFlow := map[nodes.Flow]bool{}
+	for _, f := range flows {
+		isFlow[f.Job.Flow] = true
+	}
 	capacity, changes := capacities(a.s)
 	replay := model.NewReplay(capacity, changes, func(f *fluid, seconds float64) {
+		if isFlow[f.Job.Flow] {
+			return
+		}
 		f.ideal = seconds + f.latency
 		if f.Result.Status != nodes.OK && !f.Untimed {
 			f.ideal = math.NaN()
 		}
 		done(f)
 	})
-	err := a.eachFluid(ctx, phase, split, func(f *fluid) error { return replay.Add(ctx, &f.Transfer, f) })
+	addFlows := func(until float64) error {
+		for ; len(flows) > 0 && flows[0].Start <= until; flows = flows[1:] {
+			if err := replay.Add(ctx, &flows[0].Transfer, flows[0]); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	err := a.eachFluid(ctx, phase, split, func(f *fluid) error {
+		if err := addFlows(f.Start); err != nil {
+			return err
+		}
+		if isFlow[f.Job.Flow] {
+			return nil
+		}
+		return replay.Add(ctx, &f.Transfer, f)
+	})
 	if err != nil {
+		return err
+	}
+	if err := addFlows(math.Inf(1)); err != nil {
 		return err
 	}
 	return replay.Finish(ctx)

@@ -42,7 +42,7 @@ func (p *Prediction) unmodelled() (warnings []string) {
 // programNotes words what other programs' packets have done to the figures.
 func (a *analyst) programNotes() (notes []string) {
 	s, t := a.s, &a.tables
-	if len(t.Commands) > 0 && t.Totals.Downloads > 0 {
+	if len(t.Commands) > 0 && t.Totals.Downloads+t.Totals.Flows > 0 {
 		notes = append(notes, "The max-min replay shares the links among the downloads alone. Whatever the commands sent is not in it.")
 	}
 	if i := slices.IndexFunc(t.Nodes, func(n results.Node) bool { return n.Oversized > 0 }); i >= 0 {

@@ -104,34 +104,8 @@ func (a *analyst) addPhases(f *fluid, dir []topo.Direction, split splitter) {
 		for ; n < len(parts) && parts[n].First < last; n++ {
 			last = max(last, parts[n].Last)
 		}
-		phase := model.Phase{Demand: model.Demand{Cap: float64(consumer.Control.Rate) / 8}}
-		f.latency = 0
-		for i := range parts[:n] {
-			part := &parts[i]
-			path, ok := emu.Path(a.s, d.Job.Node, part, a.routes[consumer.Catalog])
-			traced = traced && ok && !part.Trace.Blurred
-			if !ok {
-				continue
-			}
-			phase.Uses = slices.Grow(phase.Uses, 2*len(path))
-			phase.Bytes += float64(part.DataBytes)
-			if split != nil && !a.cached(d, part) {
-				for _, u := range split(d) {
-					phase.Uses = a.addHop(phase.Uses, part, u.Port.Reverse(), u.Share)
-				}
-			} else {
-				for hop, p := range path {
-					// Downloads that one Data answered together share its cost.
-					phase.Uses = a.addHop(phase.Uses, part, p, 1/float64(part.Trace.Sharers(hop)))
-				}
-			}
-			chunks := float64(part.Chunks)
-			frames := model.Frames{Interest: float64(part.InterestBytes) / chunks, Data: float64(part.DataBytes) / chunks}
-			f.latency, f.roundTrip = max(f.latency, model.Latency(dir, path, frames)), max(f.roundTrip, model.RoundTrip(dir, path, frames))
-		}
-		for i := range phase.Uses {
-			phase.Uses[i].Share /= phase.Bytes
-		}
+		phase, ok := a.phaseOf(f, parts[:n], dir, split)
+		traced = traced && ok
 		f.Phases, parts = append(f.Phases, phase), parts[n:]
 	}
 	if d.Result.Status == nodes.Unfinished && len(f.Phases) > 0 {
@@ -145,6 +119,42 @@ func (a *analyst) addPhases(f *fluid, dir []topo.Direction, split splitter) {
 	if !traced {
 		f.latency = math.NaN()
 	}
+}
+
+// phaseOf returns the phase in which some parts of a download flow together, and whether all their routes can be traced.
+// It sets the fluid's latency and round trip.
+func (a *analyst) phaseOf(f *fluid, parts []nodes.Part, dir []topo.Direction, split splitter) (phase model.Phase, traced bool) {
+	d := &f.Download
+	consumer := &a.s.Consumers[d.Job.Consumer]
+	phase.Cap, traced = float64(consumer.Control.Rate)/8, true
+	f.latency = 0
+	for i := range parts {
+		part := &parts[i]
+		path, ok := emu.Path(a.s, d.Job.Node, part, a.routes[consumer.Catalog])
+		traced = traced && ok && !part.Trace.Blurred
+		if !ok {
+			continue
+		}
+		phase.Uses = slices.Grow(phase.Uses, 2*len(path))
+		phase.Bytes += float64(part.DataBytes)
+		if split != nil && !a.cached(d, part) {
+			for _, u := range split(d) {
+				phase.Uses = a.addHop(phase.Uses, part, u.Port.Reverse(), u.Share)
+			}
+		} else {
+			for hop, p := range path {
+				// Downloads that one Data answered together share its cost.
+				phase.Uses = a.addHop(phase.Uses, part, p, 1/float64(part.Trace.Sharers(hop)))
+			}
+		}
+		chunks := float64(part.Chunks)
+		frames := model.Frames{Interest: float64(part.InterestBytes) / chunks, Data: float64(part.DataBytes) / chunks}
+		f.latency, f.roundTrip = max(f.latency, model.Latency(dir, path, frames)), max(f.roundTrip, model.RoundTrip(dir, path, frames))
+	}
+	for i := range phase.Uses {
+		phase.Uses[i].Share /= phase.Bytes
+	}
+	return phase, traced
 }
 
 // cached reports whether a part of a download came from a cache.

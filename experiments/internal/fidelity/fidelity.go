@@ -67,6 +67,11 @@ func (j *Judge) Add(d *results.Download) {
 	j.effect, j.total = j.effect+bound, j.total+float64(d.Time)
 }
 
+// AddFlow is Add for a flow, as a download of what it got in the measured time.
+func (j *Judge) AddFlow(f *results.Flow) {
+	j.Add(&results.Download{Time: f.Measured, ModelTime: f.Measured * f.Rate / f.ModelRate, MeanRoundTrip: f.MeanRoundTrip, MeanHops: f.MeanHops})
+}
+
 // Verdict makes every check.
 func (j *Judge) Verdict() results.Fidelity {
 	j.verdict = results.Fidelity{Reasons: []string{}}

@@ -79,7 +79,7 @@ func (n *Network) Optimum() (*Optimum, error) {
 func (n *Network) listedCommodities() (all []commodity) {
 	for _, c := range n.s.Consumers {
 		for _, id := range c.At {
-			all = addCommodity(all, commodity{Consumer: id, Catalog: c.Catalog, Flows: float64(len(c.Downloads)), Holders: n.s.Catalogs[c.Catalog].At})
+			all = addCommodity(all, commodity{Consumer: id, Catalog: c.Catalog, Flows: float64(len(c.Downloads) + len(c.Flows)), Holders: n.s.Catalogs[c.Catalog].At})
 		}
 	}
 	return all

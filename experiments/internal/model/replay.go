@@ -15,6 +15,8 @@ type Transfer struct {
 	Phases []Phase
 	// Untimed says that the last phase only gets in the others' way, and is no part of the transfer's time.
 	Untimed bool
+	// Carried, if set, is told the transfer's rate for each stretch of time.
+	Carried func(from, until, rate float64)
 }
 
 func (t *Transfer) lastTimed() int {
@@ -28,6 +30,8 @@ func (t *Transfer) lastTimed() int {
 type Phase struct {
 	Demand
 	Bytes float64
+	// Until, if not zero, is when the phase ends, whatever it has carried.
+	Until float64
 }
 
 // CapacityChange gives a port a new capacity, in bytes a second. Zero is an outage.
@@ -61,6 +65,7 @@ type replayed[Tag any] struct {
 	tag      Tag
 	phase    int
 	left     float64 // bytes of that phase
+	until    float64 // its end, if that goes by the time; or +Inf
 	seconds  float64
 }
 
@@ -109,22 +114,33 @@ func (r *Replay[Tag]) step(until float64) {
 	r.flows = r.flows[:0]
 	for _, f := range r.active {
 		r.flows = append(r.flows, &f.flow)
+		until = min(until, f.until)
 	}
 	r.filler.fill(r.capacity, r.flows)
 	step := until - r.now
 	for _, f := range r.active {
+		if !math.IsInf(f.until, 1) {
+			continue
+		}
 		if f.rate > 0 {
 			step = min(step, f.left/f.rate)
 		} else if f.phase <= f.transfer.lastTimed() {
 			f.seconds = math.NaN()
 		}
 	}
+	from := r.now
 	if step < until-r.now {
 		r.now += step
 	} else {
 		r.now = until
 	}
 	r.active = slices.DeleteFunc(r.active, func(f *replayed[Tag]) bool {
+		if f.transfer.Carried != nil {
+			f.transfer.Carried(from, r.now, f.rate)
+		}
+		if !math.IsInf(f.until, 1) {
+			return r.now >= f.until && !r.enter(f, f.phase+1)
+		}
 		if f.rate == 0 {
 			return false
 		}
@@ -145,7 +161,12 @@ func (r *Replay[Tag]) enter(f *replayed[Tag], phase int) bool {
 		r.done(f.tag, f.seconds)
 		return false
 	}
-	f.phase, f.Demand, f.left = phase, f.transfer.Phases[phase].Demand, f.transfer.Phases[phase].Bytes
+	next := &f.transfer.Phases[phase]
+	f.phase, f.Demand, f.left = phase, next.Demand, next.Bytes
+	f.until = math.Inf(1)
+	if next.Until > 0 {
+		f.until = max(next.Until, r.now)
+	}
 	return true
 }
 

@@ -72,8 +72,8 @@ var ErrNotResults = errors.New("is not a results folder")
 
 // ReadSummary reads summary.json, which makes a folder a results folder.
 func ReadSummary(path string) (*Summary, error) {
-	// The first release did not write these.
-	s := Summary{Totals: Totals{Spread: NoSpread(), MeanAge: Missing(), Delivery: Delivery{LongRun: Missing()}}}
+	// What an earlier release did not write stays missing.
+	s := Summary{Totals: NoTotals()}
 	data, err := os.ReadFile(filepath.Join(path, SummaryFile))
 	if err == nil {
 		err = json.Unmarshal(data, &s)

@@ -72,6 +72,9 @@ type Totals struct {
 	TooShort bool `json:"too_short"`
 	Spread
 	MeanAge Number `json:"mean_age_s"` // of the chunks that tell when they were made
+	// Throughput is of the Data frames that reached the consumers in the measured time.
+	Throughput Number `json:"throughput_bps"`
+	FlowTotals
 }
 
 // Fidelity is the verdict on whether the host kept up.

@@ -20,7 +20,7 @@ var ErrTrimmed = errors.New("was trimmed by its sweep")
 func IsLarge(table string) bool { return slices.Contains(largeTables(), table) }
 
 func largeTables() []string {
-	return []string{Downloads.Name, Warmup.Name, Series.Name, Classes.Name, Caches.Name}
+	return []string{Downloads.Name, Warmup.Name, Series.Name, Classes.Name, Caches.Name, FlowRates.Name}
 }
 
 // IsTrimmed reports whether a run's folder has lost its large tables.

@@ -17,15 +17,20 @@ import (
 )
 
 // Jobs returns the downloads in order of start, without holding them in memory.
-// Their flows count from 1, and those of the warm-up are marked as unmeasured.
+// They are numbered from 1. Those of the warm-up are marked as unmeasured, but for the scenario's flows, which outlast it.
 func Jobs(s *topo.Scenario) iter.Seq[emu.Job] {
 	return func(yield func(emu.Job) bool) {
-		pending := newSources(s)
+		pending, flows := newSources(s), newFlows(s)
 		for flow := nodes.Flow(1); pending.Len() > 0; flow++ {
 			first := pending.First()
 			job := first.job
 			job.Flow = flow
-			if job.Start < s.Run.Warmup {
+			if job.Stop > 0 {
+				flows.giveContent(&job)
+			} else {
+				flows.markIfEndless(&job)
+			}
+			if job.Start < s.Run.Warmup && !IsDeclaredFlow(job) {
 				job.Flow |= nodes.Unmeasured
 			}
 			if !yield(job) {
@@ -68,6 +73,10 @@ func newSources(s *topo.Scenario) *heap.Heap[time.Duration, *source] {
 				if src.advance() {
 					all.Push(src.job.Start, src)
 				}
+			}
+			for _, f := range c.Flows {
+				job := emu.Job{Node: at, Consumer: i, Start: f.Start, Stop: cmp.Or(f.Stop, s.Run.Duration)}
+				all.Push(f.Start, &source{job: job, rank: all.Len(), next: listed(nil)})
 			}
 		}
 	}

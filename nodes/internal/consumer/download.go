@@ -41,6 +41,7 @@ type Download struct {
 	selectors wire.Selectors
 	nonce     wire.Nonce // of the last Interest
 	held      bool
+	patient   bool // it never gives up
 	chunks    wire.Chunk
 	control   control
 	recoverer extend.Recoverer // nil unless the control is one
@@ -123,6 +124,9 @@ func (d *Download) View() *host.View {
 	return nil
 }
 
+// NeverGiveUp makes the download go on asking through any silence.
+func (d *Download) NeverGiveUp() { d.patient = true }
+
 // Hold stops new Interests, or allows them again. It reports whether that is a change.
 func (d *Download) Hold(held bool) bool {
 	changed := d.held != held
@@ -173,7 +177,7 @@ func (d *Download) Deadline() time.Duration {
 }
 
 func (d *Download) giveUpAt() time.Duration {
-	if d.flight.count == 0 {
+	if d.flight.count == 0 || d.patient {
 		return never
 	}
 	return d.lastData + d.loss.patience()

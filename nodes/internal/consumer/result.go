@@ -52,6 +52,28 @@ type Part struct {
 	First, Last   int64 // the places of its first and last chunk in the order of asking
 }
 
+// Gain returns what a download has received since an earlier copy of its Result. It leaves out the parts that got nothing.
+func Gain(now, before *Result) Result {
+	gain := Result{
+		Flow: now.Flow, Chunks: now.Chunks - before.Chunks, Payload: now.Payload - before.Payload,
+		Retransmissions: now.Retransmissions - before.Retransmissions, WindowSum: now.WindowSum - before.WindowSum,
+		RoundTrips: now.RoundTrips - before.RoundTrips, RoundTripSum: now.RoundTripSum - before.RoundTripSum,
+		Marked: now.Marked - before.Marked,
+	}
+	// New parts are only ever appended.
+	for i, part := range now.Parts {
+		if i < len(before.Parts) {
+			part.Chunks -= before.Parts[i].Chunks
+			part.DataBytes -= before.Parts[i].DataBytes
+			part.InterestBytes -= before.Parts[i].InterestBytes
+		}
+		if part.Chunks > 0 {
+			gain.Parts = append(gain.Parts, part)
+		}
+	}
+	return gain
+}
+
 func (d *Download) record(p *wire.Packet, t turn, interestSize int64) {
 	// The Interests' headers are not known here. They are taken to be the size of the Data's.
 	added := int64(p.Header.Size())

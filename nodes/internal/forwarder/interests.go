@@ -28,8 +28,8 @@ func (f *Forwarder) onInterest(now time.Duration, from wire.Face, p *wire.Packet
 	i := &f.request
 	i.Packet, i.leaving, i.hopLimit = p, p.Header, p.HopLimit
 	i.from, i.barred, i.detourHop, i.route = from, from, nil, nil
-	// Another forwarder's Interests belong to no download, so their own time decides.
-	i.measured = p.Flow&wire.Unmeasured == 0 && (p.Flow != 0 || now >= f.config.Warmup)
+	// A download is measured whole or not at all. For a flow, or another forwarder's Interest, the time decides.
+	i.measured = p.Flow&wire.Unmeasured == 0 && now >= f.config.Warmup
 	if from != Local {
 		if i.hopLimit == 0 {
 			f.counters.HopLimited++

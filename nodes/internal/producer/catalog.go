@@ -20,7 +20,7 @@ import (
 type Item uint64
 
 // Config describes a catalog. Chunk c of item i is named Prefix/i/chunk=c.
-// An app may also ask for a version of an item that has n chunks, which are named Prefix/i/n/chunk=c.
+// An app or a flow may also ask for a version of an item that has n chunks, which are named Prefix/i/n/chunk=c.
 // Under NDN, these names end in v=1/seg=c.
 type Config struct {
 	Prefix    string

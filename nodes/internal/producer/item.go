@@ -21,6 +21,14 @@ func (c *Catalog) Want(item Item) *Wanted {
 	return &Wanted{catalog: c, item: item, chunks: c.Chunks(item)}
 }
 
+// WantChunks returns the version of an item that has so many chunks, or for zero the item itself.
+func (c *Catalog) WantChunks(item Item, chunks wire.Chunk) *Wanted {
+	if chunks == 0 {
+		return c.Want(item)
+	}
+	return &Wanted{catalog: c, item: item, version: chunks, chunks: chunks}
+}
+
 // WantVersion returns the shortest version of an item that has so many bytes of payload.
 func (c *Catalog) WantVersion(item Item, bytes int64) *Wanted {
 	w := &Wanted{catalog: c, item: item, version: 1, chunks: 1}

@@ -1,5 +1,5 @@
-// Package apps passes a node's samples on to a run's observer, and finds the news of applications among them.
-package apps
+// Package jobs translates between a run's jobs and a node's: those that a node is given, and those that its apps start.
+package jobs
 
 import (
 	"github.com/ccnemu/ccnemu/emu"
@@ -7,6 +7,14 @@ import (
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
+
+// ForNode returns what a node is told about one of its downloads.
+func ForNode(n *plan.Network, j emu.Job) nodes.Job {
+	return nodes.Job{
+		Flow: j.Flow, Start: j.Start, Stop: j.Stop, Item: nodes.Item(j.Item), Version: j.Version,
+		Catalog: int(n.Scenario.Consumers[j.Consumer].Catalog), Control: n.Control(j.Node, j.Consumer),
+	}
+}
 
 // Observe tells an observer of a sample. It returns by how much that changes the number of
 // things that a run must wait for, which are its downloads and its apps.
