@@ -121,7 +121,7 @@ func (c *Comparison) chart(rows []comparisonRow) figure.Chart {
 	}
 	sources := c.headings()[2:]
 	for i, source := range sources {
-		chart.Series = append(chart.Series, figure.Series{Label: source, Look: len(sources) - 1 - i})
+		chart.Series = append(chart.Series, figure.Series{Label: source, Look: figure.Look(len(sources) - 1 - i)})
 		if i < len(sources)-2 { // all but the two engines
 			chart.Series[i].Style = figure.Hollow
 		}

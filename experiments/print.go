@@ -101,7 +101,7 @@ func (r *Report) printFlows(w io.Writer) {
 	table := text.NewTable("<node", "<control", "start", "stop", r.measured(), "max-min", "gap", "round trip", "losses")
 	for _, f := range flows[:min(len(flows), shownFlows)] {
 		table.Add(f.Node, string(f.Control), seconds(f.Start), seconds(f.Stop), text.Rate(float64(f.Rate)), text.Rate(float64(f.ModelRate)),
-			gap(f.Rate/f.ModelRate), seconds(f.MeanRoundTrip), percent(f.LossRatio()))
+			gap(f.Rate/f.ModelRate), seconds(f.MeanRoundTrip), text.SmallPercent(float64(f.LossRatio())))
 	}
 	title := "Rate of each flow"
 	if len(flows) > shownFlows {

@@ -104,7 +104,11 @@ func (b *binding) adapt(n *formats.Network, source string, largest bool, limit R
 	}
 	nodes, links = doc.NewMap(doc.Pos{Source: source}), doc.NewList(doc.Pos{Source: source})
 	for _, node := range n.Nodes {
-		nodes.With(node.Name, cmp.Or(node.Settings, doc.NewMap(nodes.Pos)).Clone())
+		settings := cmp.Or(node.Settings, doc.NewMap(nodes.Pos)).Clone()
+		if node.Position != nil {
+			settings.With("position", positionCodec().write(Position(*node.Position)))
+		}
+		nodes.With(node.Name, settings)
 	}
 	for i := range n.Links {
 		l := &n.Links[i]

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/ccnemu/ccnemu/internal/graph"
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 	"github.com/ccnemu/ccnemu/topo/internal/formats"
 )
@@ -64,7 +65,7 @@ func (b *binding) scenarioNetwork(path string) (*formats.Network, error) {
 	}
 	n := &formats.Network{Scenario: &doc.Node{}}
 	for _, node := range s.Nodes {
-		n.Nodes = append(n.Nodes, formats.Node{Name: node.Name})
+		n.Nodes = append(n.Nodes, formats.Node{Name: node.Name, Position: (*graph.Position)(node.Position)})
 	}
 	for i, l := range s.Links {
 		link := formats.Link{Ends: [2]int{int(l.Ends[0]), int(l.Ends[1])}, Cost: formatNumber(l.Cost), Pos: s.places[i]}

@@ -77,6 +77,7 @@ func (b *binding) nodeFields(n *Node) []field {
 		either("user", "root").field("as", &n.AsRoot).when(n.AsRoot),
 		backpressureField(n),
 		b.tcpControlField(&n.TCPControl),
+		positionCodec().optional("position", &n.Position),
 	}
 }
 

@@ -98,8 +98,11 @@ func (b *binding) readGenerator(n *doc.Node, common []field) error {
 	if b.core, err = g.generate(b.topologySeed); err != nil {
 		return err
 	}
-	for _, name := range b.core.Names {
-		b.addNode(name)
+	for i, name := range b.core.Names {
+		id := b.addNode(name)
+		if b.core.Positions != nil {
+			b.s.Nodes[id].Position = new(Position(b.core.Positions[i]))
+		}
 	}
 	for _, l := range b.core.Links {
 		b.addLink(Link{Ends: [2]NodeID{NodeID(l[0]), NodeID(l[1])}, Dir: [2]Direction{b.link, b.link}, Cost: 1}, n.Pos)

@@ -83,6 +83,7 @@ type Node struct {
 	// Backpressure makes a program's socket wait for the queue of the node's own link, where a router's would drop.
 	Backpressure bool
 	TCPControl   TCPControl
+	Position     *Position // nil: figures choose
 
 	backpressureGiven bool
 	byPrefix          *[]PrefixStrategy // never changed in place, since nodes share their defaults'

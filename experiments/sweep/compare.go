@@ -96,7 +96,7 @@ type comparison struct {
 	cells [][]string
 }
 
-// comparisons covers the metrics of the study's figures, or else the delivery time and the hit ratio.
+// comparisons covers the metrics of the study's figures, or else the delivery time, the hit ratio, and the flows' throughput and fairness.
 func (t *Table) comparisons() (all []comparison) {
 	const mostVariants = 8
 	k, baseline, ok := compared(t.keys)
@@ -104,6 +104,9 @@ func (t *Table) comparisons() (all []comparison) {
 		return nil
 	}
 	wanted := []string{"mean_time_s", "hit_ratio"}
+	if t.hasFlows() {
+		wanted = append(wanted, "throughput_bps", "jain_index")
+	}
 	if len(t.study.Figures) > 0 {
 		wanted = t.plotted()
 	}

@@ -7,12 +7,16 @@ import (
 	"strings"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/figure"
+	"github.com/ccnemu/ccnemu/experiments/internal/results"
 	"github.com/ccnemu/ccnemu/internal/study"
 	"github.com/ccnemu/ccnemu/internal/text"
 )
 
 // What one figure can hold. It says so if there is more.
 const mostCategories, mostPanels = 40, 24
+
+// mostTicks is how many values of a key each get a tick.
+const mostTicks = 8
 
 func figureName(f study.Figure) string {
 	return cmp.Or(f.Name, strings.NewReplacer("_", "-", ".", "-").Replace(f.Y))
@@ -46,6 +50,7 @@ func (t *Table) varies(m metric) bool {
 type plot struct {
 	figure.Chart
 	metric metric
+	factor results.Number // from the metric's unit to that of its axis
 	x      key
 	xs     []float64 // nil for categories
 
@@ -66,7 +71,12 @@ func (t *Table) draw(f study.Figure, m metric) *figure.Drawing {
 	}
 	p := &plot{metric: m, x: x, everywhere: t.warningsAtEveryPoint(), accepts: t.accepts}
 	p.Name, p.Title = figureName(f), m.words
-	p.setAxes(f, m.words+m.unit+", "+map[Engine]string{Sim: "simulated", Kernel: "measured"}[t.Engine])
+	unit := m.unit
+	p.factor = 1
+	if m.isRate() && !strings.Contains(m.words, "(") { // a label with a unit of its own means bit/s
+		unit, p.factor = " (Mbit/s)", 1e-6
+	}
+	p.setAxes(f, m.words+unit+", "+map[Engine]string{Sim: "simulated", Kernel: "measured"}[t.Engine])
 
 	var drawn []figure.Panel
 	groups := groupBy(t.Rows, panels)
@@ -74,7 +84,7 @@ func (t *Table) draw(f study.Figure, m metric) *figure.Drawing {
 		panel := figure.Panel{Heading: describe(rows[0], panels)}
 		series := groupBy(rows, lines)
 		for look, line := range series[:min(len(series), figure.Looks)] {
-			panel.Series = append(panel.Series, p.series(cmp.Or(describe(line[0], lines), "mean over seeds"), look, line))
+			panel.Series = append(panel.Series, p.series(cmp.Or(describe(line[0], lines), "mean over seeds"), figure.Look(look), line))
 		}
 		drawn = append(drawn, panel)
 	}
@@ -89,7 +99,10 @@ func xKey(f study.Figure, keys []key) key {
 }
 
 func (p *plot) setAxes(f study.Figure, metricLabel string) {
-	measured := figure.Axis{Label: metricLabel, Log: f.LogY, Range: f.YRange}
+	measured := figure.Axis{Label: metricLabel, Log: f.LogY}
+	for _, end := range f.YRange {
+		measured.Range = append(measured.Range, end*float64(p.factor))
+	}
 	xs, unit := p.x.numbers()
 	if xs == nil {
 		p.X = measured
@@ -100,6 +113,9 @@ func (p *plot) setAxes(f study.Figure, metricLabel string) {
 	}
 	p.xs, p.Y = xs, measured
 	p.X = figure.Axis{Label: p.x.heading(), Range: f.XRange}
+	if len(xs) <= mostTicks && f.XRange == nil {
+		p.X.Ticks = xs
+	}
 	if unit != "" && !strings.Contains(p.x.Label, "(") {
 		p.X.Label += " (" + unit + ")"
 	}
@@ -110,12 +126,13 @@ func (p *plot) setAxes(f study.Figure, metricLabel string) {
 	}
 }
 
-func (p *plot) series(label string, look int, rows []row) figure.Series {
+func (p *plot) series(label string, look figure.Look, rows []row) figure.Series {
 	s := figure.Series{Label: label, Look: look}
 	for _, r := range rows {
 		e, position := r.Metrics[p.metric.name], p.x.position(r)
 		open := slices.DeleteFunc(slices.Clone(r.Warnings), p.accepts)
 		own := slices.DeleteFunc(slices.Clone(open), func(letter mark) bool { return slices.Contains(p.everywhere, letter) })
+		e.Mean, e.Margin = e.Mean*p.factor, e.Margin*p.factor
 		point := figure.Datum{Margin: float64(e.Margin), Doubtful: len(open) > 0, Label: own.String()}
 		switch {
 		case p.xs != nil:

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
 	"github.com/ccnemu/ccnemu/internal/study"
@@ -17,6 +18,14 @@ type metric struct {
 	// Its value comes from a run's summary, or else from a query of its tables.
 	of    func(*results.Summary) results.Number
 	query topo.Query
+}
+
+// isRate reports whether the metric is in bits a second.
+func (m metric) isRate() bool {
+	if m.of != nil {
+		return strings.HasSuffix(strings.TrimSuffix(m.name, ".mean"), "_bps")
+	}
+	return strings.HasSuffix(m.query.Column, "_bps") && m.query.Stat != topo.Count
 }
 
 func (m metric) read(s *results.Summary, folder string) (results.Number, error) {
@@ -81,6 +90,9 @@ func metricsOf(s study.Study, summaries []*results.Summary) []metric {
 		}
 		if i >= 0 && given.Label != "" {
 			all[i].words, all[i].unit = given.Label, ""
+			if all[i].isRate() && !strings.Contains(given.Label, "(") {
+				all[i].unit = " (bit/s)"
+			}
 		}
 	}
 	return all

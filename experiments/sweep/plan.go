@@ -79,7 +79,8 @@ type point struct {
 	Values    []string `json:"values"` // by key
 	FirstSeed uint64   `json:"first_seed"`
 
-	files map[string][]byte // its resolved scenario
+	files    map[string][]byte // its resolved scenario
+	identity map[string][]byte // those files, as far as they tell one sweep from another
 }
 
 // Sweep is a plan, and its folder once it has one.
@@ -199,6 +200,7 @@ func New(o Options) (*Sweep, error) {
 			return nil, placeValues(err, all, w.settings(p))
 		}
 		p.FirstSeed, p.files = s.Run.Seed, s.Files(results.ScenarioFile)
+		p.identity = withoutPositions(s, p.files)
 		if i == 0 {
 			w.Name = s.Name
 		}
@@ -208,12 +210,25 @@ func New(o Options) (*Sweep, error) {
 			}
 		}
 		for _, name := range slices.Sorted(maps.Keys(p.files)) {
-			fmt.Fprintf(id, "%q %x", p.Values, sha256.Sum256(p.files[name]))
+			fmt.Fprintf(id, "%q %x", p.Values, sha256.Sum256(p.identity[name]))
 		}
 	}
 	w.Assumed = slices.Clone(w.Notes)
 	w.ID = fmt.Sprintf("%x", id.Sum(nil)[:6])
 	return w, nil
+}
+
+// withoutPositions returns a scenario's files as if no node had a position, since those change no result.
+func withoutPositions(s *topo.Scenario, files map[string][]byte) map[string][]byte {
+	if !slices.ContainsFunc(s.Nodes, func(n topo.Node) bool { return n.Position != nil }) {
+		return files
+	}
+	bare := *s
+	bare.Nodes = slices.Clone(s.Nodes)
+	for i := range bare.Nodes {
+		bare.Nodes[i].Position = nil
+	}
+	return bare.Files(results.ScenarioFile)
 }
 
 // placeValues rewords the error of a point, which names its values as if --set had given them.

@@ -16,7 +16,7 @@ func (w *Sweep) adopt(earlier *Sweep) bool {
 		return false
 	}
 	for i, p := range w.Points {
-		for name, data := range p.files {
+		for name, data := range p.identity {
 			stored, err := os.ReadFile(filepath.Join(earlier.pointPath(i), name))
 			if err != nil || !sameButForAuto(withPresentDefaultModel(stored, data), data) {
 				return false

@@ -224,3 +224,20 @@ func TestMistakesInAStudyAreFoundBeforeItRuns(t *testing.T) {
 		contains(t, err.Error(), "s.yaml:"+c.line+":", c.want)
 	}
 }
+
+func TestASweepOfFlowsShowsFairnessAndSaysThatSeedsChangeNothing(t *testing.T) {
+	const flows = `
+nodes: [user, repo]
+links: [{ends: [user, repo], rate: 2Mbit}]
+catalogs: [{prefix: /a, at: repo}]
+consumers: [{at: user, prefix: /a, flows: 2, control: fixed}]
+run: {duration: 2s}
+sweep: {vary: [{path: links.0.rate, values: [1Mbit, 2Mbit]}]}
+`
+	simulate := func(ctx context.Context, s *topo.Scenario, out string) (*experiments.Report, error) {
+		return experiments.Simulate(ctx, s, experiments.Options{Out: out})
+	}
+	_, file := sweepOf(t, flows, Options{Seeds: 2, Engine: Sim}, simulate)
+	contains(t, file("report.html"), "Jain&#39;s index", "At 2 points, every seed gave the same results")
+	contains(t, file("figures/throughput-bps.svg"), "throughput (Mbit/s)")
+}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -54,9 +55,15 @@ type estimate struct {
 	Runs   int            `json:"runs"` // that have the metric
 }
 
+// varies reports whether the seeds differed by more than rounding.
+func (e estimate) varies() bool {
+	const rounding = 1e-8
+	return float64(e.Margin) > rounding*math.Abs(float64(e.Mean))
+}
+
 // String gives the mean as many decimals as its interval has.
 func (e estimate) String() string {
-	if !(e.Margin > 0) {
+	if !e.varies() {
 		return text.Significant(float64(e.Mean), 3)
 	}
 	margin := text.Significant(float64(e.Margin), 2)
@@ -82,6 +89,13 @@ func (t *Table) plotted() (names []string) {
 	return names
 }
 
+// flowMetrics are those that tell how flows fared.
+var flowMetrics = []string{"throughput_bps", "jain_index", "jain_over_model", "rate_over_model"}
+
+func (t *Table) hasFlows() bool {
+	return slices.ContainsFunc(t.Rows, func(r row) bool { return r.Metrics["rate_over_model"].Runs > 0 })
+}
+
 // tables words the outcome for a reader, a few metrics at a time: those of the study's figures,
 // or else the first of the usual ones, and then all that the runs or the study add.
 func (t *Table) tables() (tables [][][]string) {
@@ -89,7 +103,8 @@ func (t *Table) tables() (tables [][][]string) {
 	var shown []metric
 	for i, m := range t.metrics {
 		inStudy := slices.ContainsFunc(t.study.Metrics, func(given study.Metric) bool { return given.Name == m.name })
-		if plotted == nil && i < shownMetrics || i >= len(usualMetrics) || inStudy || slices.Contains(plotted, m.name) {
+		usual := i < shownMetrics || t.hasFlows() && slices.Contains(flowMetrics, m.name)
+		if plotted == nil && usual || i >= len(usualMetrics) || inStudy || slices.Contains(plotted, m.name) {
 			shown = append(shown, m)
 		}
 	}

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -109,6 +110,16 @@ func (t *Table) accepts(letter mark) bool {
 	return slices.ContainsFunc(t.study.Accept, func(words string) bool { return words != "" && strings.Contains(w.Text, words) })
 }
 
+// unvariedPoints counts the points with several runs at which no metric depends on the seed.
+func (t *Table) unvariedPoints() (count int) {
+	for _, r := range t.Rows {
+		if r.Runs > 1 && !slices.ContainsFunc(slices.Collect(maps.Values(r.Metrics)), estimate.varies) {
+			count++
+		}
+	}
+	return count
+}
+
 // warnings words all that a reader of the means must know.
 func (t *Table) warnings() (warnings []string) {
 	if t.Excluded > 0 {
@@ -120,6 +131,10 @@ func (t *Table) warnings() (warnings []string) {
 	}
 	if t.Unmet > 0 {
 		warnings = append(warnings, fmt.Sprintf("The scenario's expect was not met in %s; see expect_ok in runs.csv.", text.Count(t.Unmet, "run")))
+	}
+	if n := t.unvariedPoints(); n > 0 {
+		warnings = append(warnings, fmt.Sprintf("At %s, every seed gave the same results. Those have no interval, and can hinge on exact timing, so a ranking of them proves little. Give a link some jitter or loss.",
+			text.Count(n, "point")))
 	}
 	warnings = append(warnings, t.precisionWarning()...)
 	for _, name := range t.plotted() {

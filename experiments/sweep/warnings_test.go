@@ -101,7 +101,7 @@ run: {duration: 60s}`
 		{"the page", file("report.html"), words, 1},
 		{"warnings.csv", file("warnings.csv"), words, 2},
 		{"runs.csv", file("runs.csv"), ",false," + string(filling.Mark), 2},
-		{"sweep.csv", file("sweep.csv"), ",2,0," + string(filling.Mark), len(usualMetrics)},
+		{"sweep.csv", file("sweep.csv"), ",0," + string(filling.Mark) + "\n", len(usualMetrics)},
 		{"the figure's mark", file("figures/hit-ratio.svg"), ">" + string(filling.Mark) + "<", 1},
 		{"the figure's footnote", file("figures/hit-ratio.svg"), "Hollow marks have warnings", 1},
 	} {

@@ -89,5 +89,9 @@ func Abilene() *Graph {
 	return &Graph{
 		Names: []string{"seattle", "sunnyvale", "los-angeles", "denver", "houston", "kansas-city", "indianapolis", "atlanta", "chicago", "washington", "new-york"},
 		Links: [][2]int{{0, 1}, {0, 3}, {1, 2}, {1, 3}, {2, 4}, {3, 5}, {4, 5}, {4, 7}, {5, 6}, {6, 7}, {6, 8}, {7, 9}, {8, 10}, {9, 10}},
+		Positions: Project([]Place{
+			{47.6, -122.3}, {37.4, -122.0}, {34.1, -118.2}, {39.7, -105.0}, {29.8, -95.4}, {39.1, -94.6},
+			{39.8, -86.2}, {33.7, -84.4}, {41.9, -87.6}, {38.9, -77.0}, {40.7, -74.0},
+		}),
 	}
 }

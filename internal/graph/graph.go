@@ -7,6 +7,8 @@ import "slices"
 type Graph struct {
 	Names []string
 	Links [][2]int
+	// Positions is by node, or nil.
+	Positions []Position
 }
 
 func (g *Graph) add(name string) int {

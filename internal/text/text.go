@@ -153,6 +153,14 @@ func Percent(fraction float64) string {
 	return Fixed(100*fraction, 1) + "%"
 }
 
+// SmallPercent is Percent for a share that matters although it is tiny, such as a loss ratio.
+func SmallPercent(fraction float64) string {
+	if fraction > 0 && fraction < 0.01 {
+		return Significant(100*fraction, 2) + "%"
+	}
+	return Percent(fraction)
+}
+
 // Count writes a number of things.
 func Count(n int, thing string) string {
 	if n != 1 {

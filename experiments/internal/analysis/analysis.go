@@ -65,9 +65,6 @@ func (p *Prediction) Analyze(ctx context.Context, records *Records, meters *Mete
 			tally.expect(f)
 			loads.add(f)
 			spread.add(f, a.cachedChunks(&f.Download))
-		}
-		// A download that is a flow too is judged by its rate.
-		if f.measured() && meters.flows[f.Job.Flow] == nil {
 			gap.add(f)
 		}
 	})

@@ -97,7 +97,7 @@ func (a *analyst) blame(ctx context.Context) (blames []blame, total float64, err
 	discarded := a.discardedData()
 	ports := newOccupancy(a.s, func(f *fluid, busiest topo.PortID, busy float64) {
 		l := lag{fluid: f, busiest: busiest, busy: busy}
-		if !f.measured() || a.meters.flows[f.Job.Flow] != nil || !(f.ideal > 0) || l.excess() <= 0 {
+		if !f.measured() || !(f.ideal > 0) || l.excess() <= 0 {
 			return
 		}
 		c := a.diagnose(&l, discarded)

@@ -106,6 +106,7 @@ func (c *coder) download(d *emu.Download) {
 	code(c, &job.Item)
 	code(c, &job.Start)
 	code(c, &job.Version)
+	code(c, &job.Stop)
 	code(c, &r.Flow)
 	c.status(&r.Status)
 	code(c, &r.End)

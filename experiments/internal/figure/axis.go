@@ -4,6 +4,10 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
 
 	"github.com/ccnemu/ccnemu/internal/text"
 )
@@ -14,21 +18,18 @@ type Axis struct {
 	Log   bool
 	// Range is empty, or has the least and the most that the axis shows.
 	Range []float64
+	// Ticks, if not nil, are the only values that are marked. The axis then need not include zero.
+	Ticks []float64
 	// Categories, on the vertical axis, name the values 0, 1, ... from the top.
 	Categories []string
 }
 
-type tick struct {
-	value float64
-	label string
-}
-
-// scale is an Axis fitted to its data and its place.
+// scale is an Axis fitted to its data. It chooses its own ticks, since the library
+// labels only whole decades of a logarithmic axis, and leaves a linear one without ticks at its ends.
 type scale struct {
 	Axis
 	least, most float64
-	from, to    float64 // on the page
-	ticks       []tick
+	ticks       []plot.Tick
 }
 
 // Shows reports whether a value has a place on the axis.
@@ -39,18 +40,30 @@ func (a Axis) Shows(v float64) bool {
 
 func (a Axis) fit(values []float64) *scale {
 	s := &scale{Axis: a}
-	switch values = slices.DeleteFunc(values, func(v float64) bool { return !a.Shows(v) }); {
+	values = slices.DeleteFunc(values, func(v float64) bool { return !a.Shows(v) })
+	switch {
 	case a.Categories != nil:
-		s.least, s.most = float64(len(a.Categories))-0.5, -0.5
+		s.least, s.most = -0.5, float64(len(a.Categories))-0.5
 		for i, name := range a.Categories {
-			s.ticks = append(s.ticks, tick{float64(i), name})
+			s.ticks = append(s.ticks, plot.Tick{Value: float64(i), Label: name})
 		}
 	case a.Range != nil:
 		s.fitRange()
 	case a.Log:
 		s.fitLog(slices.Min(values), slices.Max(values))
+	case a.Ticks != nil && slices.Min(values) < slices.Max(values):
+		room := (slices.Max(values) - slices.Min(values)) / 20
+		s.least, s.most = slices.Min(values)-room, slices.Max(values)+room
 	default:
 		s.fitLinear(min(0, slices.Min(values)), max(0, slices.Max(values)))
+	}
+	if a.Ticks != nil {
+		s.ticks = nil
+		for _, v := range slices.Sorted(slices.Values(a.Ticks)) {
+			if v >= s.least && v <= s.most {
+				s.addTick(v)
+			}
+		}
 	}
 	return s
 }
@@ -64,7 +77,7 @@ func (s *scale) fitRange() {
 	}
 	s.least, s.most = least, most
 	rounding := 1e-9 * (most - least)
-	s.ticks = slices.DeleteFunc(s.ticks, func(t tick) bool { return t.value < least-rounding || t.value > most+rounding })
+	s.ticks = slices.DeleteFunc(s.ticks, func(t plot.Tick) bool { return t.Value < least-rounding || t.Value > most+rounding })
 	if len(s.ticks) < 2 {
 		s.ticks = nil
 		s.addTick(least)
@@ -74,11 +87,13 @@ func (s *scale) fitRange() {
 
 func (s *scale) addTick(v float64) {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 6, 64), 64) // reads its own output
-	format := byte('f')
+	label := strconv.FormatFloat(rounded+0, 'f', -1, 64)
 	if size := math.Abs(v); size >= 1e6 || size < 1e-4 && size > 0 {
-		format = 'g'
+		mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(rounded, 'e', -1, 64), "e")
+		power, _ := strconv.Atoi(exponent)
+		label = mantissa + "e" + strconv.Itoa(power)
 	}
-	s.ticks = append(s.ticks, tick{v, strconv.FormatFloat(rounded+0, format, -1, 64)})
+	s.ticks = append(s.ticks, plot.Tick{Value: v, Label: strings.ReplaceAll(label, "-", "−")})
 }
 
 func (s *scale) fitLinear(least, most float64) {
@@ -97,8 +112,9 @@ func (s *scale) fitLinear(least, most float64) {
 }
 
 func (s *scale) fitLog(least, most float64) {
-	const margin = 1.2
-	if s.least, s.most = least/margin, most*margin; s.most < 6*s.least {
+	const room = 1.2
+	s.least, s.most = least/room, most*room
+	if s.most < 6*s.least {
 		middle := math.Sqrt(least * most)
 		s.least, s.most = middle/2.5, middle*2.5
 	}
@@ -117,11 +133,50 @@ func (s *scale) fitLog(least, most float64) {
 	}
 }
 
-// place keeps a value on the axis.
-func (s *scale) place(v float64) float64 {
-	share := (v - s.least) / (s.most - s.least)
-	if s.Log {
-		share = math.Log(max(v, s.least)/s.least) / math.Log(s.most/s.least)
+func (s *scale) normalizer() plot.Normalizer {
+	switch {
+	case s.Categories != nil:
+		return plot.InvertedScale{Normalizer: plot.LinearScale{}}
+	case s.Log:
+		return plot.LogScale{}
 	}
-	return s.from + min(max(share, 0), 1)*(s.to-s.from)
+	return plot.LinearScale{}
+}
+
+// thinLabels keeps every second label, or every third and so on, until none touches the next on a horizontal axis of some length.
+func (s *scale) thinLabels(length vg.Length) {
+	const gap = 3
+	crowded := func(step int) bool {
+		for i := step; i < len(s.ticks); i += step {
+			left, right := s.ticks[i-step], s.ticks[i]
+			share := s.normalizer().Normalize(s.least, s.most, right.Value) - s.normalizer().Normalize(s.least, s.most, left.Value)
+			if vg.Length(share)*length < (textWidth(smallSize, left.Label)+textWidth(smallSize, right.Label))/2+gap {
+				return true
+			}
+		}
+		return false
+	}
+	step := 1
+	for crowded(step) {
+		step++
+	}
+	for i := range s.ticks {
+		if i%step != 0 {
+			s.ticks[i].Label = ""
+		}
+	}
+}
+
+// apply sets up an axis of the library, whose label may be so long.
+func (s *scale) apply(axis *plot.Axis, length vg.Length) {
+	axis.Min, axis.Max, axis.Scale = s.least, s.most, s.normalizer()
+	axis.Padding = 0
+	axis.Tick.Marker, axis.Tick.Length = plot.ConstantTicks(s.ticks), 2.5
+	axis.Tick.Label.Font = textStyle(smallSize, ink).Font
+	axis.Label.TextStyle.Font, axis.Label.Padding = textStyle(labelSize, ink).Font, 2
+	lines := wrap(s.Label, labelSize, length)
+	if len(lines) > 2 {
+		lines = []string{lines[0], fit(strings.Join(lines[1:], " "), labelSize, length)}
+	}
+	axis.Label.Text = strings.Join(lines, "\n")
 }

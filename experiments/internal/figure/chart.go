@@ -1,44 +1,17 @@
 package figure
 
 import (
-	"image/color"
+	"fmt"
+	"math"
 	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/ccnemu/ccnemu/internal/text"
 )
-
-// Style is how a series is drawn.
-type Style int
-
-// The styles.
-const (
-	Marks Style = iota
-	Line
-	MarkedLine
-	DashedLine
-	Cloud  // small marks, for many
-	Hollow // outlined marks, for a model beside its measurement
-)
-
-// Datum is a point, with half the width of its confidence interval or zero.
-// The interval lies along the vertical axis, unless that has categories.
-type Datum struct {
-	X, Y, Margin float64
-	Doubtful     bool   // its mark is hollow
-	Label        string // stands beside the mark
-}
-
-// Series is some data of one kind.
-type Series struct {
-	Label string
-	Style Style
-	Look  int // picks the colour and the marker
-	Data  []Datum
-}
-
-// Event is a moment to mark on the horizontal axis.
-type Event struct {
-	At    float64
-	Label string
-}
 
 // Chart is a plot on two axes.
 type Chart struct {
@@ -48,72 +21,125 @@ type Chart struct {
 	Events               []Event
 	// Diagonal labels the line on which both values are equal, if there is to be one.
 	Diagonal string
-	// Footnotes are part of the picture, and so go wherever that does.
+	// Footnotes say what is left out. They are part of the picture, and so go wherever that does.
 	Footnotes []string
 }
 
-const (
-	chartWidth  = 400
-	plotHeight  = 200
-	rowHeight   = 14
-	legendEntry = 24 // the room for a sample
-)
+// Panel is one of several plots on the same scales.
+type Panel struct {
+	Heading string
+	Series  []Series
+}
 
-// Draw leaves out data that the axes cannot show. It returns nil if that is all.
-func (c Chart) Draw() *Drawing {
-	c.Series = c.visible(c.Series)
-	if len(c.Series) == 0 {
+// Draw leaves out data that the axes cannot show, and says so. It returns nil if that is all.
+func (c Chart) Draw() *Drawing { return c.DrawPanels([]Panel{{Series: c.Series}}) }
+
+// DrawPanels is Draw for panels in place of the chart's own series. They share one legend.
+func (c Chart) DrawPanels(panels []Panel) *Drawing {
+	shown, offAxes := c.visible(panels)
+	var all []Series
+	mostSeries := 0
+	for _, p := range shown {
+		all = append(all, p.Series...)
+		mostSeries = max(mostSeries, len(p.Series))
+	}
+	if len(all) == 0 {
 		return nil
 	}
-	d := &Drawing{Name: c.Name, Title: c.Title, Caption: c.Caption, width: chartWidth}
-	series := c.Series // without the diagonal
-	d.records = func() [][]string { return c.records([]Panel{{Series: series}}) }
-	x, y := c.scales(len(c.Series))
-	d.axes(x, y)
-	if c.Diagonal != "" {
-		c.Series = append(c.Series, Series{Label: c.Diagonal, Style: DashedLine, Look: len(palette) - 1, Data: []Datum{{X: x.least, Y: x.least}, {X: x.most, Y: x.most}}})
+	notes := slices.Clone(c.Footnotes)
+	if offAxes > 0 {
+		notes = append(notes, fmt.Sprintf("Left out, for lack of a place on the axes: %s.", text.Count(offAxes, "point")))
 	}
-	d.events(c.Events, x, y)
-	d.plotAll(c.Series, x, y)
-	d.legend(c.Series, y.from+3*rowHeight)
-	d.footnotes(c.Footnotes)
+	if len(c.Events) > 1 {
+		notes = append(notes, "Dotted vertical lines mark events.")
+	}
+	grid := c.arrange(len(panels), mostSeries)
+	x, y := c.scales(all, grid)
+	var extra []Series
+	if c.Diagonal != "" {
+		extra = []Series{{Label: c.Diagonal, Style: DashedLine, Look: black, Data: []Datum{{X: x.least, Y: x.least}, {X: x.most, Y: x.most}}}}
+	}
+	traces := c.tracer(all)
+	under := newFooter(legendOf(traces(slices.Concat(all, extra))), notes, grid.width)
+	d := &Drawing{Name: c.Name, Title: c.Title, Caption: c.Caption, Wide: grid.width > columnWidth, width: grid.width}
+	d.height = vg.Length(math.Ceil(float64(vg.Length(grid.Rows)*grid.panelHeight + under.height())))
+	d.records = func() [][]string { return c.records(shown) }
+	d.paint = func(canvas draw.Canvas) {
+		under.paint(canvas)
+		above := draw.Crop(canvas, 0, 0, under.height(), 0)
+		for i, panel := range shown {
+			p := c.newPlot(panel.Heading, x, y, grid)
+			for _, t := range traces(slices.Concat(c.spread(panel.Series), extra)) {
+				p.Add(t)
+			}
+			p.Draw(grid.At(above, i%grid.Cols, i/grid.Cols))
+		}
+	}
 	return d
 }
 
-func (c Chart) visible(series []Series) (all []Series) {
-	for _, s := range series {
-		s.Data = slices.DeleteFunc(slices.Clone(s.Data), func(p Datum) bool { return !c.X.Shows(p.X) || !c.Y.Shows(p.Y) })
-		if len(s.Data) > 0 {
-			all = append(all, s)
+// visible returns the panels with the data that the axes can show. It counts the points that have values, and no place.
+func (c Chart) visible(panels []Panel) (shown []Panel, offAxes int) {
+	for _, panel := range panels {
+		kept := Panel{Heading: panel.Heading}
+		for _, s := range panel.Series {
+			s.Data = slices.DeleteFunc(slices.Clone(s.Data), func(p Datum) bool { return !text.Known(p.X) || !text.Known(p.Y) })
+			known := len(s.Data)
+			s.Data = slices.DeleteFunc(s.Data, func(p Datum) bool { return !c.X.Shows(p.X) || !c.Y.Shows(p.Y) })
+			offAxes += known - len(s.Data)
+			if len(s.Data) > 0 {
+				kept.Series = append(kept.Series, s)
+			}
 		}
+		shown = append(shown, kept)
 	}
-	return all
+	return shown, offAxes
 }
 
-func (d *Drawing) plotAll(series []Series, x, y *scale) {
-	for i, s := range series {
-		// Within a category, the series stand a little apart.
-		shift := 0.0
-		if y.Categories != nil {
-			shift = 0.6 * ((float64(i)+0.5)/float64(len(series)) - 0.5)
-		}
-		d.plot(s, x, y, shift)
-	}
+// arrangement is the grid of a chart's panels.
+type arrangement struct {
+	draw.Tiles
+	width, panelHeight vg.Length
 }
 
-func (d *Drawing) footnotes(notes []string) {
-	for _, note := range notes {
-		d.write(Point{rowHeight, d.height}, left, grey, shorten(note, d.width-2*rowHeight))
-		d.height += rowHeight
+func (a arrangement) panelWidth() vg.Length { return a.width/vg.Length(a.Cols) - 2*margin }
+
+// arrange leaves room for so many series in each category.
+func (c Chart) arrange(panels, series int) arrangement {
+	const usualHeight, narrowHeight, besideRows = 150, 135, 38
+	a := arrangement{width: columnWidth, panelHeight: usualHeight}
+	a.Cols = min(panels, 3)
+	if panels == 4 || c.Y.Categories != nil {
+		a.Cols = min(panels, 2)
 	}
+	a.Rows = (panels + a.Cols - 1) / a.Cols
+	a.PadLeft, a.PadRight, a.PadTop, a.PadBottom, a.PadX, a.PadY = margin, 2*margin, margin, margin, 2*margin, 2*margin
+	longName := func(name string) bool { return textWidth(smallSize, name) > columnWidth/2-2*margin }
+	if a.Cols > 1 || slices.ContainsFunc(c.Y.Categories, longName) {
+		a.width = pageWidth
+	}
+	if a.Cols > 2 {
+		a.panelHeight = narrowHeight
+	}
+	if c.Y.Categories != nil {
+		a.panelHeight = besideRows + vg.Length(len(c.Y.Categories))*(lineSpace+vg.Length(2*series))
+	}
+	if panels > 1 {
+		a.panelHeight += lineSpace
+	}
+	if len(c.Events) > 0 {
+		a.PadTop += lineSpace
+		a.panelHeight += lineSpace
+	}
+	return a
 }
 
-// scales leaves room for so many series in each category.
-func (c Chart) scales(series int) (x, y *scale) {
+func (c Chart) scales(series []Series, grid arrangement) (x, y *scale) {
 	var xs, ys []float64
-	for _, s := range c.Series {
+	for _, s := range series {
 		for _, p := range s.Data {
-			if xs, ys = append(xs, p.X), append(ys, p.Y); c.Y.Categories != nil {
+			xs, ys = append(xs, p.X), append(ys, p.Y)
+			if c.Y.Categories != nil {
 				xs = append(xs, p.X+p.Margin)
 			} else {
 				ys = append(ys, p.Y+p.Margin)
@@ -125,117 +151,73 @@ func (c Chart) scales(series int) (x, y *scale) {
 		ys = slices.Clone(xs)
 	}
 	x, y = c.X.fit(xs), c.Y.fit(ys)
-	widest := 0.0
+	besideAxis := vg.Length(0)
 	for i := range y.ticks {
-		y.ticks[i].label = shorten(y.ticks[i].label, chartWidth/2)
-		widest = max(widest, textWidth(y.ticks[i].label))
+		y.ticks[i].Label = fit(y.ticks[i].Label, smallSize, grid.panelWidth()/2)
+		besideAxis = max(besideAxis, textWidth(smallSize, y.ticks[i].Label))
 	}
-	x.from, x.to, y.to, y.from = widest+2*rowHeight, chartWidth-20, rowHeight, rowHeight+plotHeight
-	if y.Categories != nil {
-		y.from = y.to + float64(len(y.Categories))*(rowHeight+2*float64(series))
-	}
+	x.thinLabels(grid.panelWidth() - besideAxis - 3*lineSpace)
 	return x, y
 }
 
-func (d *Drawing) axes(x, y *scale) {
-	for _, t := range x.ticks {
-		d.line(faint, 0.5, false, Point{x.place(t.value), y.from}, Point{x.place(t.value), y.to})
-		d.write(Point{x.place(t.value), y.from + 10}, centre, ink, t.label)
-	}
-	for _, t := range y.ticks {
-		d.line(faint, 0.5, false, Point{x.from, y.place(t.value)}, Point{x.to, y.place(t.value)})
-		d.write(Point{x.from - 7, y.place(t.value)}, right, ink, t.label)
-	}
-	d.line(ink, 0.7, false, Point{x.from, y.to}, Point{x.from, y.from}, Point{x.to, y.from})
-	d.write(Point{(x.from + x.to) / 2, y.from + 24}, centre, ink, shorten(x.Label, x.to-x.from+30))
-	if y.Label != "" {
-		d.shapes = append(d.shapes, shape{points: []Point{{rowHeight, (y.from + y.to) / 2}}, colour: ink, text: printable(shorten(y.Label, y.from)), align: centre, upright: true})
-	}
-}
-
-// events labels those that have room.
-func (d *Drawing) events(events []Event, x, y *scale) {
-	free := 0.0
-	for _, e := range events {
-		if e.At > x.most {
-			break
-		}
-		at, label := x.place(e.At), shorten(e.Label, 140)
-		d.line(grey, 0.7, true, Point{at, y.from}, Point{at, y.to - 2})
-		d.shapes[len(d.shapes)-1].tip = e.Label
-		if start := min(max(at-textWidth(label)/2, 0), chartWidth-textWidth(label)); start >= free {
-			d.write(Point{start, y.to - 8}, left, grey, label)
-			free = start + textWidth(label) + 6
-		}
-	}
-}
-
-func (s Series) colour() color.NRGBA { return palette[s.Look%len(palette)] }
-
-// Looks is how many series can differ. Once the colours are used up, they come again with other markers.
-const Looks = 49
-
-func (s Series) marker() marker { return markers[(s.Look+s.Look/len(palette))%len(markers)] }
-
-func (d *Drawing) plot(s Series, x, y *scale, shift float64) {
-	var points []Point
-	for _, p := range s.Data {
-		at := Point{x.place(p.X), y.place(p.Y + shift)}
-		if points = append(points, at); p.Margin > 0 && y.Categories != nil {
-			d.line(s.colour(), 0.9, false, Point{x.place(p.X - p.Margin), at.Y}, Point{x.place(p.X + p.Margin), at.Y})
-		} else if p.Margin > 0 {
-			d.line(s.colour(), 0.9, false, Point{at.X, y.place(p.Y - p.Margin)}, Point{at.X, y.place(p.Y + p.Margin)})
-		}
-	}
-	d.trace(s, points, points)
-	for i, p := range s.Data {
-		if p.Doubtful {
-			ring := s.marker().outline(points[i], 3)
-			d.fill(white, ring)
-			d.line(s.colour(), 0.9, false, append(ring, ring[0])...)
-		}
-		start := min(points[i].X+5, d.width-textWidth(p.Label))
-		d.write(Point{start, points[i].Y - 7}, left, s.colour(), p.Label)
-	}
-}
-
-func (d *Drawing) trace(s Series, line, marks []Point) {
-	joined := s.Style == Line || s.Style == MarkedLine || s.Style == DashedLine
-	if joined && len(line) > 1 {
-		if d.line(s.colour(), 1.2, s.Style == DashedLine, line...); s.Style != MarkedLine {
-			return
-		}
-	}
-	m := s.marker()
-	for _, at := range marks {
-		switch s.Style {
-		case Cloud:
-			d.fill(s.colour(), markers[1].outline(at, 1))
-		case Hollow, DashedLine:
-			ring := m.outline(at, 4)
-			d.line(s.colour(), 0.9, false, append(ring, ring[0])...)
-		default:
-			d.fill(s.colour(), m.outline(at, 2.6))
-		}
-	}
-}
-
-// legend ends the drawing with as many rows as the series need.
-func (d *Drawing) legend(all []Series, top float64) {
-	at := Point{rowHeight, top}
+// tracer returns a function that readies some of a chart's series for plotting.
+func (c Chart) tracer(all []Series) func([]Series) []trace {
+	looks := map[Style]map[Look]bool{Line: {}, DashedLine: {}}
 	for _, s := range all {
-		label := shorten(s.Label, d.width-2*rowHeight-legendEntry)
-		if at.X+legendEntry+textWidth(label) > d.width-rowHeight {
-			at = Point{rowHeight, at.Y + rowHeight}
+		if looks[s.Style] != nil && !s.Unlisted {
+			looks[s.Style][s.Look] = true
 		}
-		if len(s.Data) == 1 && s.Style == Line {
-			s.Style = Marks
-		} else if len(s.Data) == 1 && s.Style == DashedLine {
-			s.Style = Hollow
-		}
-		d.trace(s, []Point{at, {at.X + 20, at.Y}}, []Point{{at.X + 10, at.Y}})
-		d.write(Point{at.X + legendEntry, at.Y}, left, ink, label)
-		at.X += legendEntry + textWidth(label) + rowHeight
 	}
-	d.height = float64(int(at.Y + rowHeight))
+	return func(series []Series) (traces []trace) {
+		for _, s := range series {
+			traces = append(traces, trace{Series: s, rivals: len(looks[s.Style]) > 1, across: c.Y.Categories != nil})
+		}
+		return traces
+	}
+}
+
+// legendOf lists a series once, however many panels have it.
+func legendOf(traces []trace) (entries []entry) {
+	type identity struct {
+		label string
+		look  Look
+	}
+	listed := map[identity]bool{}
+	for _, t := range traces {
+		if id := (identity{t.Label, t.Look}); !listed[id] && !t.Unlisted {
+			listed[id] = true
+			entries = append(entries, t.entry())
+		}
+	}
+	return entries
+}
+
+// spread sets the series a little apart within each category.
+func (c Chart) spread(series []Series) (apart []Series) {
+	if c.Y.Categories == nil {
+		return series
+	}
+	for i, s := range series {
+		s.Data = slices.Clone(s.Data)
+		for j := range s.Data {
+			s.Data[j].Y += 0.6 * ((float64(i)+0.5)/float64(len(series)) - 0.5)
+		}
+		apart = append(apart, s)
+	}
+	return apart
+}
+
+func (c Chart) newPlot(heading string, x, y *scale, grid arrangement) *plot.Plot {
+	p := plot.New()
+	p.BackgroundColor = nil
+	p.Title.Text = fit(heading, labelSize, grid.panelWidth())
+	p.Title.TextStyle.Font, p.Title.Padding = textStyle(labelSize, ink).Font, margin
+	x.apply(&p.X, grid.panelWidth()-2*lineSpace)
+	y.apply(&p.Y, grid.panelHeight-3*lineSpace)
+	p.X.Tick.Label.YAlign = -1.2 // or the labels touch their ticks
+	lines := plotter.NewGrid()
+	lines.Vertical = draw.LineStyle{Color: faint, Width: 0.4}
+	lines.Horizontal = lines.Vertical
+	p.Add(lines, eventLines(c.Events))
+	return p
 }

@@ -13,7 +13,7 @@ func (c Chart) records(panels []Panel) [][]string {
 	records := [][]string{{"panel", "series", "x", "y", "ci95", "warned", "x_axis", "y_axis"}}
 	number := func(v float64) string { return strconv.FormatFloat(v, 'g', 9, 64) }
 	for _, panel := range panels {
-		for _, s := range c.visible(panel.Series) {
+		for _, s := range panel.Series {
 			for _, p := range s.Data {
 				y, margin := number(p.Y), ""
 				if row := int(p.Y); row >= 0 && row < len(c.Y.Categories) {

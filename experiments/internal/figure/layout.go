@@ -5,77 +5,83 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/plot/vg"
+
 	"github.com/ccnemu/ccnemu/internal/graph"
 )
 
-// layout places a graph's nodes within the unit square. A small tree gets columns
-// that end at the first root, a large one rings, and any other graph distances like its hops.
-func layout(n int, links []Link, root int) []Point {
-	const mostRows, mostRelaxed = 32, 1500
-	g := graph.Graph{Names: make([]string, n)}
-	for _, l := range links {
+const mostHeight vg.Length = 340
+
+// layout places the nodes within a width, from the origin, and returns the height that they take.
+// Nodes with positions go there. A small tree gets columns, a large one rings, and any other graph distances like its hops.
+func (n Network) layout(width, radius vg.Length) (places []vg.Point, height vg.Length) {
+	const mostRows, rowHeight, mostRelaxed, heightPerHop = 32, 34, 1500, 70
+	g := graph.Graph{Names: make([]string, len(n.Nodes))}
+	for _, l := range n.Links {
 		g.Links = append(g.Links, l.Ends)
 	}
 	neighbours := g.Neighbours()
-	places, rows, isForest := layers(neighbours, root)
-	if !isForest || rows > mostRows {
-		for i, p := range places {
-			sin, cos := math.Sincos(2 * math.Pi * p.Y / rows)
-			places[i] = Point{-p.X * cos, -p.X * sin}
-		}
+	if n.hasMap(neighbours) {
+		return n.onMap(neighbours, width, radius)
 	}
-	if !isForest && n <= mostRelaxed {
+	root := max(0, slices.IndexFunc(n.Nodes, func(n Node) bool { return n.Role == Repository }))
+	forest := newForest(neighbours, root)
+	places, rows := forest.columns()
+	if forest.complete && rows <= mostRows {
+		if ends, found := n.neck(forest); found {
+			places, rows = twoSided(neighbours, ends)
+		}
+		height = min(rowHeight*(rows-1), mostHeight)
+		stretch(places, width, height)
+		return places, height
+	}
+	for id, p := range places {
+		places[id] = turn(vg.Point{X: -p.X}, 2*math.Pi*float64(p.Y/rows))
+	}
+	height = mostHeight
+	if !forest.complete && len(places) <= mostRelaxed {
 		relax(places, neighbours)
+		lieFlat(places)
+		height = min(height, heightPerHop*bounds(places).Size().Y)
 	}
-	for _, side := range []func(*Point) *float64{func(p *Point) *float64 { return &p.X }, func(p *Point) *float64 { return &p.Y }} {
-		least, most := math.Inf(1), math.Inf(-1)
-		for i := range places {
-			least, most = min(least, *side(&places[i])), max(most, *side(&places[i]))
-		}
-		for i := range places {
-			if v := side(&places[i]); most-least > 1e-6 {
-				*v = (*v - least) / (most - least)
-			} else {
-				*v = 0.5
-			}
-		}
-	}
-	return places
+	stretch(places, width, height)
+	return places, height
 }
 
-// layers gives each leaf of a spanning forest a row, and each other node the middle of its children's.
-func layers(neighbours [][]int, root int) (places []Point, rows float64, isForest bool) {
-	n := len(neighbours)
-	hops, children, treeEnds, ends := slices.Repeat([]int{-1}, n), make([][]int, n), 0, 0
-	places = make([]Point, n)
-	var place func(id int)
-	place = func(id int) {
-		places[id] = Point{-float64(hops[id]), rows}
-		for _, child := range children[id] {
-			place(child)
+// stretch makes the places fill a rectangle at the origin. Where they all agree, they go to its middle.
+func stretch(places []vg.Point, width, height vg.Length) {
+	r := bounds(places)
+	share := func(offset, size vg.Length) vg.Length {
+		if size < 1e-6 {
+			return 0.5
 		}
-		if c := children[id]; len(c) > 0 {
-			places[id].Y = (places[c[0]].Y + places[c[len(c)-1]].Y) / 2
-		} else {
-			rows++
-		}
+		return offset / size
 	}
-	for i := range n {
-		id := (root + i) % n
-		if ends += len(neighbours[id]); hops[id] >= 0 {
-			continue
-		}
-		for _, child := range graph.Spread(neighbours, id, hops)[1:] {
-			parent := neighbours[child][slices.IndexFunc(neighbours[child], func(other int) bool { return hops[other] == hops[child]-1 })]
-			children[parent], treeEnds = append(children[parent], child), treeEnds+2
-		}
-		place(id)
+	for id, p := range places {
+		places[id] = vg.Point{X: width * share(p.X-r.Min.X, r.Size().X), Y: height * share(p.Y-r.Min.Y, r.Size().Y)}
 	}
-	return places, rows, ends == treeEnds
+}
+
+// lieFlat turns the places so that their longer axis is horizontal.
+func lieFlat(places []vg.Point) {
+	var mean vg.Point
+	for _, p := range places {
+		mean = mean.Add(p.Scale(1 / vg.Length(len(places))))
+	}
+	var wider, slanted vg.Length
+	for _, p := range places {
+		p = p.Sub(mean)
+		wider += p.X*p.X - p.Y*p.Y
+		slanted += 2 * p.X * p.Y
+	}
+	angle := math.Atan2(float64(slanted), float64(wider)) / 2
+	for id, p := range places {
+		places[id] = turn(p, -angle)
+	}
 }
 
 // relax is stress minimisation by stochastic gradient descent (Zheng, Pawar and Goodman).
-func relax(places []Point, neighbours [][]int) {
+func relax(places []vg.Point, neighbours [][]int) {
 	const rounds, lastStep, nearest = 20, 0.05, 0.55
 	type pair struct{ a, b, hops int32 }
 	var pairs []pair
@@ -89,7 +95,7 @@ func relax(places []Point, neighbours [][]int) {
 	random := rand.New(rand.NewPCG(1, 1))
 	random.Shuffle(len(pairs), func(i, j int) { pairs[i], pairs[j] = pairs[j], pairs[i] })
 	for i := range places { // nodes on one spot could not part
-		places[i] = Point{places[i].X + random.Float64()/10, places[i].Y + random.Float64()/10}
+		places[i] = places[i].Add(vg.Point{X: vg.Length(random.Float64() / 10), Y: vg.Length(random.Float64() / 10)})
 	}
 	firstStep := float64(longest * longest)
 	for round := range rounds {
@@ -99,12 +105,12 @@ func relax(places []Point, neighbours [][]int) {
 			if p.hops < 0 { // on different islands
 				want = float64(longest)
 			}
-			distance := max(math.Sqrt((a.X-b.X)*(a.X-b.X)+(a.Y-b.Y)*(a.Y-b.Y)), 1e-9)
-			pull := min(1, step/(want*want)) * (distance - want) / (2 * distance)
-			if distance < nearest { // twins would lie on one spot
-				pull = min(pull, (distance-nearest)/(2*distance))
+			apart := max(float64(distance(a, b)), 1e-9)
+			pull := min(1, step/(want*want)) * (apart - want) / (2 * apart)
+			if apart < nearest { // twins would lie on one spot
+				pull = min(pull, (apart-nearest)/(2*apart))
 			}
-			places[p.a], places[p.b] = between(a, b, pull), between(b, a, pull)
+			places[p.a], places[p.b] = between(a, b, vg.Length(pull)), between(b, a, vg.Length(pull))
 		}
 	}
 }

@@ -1,11 +1,16 @@
 package figure
 
 import (
+	"fmt"
 	"image/color"
 	"math"
 	"slices"
 	"strings"
 
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/ccnemu/ccnemu/internal/graph"
 	"github.com/ccnemu/ccnemu/internal/text"
 )
 
@@ -24,6 +29,7 @@ type Node struct {
 	Name     string
 	Role     Role
 	HitRatio float64
+	Position *graph.Position // or nil
 }
 
 // Link is a link to draw. Use is that of its busier direction, or NaN.
@@ -42,9 +48,10 @@ type Network struct {
 }
 
 const (
-	networkWidth = 800
-	mostNamed    = 70 // nodes
-	mostLabelled = 20 // links
+	sideRoom     vg.Length = 62 // for the names at the left and the right
+	endRoom      vg.Length = 20 // above and below
+	mostNamed              = 70 // nodes
+	mostLabelled           = 20 // links
 )
 
 // blend goes from light to dark, so it reads without colour.
@@ -58,106 +65,147 @@ func blend(from, to color.NRGBA, share float64) color.NRGBA {
 
 // Draw lays the network out.
 func (n Network) Draw() *Drawing {
-	const side, top = 60, 30
-	places := layout(len(n.Nodes), n.Links, max(0, slices.IndexFunc(n.Nodes, func(n Node) bool { return n.Role == Repository })))
-	rows := map[float64]bool{}
-	for _, p := range places {
-		rows[p.Y] = true
+	s, notes := n.compose()
+	under := newFooter(n.key(), notes, pageWidth)
+	d := &Drawing{Name: n.Name, Title: n.Title, Caption: n.Caption, Wide: true, width: pageWidth}
+	d.height = vg.Length(math.Ceil(float64(s.frame.Max.Y + under.height())))
+	d.paint = func(c draw.Canvas) {
+		under.paint(c)
+		c.Push()
+		c.Translate(vg.Point{Y: under.height()})
+		n.paint(c, s)
+		c.Pop()
 	}
-	height, radius := min(50*float64(len(rows)-1), 540), min(9, max(1.5, 70/math.Sqrt(float64(len(n.Nodes)))))
-	for i, p := range places {
-		places[i] = Point{side + p.X*(networkWidth-2*side), top + p.Y*height}
-	}
-	d := &Drawing{Name: n.Name, Title: n.Title, Caption: n.Caption, width: networkWidth, height: top + height + 70}
-	parallel, middles := map[[2]int]float64{}, make([]Point, len(n.Links))
-	for i, l := range n.Links {
-		ends := [2]int{min(l.Ends[0], l.Ends[1]), max(l.Ends[0], l.Ends[1])}
-		a, b := places[ends[0]], places[ends[1]]
-		bend := min(parallel[ends], 4) * 22 / max(1, math.Hypot(a.X-b.X, a.Y-b.Y))
-		middles[i] = Point{(a.X+b.X)/2 + bend*(a.Y-b.Y), (a.Y+b.Y)/2 + bend*(b.X-a.X)}
-		parallel[ends]++
-		d.link(l.Use, max(0.5, radius/9), a, middles[i], b)
-		d.shapes[len(d.shapes)-1].tip = n.Nodes[ends[0]].Name + " – " + n.Nodes[ends[1]].Name + ": " + withShare(l.Label, l.Use, "busy")
-	}
-	for i, node := range n.Nodes {
-		d.node(node, places[i], radius)
-	}
-	for i := 0; i < len(n.Links) && len(n.Links) <= mostLabelled; i++ {
-		d.tag(Point{middles[i].X, middles[i].Y - 9}, grey, withShare(n.Links[i].Label, n.Links[i].Use, "busy"))
-	}
-	for i := 0; i < len(n.Nodes) && len(n.Nodes) <= mostNamed; i++ {
-		label := shorten(n.Nodes[i].Name, 2*side-10)
-		if len(n.Links) <= mostLabelled {
-			label = withShare(label, n.Nodes[i].HitRatio, "hits")
-		}
-		if len(rows) > 24 && (places[i].X == side) { // leaves in a column
-			d.write(Point{side - radius - 4, places[i].Y}, right, ink, shorten(label, side-radius-6))
-		} else {
-			d.tag(Point{places[i].X, places[i].Y + radius + 9}, ink, label)
-		}
-	}
-	d.key(n, d.height-rowHeight)
 	return d
+}
+
+// compose places everything. Its notes say what found no room.
+func (n Network) compose() (s *scene, notes []string) {
+	s = &scene{radius: vg.Length(min(5, max(0.9, 32/math.Sqrt(float64(len(n.Nodes))))))}
+	if slices.ContainsFunc(n.Nodes, func(n Node) bool { return n.Position != nil }) && len(n.Nodes) > mostLabelled {
+		s.radius *= 0.65 // a map has crowded parts
+	}
+	var height vg.Length
+	s.places, height = n.layout(pageWidth-2*sideRoom, s.radius)
+	for id := range s.places {
+		s.places[id] = s.places[id].Add(vg.Point{X: sideRoom, Y: endRoom})
+	}
+	s.frame.Max = vg.Point{X: pageWidth, Y: height + 2*endRoom}
+	halfWidth := func(l Link) vg.Length { return linkStyle(l.Use, s.radius).Width / 2 }
+	s.addLinks(n.Links, halfWidth)
+	detailed := len(n.Links) <= mostLabelled
+
+	unnamed := 0
+	for id, node := range n.Nodes {
+		name := fit(node.Name, smallSize, 1.5*sideRoom)
+		placed := len(n.Nodes) <= mostNamed && (detailed && s.nameNode(id, withShare(name, node.HitRatio, "hits")) || s.nameNode(id, name))
+		if !placed {
+			unnamed++
+		}
+	}
+	unlabelled := 0
+	for i, l := range n.Links {
+		placed := detailed && (s.nameLink(i, halfWidth(l), withShare(l.Label, l.Use, "busy")) || s.nameLink(i, halfWidth(l), l.Label))
+		if !placed {
+			unlabelled++
+		}
+	}
+
+	var missing []string
+	if unnamed > 0 {
+		missing = append(missing, "the names of "+someOf(unnamed, len(n.Nodes), "node"))
+	}
+	if unlabelled > 0 {
+		missing = append(missing, "the rates of "+someOf(unlabelled, len(n.Links), "link"))
+	}
+	if len(missing) > 0 {
+		notes = append(notes, "Left out, for lack of room: "+strings.Join(missing, ", and ")+".")
+	}
+	if s.behind > 0 {
+		notes = append(notes, fmt.Sprintf("Links that pass behind a node without ending there: %d.", s.behind))
+	}
+	return s, notes
+}
+
+func someOf(some, all int, thing string) string {
+	if some == all {
+		return "the " + text.Count(all, thing)
+	}
+	return fmt.Sprintf("%d of %s", some, text.Count(all, thing))
+}
+
+func (n Network) paint(c draw.Canvas, s *scene) {
+	for i, l := range n.Links {
+		tip := n.Nodes[l.Ends[0]].Name + " – " + n.Nodes[l.Ends[1]].Name + ": " + withShare(l.Label, l.Use, "busy")
+		withTip(c, tip, func() { c.StrokeLines(linkStyle(l.Use, s.radius), s.lines[i]) })
+	}
+	for id, node := range n.Nodes {
+		withTip(c, withShare(node.Name, node.HitRatio, "hits"), func() { c.DrawGlyphNoClip(node.glyph(s.radius), s.places[id]) })
+	}
+	for _, l := range s.labels {
+		colour := ink
+		if l.ofLink {
+			colour = grey
+		}
+		c.Push()
+		c.Translate(l.middle)
+		c.Rotate(l.angle)
+		write(c, vg.Point{X: -textWidth(smallSize, l.words) / 2, Y: -belowMiddle}, colour, l.words)
+		c.Pop()
+	}
 }
 
 func withShare(label string, share float64, of string) string {
 	if math.IsNaN(share) {
 		return label
 	}
-	return label + ", " + text.Fixed(100*share, 0) + "% " + of
+	return label + ", " + shareWords(share, of)
 }
 
-// tag writes on a white ground, within the drawing.
-func (d *Drawing) tag(at Point, colour color.NRGBA, label string) {
-	half := textWidth(label)/2 + 1
-	at.X = min(max(at.X, half), d.width-half)
-	d.fill(white, []Point{{at.X - half, at.Y - 5}, {at.X + half, at.Y - 5}, {at.X + half, at.Y + 5}, {at.X - half, at.Y + 5}})
-	d.write(at, centre, colour, label)
-}
+func shareWords(share float64, of string) string { return text.Fixed(100*share, 0) + "% " + of }
 
-func (d *Drawing) link(use, scale float64, points ...Point) {
-	width := 1.0
+// linkStyle scales with the radius of the nodes.
+func linkStyle(use float64, radius vg.Length) draw.LineStyle {
+	width := max(0.3, radius/7)
 	if use > 0 {
-		width += 4 * min(use, 1)
+		width *= vg.Length(1 + 3*min(use, 1))
 	}
-	d.line(blend(rgb(0xC4C4C4), palette[1], use), width*scale, false, points...)
+	return draw.LineStyle{Color: blend(rgb(0xB4B4B4), rgb(0xB44600), use), Width: width}
 }
 
-func (d *Drawing) node(n Node, at Point, radius float64) {
-	outline, colour := markers[n.Role].outline(at, radius), white
+func (n Node) glyph(radius vg.Length) draw.GlyphStyle {
+	inside := white
 	if !math.IsNaN(n.HitRatio) {
-		colour = blend(rgb(0xDDEEF8), rgb(0x004C7A), n.HitRatio)
+		inside = blend(rgb(0xDDEEF8), rgb(0x004C7A), n.HitRatio)
 	}
-	d.fill(colour, outline)
-	d.shapes[len(d.shapes)-1].tip = withShare(n.Name, n.HitRatio, "hits")
-	d.line(ink, min(0.9, radius/6), false, append(outline, outline[0])...)
+	return draw.GlyphStyle{Color: ink, Radius: radius, Shape: outlined{markers[n.Role], inside}}
 }
 
 // key explains what the drawing has.
-func (d *Drawing) key(n Network, y float64) {
-	x := float64(rowHeight)
-	entry := func(label string, sample func(Point)) {
-		sample(Point{x + 8, y})
-		d.write(Point{x + 20, y}, left, ink, label)
-		x += 32 + textWidth(label)
+func (n Network) key() (entries []entry) {
+	const radius = 3
+	addNode := func(label string, node Node) {
+		entries = append(entries, entry{label, func(c draw.Canvas) { c.DrawGlyph(node.glyph(radius), c.Center().Add(vg.Point{X: radius})) }})
 	}
 	for role, name := range []string{Router: "router", Repository: "repository", Consumer: "consumer"} {
 		if slices.ContainsFunc(n.Nodes, func(n Node) bool { return n.Role == Role(role) }) {
-			entry(name, func(at Point) { d.node(Node{Name: name, Role: Role(role), HitRatio: math.NaN()}, at, 5) })
+			addNode(name, Node{Role: Role(role), HitRatio: math.NaN()})
 		}
 	}
-	hits, use := slices.ContainsFunc(n.Nodes, func(n Node) bool { return n.HitRatio >= 0 }), slices.ContainsFunc(n.Links, func(l Link) bool { return l.Use >= 0 })
-	for _, share := range []float64{0, 0.5, 1} {
-		if label := strings.TrimPrefix(withShare("", share, "hits"), ", "); hits {
-			entry(label, func(at Point) { d.node(Node{Name: label, HitRatio: share}, at, 5) })
+	roles := len(entries)
+	if slices.ContainsFunc(n.Nodes, func(n Node) bool { return n.HitRatio >= 0 }) {
+		for _, share := range []float64{0, 1} {
+			addNode(shareWords(share, "hits"), Node{HitRatio: share})
 		}
 	}
-	for _, share := range []float64{0, 0.5, 1} {
-		if use {
-			entry(strings.TrimPrefix(withShare("", share, "busy"), ", "), func(at Point) { d.link(share, 1, Point{at.X - 8, y}, Point{at.X + 8, y}) })
+	if slices.ContainsFunc(n.Links, func(l Link) bool { return l.Use >= 0 }) {
+		for _, share := range []float64{0, 1} {
+			sample := func(c draw.Canvas) { c.StrokeLine2(linkStyle(share, 5), c.Min.X, c.Center().Y, c.Max.X, c.Center().Y) }
+			entries = append(entries, entry{shareWords(share, "busy"), sample})
 		}
 	}
-	if hits || use {
-		d.write(Point{x, y}, left, grey, "("+n.Source+")")
+	if len(entries) > roles {
+		entries[len(entries)-1].label += " (" + n.Source + ")"
 	}
+	return entries
 }

@@ -2,56 +2,79 @@ package figure
 
 import (
 	"bytes"
-	"compress/zlib"
-	"fmt"
-	"io"
+	"image/color"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"codeberg.org/go-fonts/liberation/liberationsansregular"
+	"codeberg.org/go-pdf/fpdf"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
 )
 
-// pdf draws text as outlines, so the file needs no font, which publishers would want embedded.
+// pdfSheet writes real text, and embeds the part of the font that it uses.
+type pdfSheet struct{ doc *fpdf.Fpdf }
+
+const pdfFont = "LiberationSans"
+
 func (d *Drawing) pdf() []byte {
-	var page bytes.Buffer
-	w := zlib.NewWriter(&page)
-	fmt.Fprintf(w, "1 0 0 -1 0 %.0f cm 1 j\n", d.height)
-	for i := range d.shapes {
-		d.shapes[i].pdf(w)
+	doc := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: d.width.Points(), Ht: d.height.Points()}})
+	// With fixed dates and order, the same figure gives the same bytes.
+	doc.SetCreationDate(time.Unix(0, 0).UTC())
+	doc.SetModificationDate(time.Unix(0, 0).UTC())
+	doc.SetCatalogSort(true)
+	doc.AddUTF8FontFromBytes(pdfFont, "", slices.Clone(liberationsansregular.TTF)) // the library writes to its bytes
+	doc.AddPage()
+	doc.SetLineJoinStyle("round")
+	d.paintOn(&pen{sheet: pdfSheet{doc}, height: d.height})
+	var b bytes.Buffer
+	if err := doc.Output(&b); err != nil {
+		panic(err) // a buffer takes everything, and the font is built in
 	}
-	_ = w.Close() // a buffer takes everything
-	objects := []string{
-		"<< /Type /Catalog /Pages 2 0 R >>",
-		"<< /Type /Pages /Kids [3 0 R] /Count 1 >>",
-		fmt.Sprintf("<< /Type /Page /Parent 2 0 R /MediaBox [0 0 %.0f %.0f] /Resources << >> /Contents 4 0 R >>", d.width, d.height),
-		fmt.Sprintf("<< /Length %d /Filter /FlateDecode >>\nstream\n%s\nendstream", page.Len(), &page),
-	}
-	file, index := []byte("%PDF-1.4\n%\xe2\xe3\xcf\xd3\n"), "0000000000 65535 f \n"
-	for i, object := range objects {
-		index += fmt.Sprintf("%010d 00000 n \n", len(file))
-		file = fmt.Appendf(file, "%d 0 obj\n%s\nendobj\n", i+1, object)
-	}
-	return fmt.Appendf(file, "xref\n0 %d\n%strailer\n<< /Size %[1]d /Root 1 0 R >>\nstartxref\n%[3]d\n%%%%EOF\n", len(objects)+1, index, len(file))
+	return b.Bytes()
 }
 
-func (s *shape) pdf(w io.Writer) {
-	paths, paint := [][]Point{s.points}, "f"
-	if s.text != "" {
-		paths = s.contours()
+func (s pdfSheet) path(points []vg.Point, operation string) {
+	s.doc.MoveTo(points[0].X.Points(), points[0].Y.Points())
+	for _, p := range points[1:] {
+		s.doc.LineTo(p.X.Points(), p.Y.Points())
 	}
-	colour := fmt.Sprintf("%.3f %.3f %.3f", float64(s.colour.R)/255, float64(s.colour.G)/255, float64(s.colour.B)/255)
-	if s.width > 0 {
-		paint = "S"
-		dashes := ""
-		if s.dashed {
-			dashes = fmt.Sprint(dashLength)
-		}
-		fmt.Fprintf(w, "%s RG %.2f w [%s] 0 d\n", colour, s.width, dashes)
-	} else {
-		fmt.Fprintln(w, colour, "rg")
+	s.doc.DrawPath(operation)
+}
+
+func (s pdfSheet) stroke(points []vg.Point, style penState) {
+	var dashes []float64
+	for _, length := range style.dashes {
+		dashes = append(dashes, length.Points())
 	}
-	for _, path := range paths {
-		for i, p := range path {
-			fmt.Fprintf(w, "%.2f %.2f %c\n", p.X, p.Y, "ml"[min(i, 1)])
-		}
+	s.doc.SetDashPattern(dashes, 0)
+	s.doc.SetLineWidth(style.width.Points())
+	s.doc.SetDrawColor(int(style.colour.R), int(style.colour.G), int(style.colour.B))
+	s.path(points, "D")
+}
+
+func (s pdfSheet) fill(points []vg.Point, colour color.NRGBA) {
+	s.doc.SetFillColor(int(colour.R), int(colour.G), int(colour.B))
+	s.path(points, "F")
+}
+
+func (s pdfSheet) text(start vg.Point, degrees float64, size vg.Length, colour color.NRGBA, words string) {
+	x, y := start.X.Points(), start.Y.Points()
+	s.doc.SetFont(pdfFont, "", size.Points())
+	s.doc.SetTextColor(int(colour.R), int(colour.G), int(colour.B))
+	s.doc.TransformBegin()
+	s.doc.TransformRotate(degrees, x, y)
+	s.doc.Text(x, y, strings.Map(inFont, words))
+	s.doc.TransformEnd()
+}
+
+// inFont replaces a character that the font lacks by a box.
+func inFont(c rune) rune {
+	glyph, err := font.DefaultCache.Lookup(typeface, smallSize).Face.GlyphIndex(nil, c)
+	if err != nil || glyph == 0 || c > math.MaxUint16 {
+		return '□'
 	}
-	if len(paths) > 0 {
-		fmt.Fprintln(w, paint)
-	}
+	return c
 }

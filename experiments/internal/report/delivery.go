@@ -22,6 +22,9 @@ func band(class results.Number) float64 {
 	return single * math.Pow(10, (math.Ceil(perDecade*math.Log10(float64(class)/single))-0.5)/perDecade)
 }
 
+// mostMarks is how many points of a series get full-sized marks.
+const mostMarks = 60
+
 const bandCaption = "Classes beyond 5 are drawn in bands, three to a decade."
 
 // average is a weighted mean of the values that are known.
@@ -110,47 +113,59 @@ func (o overlay) delivery() (drawings []*figure.Drawing) {
 		Name: "delivery-distribution", Title: "Distribution of delivery times",
 		X: figure.Axis{Label: "delivery time (s)", Log: true}, Y: figure.Axis{Label: "downloads that took no longer (%)"},
 	}
+	plotted := 0
 	for i, s := range o {
 		f := s.finished(max(1, mostPoints/len(o)))
 		for prefix, n := range f.counts {
 			counts[prefix] += n
 		}
-		points := figure.Series{Label: o.label(s, s.measured()), Look: i, Data: f.points}
-		if len(points.Data) > 60 {
+		points := figure.Series{Label: o.label(s, s.measured()), Look: s.look, Data: f.points}
+		plotted += len(points.Data)
+		if len(points.Data) > mostMarks {
 			points.Style = figure.Cloud
 		}
 		all[i], ideal.Series = f, append(ideal.Series, points)
 		if f.stride > 1 {
-			ideal.Caption = "An evenly spaced sample of the downloads."
+			ideal.Footnotes = append(ideal.Footnotes, o.label(s, fmt.Sprintf("One download in %d.", f.stride)))
 		}
 		spread.Series = append(spread.Series,
-			figure.Series{Label: points.Label, Style: figure.Line, Look: i, Data: distribution(&f.times)},
+			figure.Series{Label: points.Label, Style: figure.Line, Look: s.look, Data: distribution(&f.times)},
 			figure.Series{Label: o.label(s, "max-min replay"), Style: figure.DashedLine, Look: o.modelLook(s, 1), Data: distribution(&f.ideal)})
+	}
+	if plotted < 2 { // the table says it all
+		return nil
 	}
 	prefixes := largestFirst(counts, func(n int) int { return n })
 	for i, prefix := range prefixes[:min(len(prefixes), mostCatalogs)] {
-		drawings = append(drawings, o.byClass(all, prefix, fmt.Sprint("delivery-by-class-", i+1)))
+		c := o.byClass(all, prefix)
+		c.Name = fmt.Sprint("delivery-by-class-", i+1)
+		if len(prefixes) > mostCatalogs {
+			c.Footnotes = []string{fmt.Sprintf("Only the %d busiest catalogs of %d are drawn.", mostCatalogs, len(prefixes))}
+		}
+		if slices.ContainsFunc(all, func(f *finished) bool { return len(f.bands[prefix]) > 1 }) {
+			drawings = append(drawings, c.Draw())
+		}
 	}
 	return append(drawings, ideal.Draw(), spread.Draw())
 }
 
 // modelLook gives a model its run's colour in an overlay, and otherwise one of its own.
-func (o overlay) modelLook(s *source, own int) int {
+func (o overlay) modelLook(s *source, own figure.Look) figure.Look {
 	if len(o) == 1 {
 		return own
 	}
 	return s.look
 }
 
-func (o overlay) byClass(all []*finished, prefix, name string) *figure.Drawing {
+func (o overlay) byClass(all []*finished, prefix string) figure.Chart {
 	c := figure.Chart{
-		Name: name, Title: "Mean delivery time by class: " + prefix,
+		Title: "Mean delivery time by class: " + prefix,
 		Caption: "Bars are 95% confidence intervals, where the run is long enough for them. The replay has this run's own downloads. " +
 			"The long run is the prediction for an endless run. The closed form is that for large items and one bottleneck, and a lower bound where there are several. " + bandCaption,
 		X: figure.Axis{Label: "popularity class", Log: true}, Y: figure.Axis{Label: "mean delivery time (s)"},
 	}
 	for i, s := range o {
-		measured := figure.Series{Label: o.label(s, s.measured()), Look: i}
+		measured := figure.Series{Label: o.label(s, s.measured()), Look: s.look}
 		replay := figure.Series{Label: o.label(s, "max-min replay"), Style: figure.Hollow, Look: o.modelLook(s, 1)}
 		closed := figure.Series{Label: o.label(s, "closed form"), Style: figure.DashedLine, Look: o.modelLook(s, 2)}
 		longRun := figure.Series{Label: o.label(s, "long run"), Style: figure.Line, Look: o.modelLook(s, 3)}
@@ -167,7 +182,7 @@ func (o overlay) byClass(all []*finished, prefix, name string) *figure.Drawing {
 		}
 		c.Series = append(c.Series, measured, replay, longRun, closed)
 	}
-	return c.Draw()
+	return c
 }
 
 // distribution returns the steps of the values' distribution, in percent, or nothing for just a few.

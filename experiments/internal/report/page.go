@@ -82,7 +82,8 @@ func (p *Page) Heading(text string) { p.element("h2", Plain, text) }
 
 // Section adds the drawings that are not nil, under a heading if there are any.
 func (p *Page) Section(heading string, drawings ...*figure.Drawing) {
-	if drawings = slices.DeleteFunc(drawings, func(d *figure.Drawing) bool { return d == nil }); len(drawings) == 0 {
+	drawings = slices.DeleteFunc(drawings, func(d *figure.Drawing) bool { return d == nil })
+	if len(drawings) == 0 {
 		return
 	}
 	p.Heading(heading)

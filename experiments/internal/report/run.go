@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -24,8 +25,10 @@ type Run struct {
 // source is a Run with its place among the others.
 type source struct {
 	Run
-	look int
-	err  *error // the first of any run
+	look  figure.Look
+	flows []flow
+	looks map[subject]figure.Look // of the first source, for the whole page
+	err   *error                  // the first of any run
 }
 
 // each calls f for the rows of a table.
@@ -62,12 +65,15 @@ func Runs(runs ...Run) (*Page, error) {
 	var err error
 	var labels []string
 	for i, r := range runs {
-		o, labels = append(o, &source{Run: r, look: i, err: &err}), append(labels, r.Label)
+		s := &source{Run: r, look: figure.Look(i), looks: map[subject]figure.Look{}, err: &err}
+		s.flows = s.readFlows()
+		o, labels = append(o, s), append(labels, r.Label)
 	}
 	p := NewPage(strings.Join(labels, " against "))
 	for _, s := range o {
 		o.verdict(p, s)
 	}
+	o.flowTable(p)
 	o.totals(p)
 	o.commands(p)
 	o.prefixes(p)
@@ -81,10 +87,14 @@ func Runs(runs ...Run) (*Page, error) {
 	for _, s := range o {
 		topologies = append(topologies, o.topology(s))
 	}
-	p.Section("Topology", topologies...)
+	p.Section("Flows", o.flowFigures()...)
+	series := o.series()
+	isOfCaches := func(c timeChart) bool { return c.metric == results.MissRatio }
+	ofCaches := slices.IndexFunc(usualCharts, isOfCaches)
+	p.Section("Caches", o.missesByClass(), o.missesByNode(), series[ofCaches])
 	p.Section("Delivery time", o.delivery()...)
-	p.Section("Over time", o.series()...)
-	p.Section("Caches", o.missesByClass(), o.missesByNode())
+	p.Section("Topology", topologies...)
+	p.Section("Over time", slices.Delete(series, ofCaches, ofCaches+1)...)
 	p.Section("Splits", o.splits())
 	p.element("h2", Plain, "Scenario")
 	for _, s := range o {
@@ -107,9 +117,11 @@ func (o overlay) verdict(p *Page, s *source) {
 		where = "on real kernel queues"
 	}
 	p.Say(Aside, o.label(s, fmt.Sprintf("%s in %s, %s. Seed %d, ccnemu %s.",
-		text.Count(summary.Totals.Downloads, "download"), text.Seconds(float64(summary.Duration)), where, summary.Seed, summary.Versions.Ccnemu)))
-	if words := summary.Totals.Gap(); words != "" {
-		p.Say(Lead, o.label(s, words))
+		cmp.Or(summary.Totals.Workload(), "No download"), text.Seconds(float64(summary.Duration)), where, summary.Seed, summary.Versions.Ccnemu)))
+	for _, words := range []string{summary.Totals.Sharing(), s.cacheWords(), summary.Totals.Gap()} {
+		if words != "" {
+			p.Say(Lead, o.label(s, words))
+		}
 	}
 	switch {
 	case !summary.Complete:
@@ -128,14 +140,43 @@ func (o overlay) verdict(p *Page, s *source) {
 	}
 }
 
+// fewDownloads are listed one by one, since their mean estimates nothing.
+const fewDownloads = 10
+
+func (o overlay) listDownloads(p *Page) {
+	rows := [][]string{{"download", "start", "delivery time", "max-min replay", "rate", "status"}}
+	for _, s := range o {
+		s.each(results.Downloads.Name, func(row results.Row) {
+			seconds := func(column string) string { return text.Seconds(float64(row.Number(column))) }
+			isFlow := slices.ContainsFunc(s.flows, func(f flow) bool { return f.id == row.Text("id") })
+			if !isFlow {
+				rows = append(rows, []string{
+					o.label(s, row.Text("node")+" "+row.Text("name")), seconds("start_s"), seconds("time_s"), seconds("model_time_s"),
+					text.Rate(float64(row.Number("rate_bps"))), row.Text("status"),
+				})
+			}
+		})
+	}
+	if len(o) == 1 {
+		rows[0][2] = o[0].measured() + " time"
+	}
+	if len(rows) > 1 {
+		p.Table(rows)
+	}
+}
+
 func (o overlay) totals(p *Page) {
+	if !slices.ContainsFunc(o, func(s *source) bool { return s.Summary.Totals.Ordinary() > fewDownloads }) {
+		o.listDownloads(p)
+		return
+	}
 	rows := [][]string{{"", "finished", "failed", "mean delivery time", "± 95%", "max-min replay", "long run", "closed form (eq. 3.7)", "chunks from caches", "dropped frames"}}
 	for _, s := range o {
 		t := &s.Summary.Totals
-		if t.Downloads == 0 {
+		if t.Ordinary() == 0 {
 			continue
 		}
-		row := []string{o.label(s, s.measured()), fmt.Sprint(t.Count), fmt.Sprint(t.Failed)}
+		row := []string{o.label(s, s.measured()), fmt.Sprint(t.Count), fmt.Sprint(t.Failed - t.Endless)}
 		for _, v := range []results.Number{t.MeanTime, t.Margin, t.ModelTime, t.LongRun, t.ClosedForm} {
 			row = append(row, text.Seconds(float64(v)))
 		}
@@ -188,5 +229,8 @@ func (o overlay) commands(p *Page) {
 	}
 	if len(rows) > 1 {
 		p.Table(rows[:min(len(rows), 1+most)])
+	}
+	if len(rows) > 1+most {
+		p.Say(Aside, fmt.Sprintf("The first %d commands of %d; see commands.csv.", most, len(rows)-1))
 	}
 }

@@ -84,6 +84,26 @@ func (t track) String() string {
 	return t.node
 }
 
+// name words a track, and that of a flow as the flows' figures do.
+func (s *source) name(t track) string {
+	i := slices.IndexFunc(s.flows, func(f flow) bool { return f.id == t.id })
+	if i >= 0 {
+		return s.flows[i].label
+	}
+	return t.String()
+}
+
+func subjectsOf(tracks []track) (subjects []subject) {
+	for _, t := range tracks {
+		sub := subject{node: t.node, peer: t.peer, name: t.name}
+		if t.id != "" {
+			sub = subject{node: t.node, id: t.id}
+		}
+		subjects = append(subjects, sub)
+	}
+	return subjects
+}
+
 // mostTracks is how many tracks are counted before those of brief downloads are forgotten.
 const mostTracks = 100_000
 
@@ -144,12 +164,15 @@ func (s *source) choose(timeCharts []timeChart, most int) (chosen map[results.Me
 	return chosen, totals
 }
 
+// series returns a drawing, or nil, for each of timeCharts.
 func (o overlay) series() (drawings []*figure.Drawing) {
-	const mostLines = 6
 	timeCharts := o.timeCharts()
-	charts := make([]figure.Chart, len(timeCharts))
+	var charts []figure.Chart
+	for _, c := range timeCharts {
+		charts = append(charts, o.overTime(c.name, c.title, c.axis))
+	}
 	for _, s := range o {
-		chosen, totals := s.choose(timeCharts, max(1, mostLines/len(o)))
+		chosen, totals := s.choose(timeCharts, o.linesOfEach())
 		data, samplesPerBin := map[track]map[int]*average{}, s.samplesPerBin()
 		width := samplesPerBin * s.Scenario.Run.Sample.Seconds()
 		for _, tracks := range chosen {
@@ -167,24 +190,50 @@ func (o overlay) series() (drawings []*figure.Drawing) {
 		})
 		for i, c := range timeCharts {
 			chart := &charts[i]
-			for _, t := range chosen[c.metric] {
-				points := c.line(data[t], samplesPerBin, width, float64(s.Summary.Duration))
-				chart.Series = append(chart.Series, figure.Series{Label: o.label(s, t.String()), Style: figure.Line, Look: len(chart.Series), Data: points})
+			tracks := chosen[c.metric]
+			if c.metric == results.DownloadRate && s.Summary.Totals.Ordinary() == 0 && len(s.flows) > 0 {
+				continue // the flows have a figure of their own
+			}
+			for j, look := range o.looksOf(s, subjectsOf(tracks)) {
+				points := c.line(data[tracks[j]], samplesPerBin, width, float64(s.Summary.Duration))
+				chart.Series = append(chart.Series, figure.Series{Label: o.label(s, s.name(tracks[j])), Style: figure.Line, Look: look, Data: points})
 			}
 			if samplesPerBin > 1 {
 				chart.Caption += o.label(s, fmt.Sprintf("Means over %.3g s. ", width))
 			}
 			if shown := len(chosen[c.metric]); shown < totals[c.metric] {
-				chart.Caption += o.label(s, fmt.Sprintf("The %d %s of %d. ", shown, c.ranked, totals[c.metric]))
+				chart.Footnotes = append(chart.Footnotes, o.label(s, selection(shown, c.ranked, totals[c.metric])))
 			}
 		}
 	}
-	for i, c := range timeCharts {
-		chart := charts[i]
-		chart.Name, chart.Title, chart.X.Label, chart.Y.Label, chart.Events = c.name, c.title, o.timeLabel(), c.axis, o[0].events()
+	for _, chart := range charts {
+		slices.SortStableFunc(chart.Series, func(a, b figure.Series) int { return cmp.Compare(a.Look%figure.Colours, b.Look%figure.Colours) })
 		drawings = append(drawings, chart.Draw())
 	}
 	return drawings
+}
+
+// selection words which of many are shown, as "The 6 busiest of 14."
+func selection(shown int, ranked string, all int) string {
+	if shown == 1 {
+		return fmt.Sprintf("The %s of %d.", ranked, all)
+	}
+	return fmt.Sprintf("The %d %s of %d.", shown, ranked, all)
+}
+
+// linesOfEach returns how many lines each run gets in a chart.
+func (o overlay) linesOfEach() int {
+	const mostLines = 6
+	return max(1, mostLines/len(o))
+}
+
+// overTime starts a chart over the time of the runs, with the first one's events.
+func (o overlay) overTime(name, title, axis string) figure.Chart {
+	c := figure.Chart{Name: name, Title: title, X: figure.Axis{Label: o.timeLabel()}, Y: figure.Axis{Label: axis}, Events: o[0].events()}
+	if all := len(o[0].Scenario.Events); all > mostEvents {
+		c.Footnotes = append(c.Footnotes, fmt.Sprintf("Only the first %d events of %d are marked.", mostEvents, all))
+	}
+	return c
 }
 
 func (o overlay) timeLabel() string {
@@ -222,9 +271,10 @@ func (c timeChart) line(bins map[int]*average, samples, width, end float64) (poi
 	return points
 }
 
+const mostEvents = 50
+
 func (s *source) events() (events []figure.Event) {
-	const most = 50
-	for _, e := range s.Scenario.Events[:min(len(s.Scenario.Events), most)] {
+	for _, e := range s.Scenario.Events[:min(len(s.Scenario.Events), mostEvents)] {
 		events = append(events, figure.Event{At: e.At.Seconds(), Label: s.Scenario.Describe(e)})
 	}
 	if warmup := s.Scenario.Run.Warmup; warmup > 0 {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/experiments/internal/figure"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
+	"github.com/ccnemu/ccnemu/internal/graph"
 	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -14,7 +15,8 @@ import (
 func Topology(s *topo.Scenario, source string, use, hits []float64) figure.Network {
 	n := figure.Network{Name: "topology", Title: "Topology", Source: source}
 	for id, node := range s.Nodes {
-		if n.Nodes = append(n.Nodes, figure.Node{Name: node.Name, HitRatio: hits[id]}); !node.HasCache() {
+		n.Nodes = append(n.Nodes, figure.Node{Name: node.Name, HitRatio: hits[id], Position: (*graph.Position)(node.Position)})
+		if !node.HasCache() {
 			n.Nodes[id].HitRatio = math.NaN()
 		}
 	}
@@ -47,7 +49,8 @@ func (o overlay) topology(s *source) *figure.Drawing {
 		return nil
 	}
 	n := Topology(s.Scenario, s.measured(), use, hits)
-	if n.Caption = "A link shows its busier direction. Point at a node or a link for its figures."; len(o) > 1 {
+	n.Caption = "A link shows its busier direction. Point at a node or a link for its figures."
+	if len(o) > 1 {
 		n.Name, n.Title = fmt.Sprint(n.Name, "-", s.look+1), s.Label
 	}
 	return n.Draw()

@@ -22,7 +22,10 @@ func readBRITE(n *Network, in input) error {
 		case section == "nodes":
 			var node *Node
 			policy := map[string]string{"l": "lru", "r": "random"}[strings.ToLower(word(w, 4))]
-			if node, err = n.addNode(number, w[0], w[0]); err == nil && policy != "" {
+			node, err = n.addNode(number, w[0], w[0])
+			if err == nil && policy == "" {
+				node.position(word(w, 1), word(w, 2))
+			} else if err == nil {
 				dialect, n.Format = true, "CCNPL-Sim topology"
 				node.Settings, err = n.cacheSettings(number, w[3], policy)
 			}

@@ -19,7 +19,11 @@ func readNdnSIM(n *Network, in input) error {
 		case len(w) == 1 && (heading == "router" || heading == "link"):
 			section = heading
 		case section == "router":
-			_, err = n.addNode(number, w[0], w[0])
+			var node *Node
+			node, err = n.addNode(number, w[0], w[0])
+			if err == nil {
+				node.position(word(w, 3), word(w, 2))
+			}
 		case section != "link":
 		case len(w) < 2:
 			err = n.errorf(number, "a link joins two nodes; write it as: from to 10Mbps 1 10ms 100")

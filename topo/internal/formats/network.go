@@ -7,7 +7,6 @@ package formats
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -50,12 +49,11 @@ type Network struct {
 type Node struct {
 	Name               string
 	Repository, Client bool
-	Settings           *doc.Node // a node's keys, or nil
+	Settings           *doc.Node       // a node's keys, or nil
+	Position           *graph.Position // for drawing, or nil
 
-	place *place
+	place *graph.Place
 }
-
-type place struct{ latitude, longitude float64 }
 
 // Link joins two different nodes.
 type Link struct {
@@ -183,26 +181,18 @@ func positive(s, unit string) string {
 	return withUnit(s, unit)
 }
 
-func (node *Node) locate(latitude, longitude string) bool {
-	lat, okLat := number(latitude)
-	lon, okLon := number(longitude)
-	if okLat && okLon && math.Abs(lat) <= 90 && math.Abs(lon) <= 180 {
-		node.place = &place{lat, lon}
-	}
-	return node.place != nil
-}
-
 // finish does what all formats need.
 func (n *Network) finish() error {
 	if len(n.Nodes) == 0 {
 		return n.errorf(1, "this looks like a %s file, but it has no node; check that it is whole", n.Format)
 	}
 	n.fitNames()
+	n.projectPlaces()
 	for i := range n.Links {
 		l := &n.Links[i]
 		if a, b := n.Nodes[l.Ends[0]].place, n.Nodes[l.Ends[1]].place; l.Dir[0].Delay == "" && a != nil && b != nil {
 			const kilometresPerMillisecond = 200
-			l.Dir[0].Delay = strconv.FormatFloat(a.distance(b)/kilometresPerMillisecond, 'f', 3, 64) + "ms"
+			l.Dir[0].Delay = strconv.FormatFloat(a.Distance(*b)/kilometresPerMillisecond, 'f', 3, 64) + "ms"
 			l.Dir[1].Delay = l.Dir[0].Delay
 			n.note(0, "links whose delay is their length at 200 km a millisecond: #")
 		}
@@ -211,13 +201,6 @@ func (n *Network) finish() error {
 		n.Notes = append(n.Notes, fmt.Sprintf("%s: %s", n.at(n.lines[text]), strings.Replace(text, "#", strconv.Itoa(n.counts[text]), 1)))
 	}
 	return nil
-}
-
-// distance is along a great circle, in kilometres.
-func (p *place) distance(o *place) float64 {
-	const earthRadius, radian = 6371, math.Pi / 180
-	north, east := math.Sin((o.latitude-p.latitude)*radian/2), math.Sin((o.longitude-p.longitude)*radian/2)
-	return 2 * earthRadius * math.Asin(math.Sqrt(min(1, north*north+math.Cos(p.latitude*radian)*math.Cos(o.latitude*radian)*east*east)))
 }
 
 // fitNames makes the names printable, short enough and distinct. The first node of a name keeps it.

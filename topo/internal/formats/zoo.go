@@ -27,7 +27,7 @@ func (e element) first(names ...string) string {
 
 // attributesUsed is all that is kept of an element.
 var attributesUsed = []string{
-	"id", "source", "target", "label", "name", "latitude", "lat", "longitude", "lon",
+	"id", "source", "target", "label", "name", "latitude", "lat", "longitude", "lon", "x", "y",
 	"linkspeedraw", "linklabel", "rate", "bandwidth", "capacity", "delay", "latency", "weight", "cost",
 }
 
@@ -47,10 +47,14 @@ type zoo struct {
 
 func (z *zoo) node(e element) error {
 	node, err := z.addNode(e.line, e.attributes["id"], cmp.Or(e.first("label", "name"), e.attributes["id"]))
-	if err == nil {
-		node.locate(e.first("latitude", "lat"), e.first("longitude", "lon"))
+	if err != nil {
+		return err
 	}
-	return err
+	onEarth := node.locate(e.first("latitude", "lat"), e.first("longitude", "lon"))
+	if !onEarth {
+		node.position(e.attributes["x"], e.attributes["y"])
+	}
+	return nil
 }
 
 func (z *zoo) edge(e element) error {

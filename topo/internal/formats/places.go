@@ -1,0 +1,48 @@
+package formats
+
+import (
+	"math"
+
+	"github.com/ccnemu/ccnemu/internal/graph"
+)
+
+// position gives a node coordinates on a plane, if both are numbers.
+func (node *Node) position(x, y string) {
+	const farthest = 1e12
+	across, okX := number(x)
+	up, okY := number(y)
+	if okX && okY && math.Abs(across) <= farthest && math.Abs(up) <= farthest {
+		node.Position = &graph.Position{X: across, Y: up}
+	}
+}
+
+// locate gives a node its place on the earth, and reports whether the coordinates can be one.
+func (node *Node) locate(latitude, longitude string) bool {
+	node.position(longitude, latitude)
+	p := node.Position
+	if p != nil && math.Abs(p.Y) <= 90 && math.Abs(p.X) <= 180 {
+		node.place = &graph.Place{Latitude: p.Y, Longitude: p.X}
+	}
+	return node.place != nil
+}
+
+// projectPlaces turns places on the earth into positions. Beside those, positions on a plane would mean nothing.
+func (n *Network) projectPlaces() {
+	var places []graph.Place
+	for _, node := range n.Nodes {
+		if node.place != nil {
+			places = append(places, *node.place)
+		}
+	}
+	if len(places) == 0 {
+		return
+	}
+	positions := graph.Project(places)
+	for i := range n.Nodes {
+		node := &n.Nodes[i]
+		node.Position = nil
+		if node.place != nil {
+			node.Position, positions = &positions[0], positions[1:]
+		}
+	}
+}
