@@ -46,8 +46,8 @@ func (s *scene) addLinks(links []Link, halfWidth func(Link) vg.Length) {
 	bends := map[[2]int][]vg.Length{}
 	for _, l := range links {
 		ends := [2]int{min(l.Ends[0], l.Ends[1]), max(l.Ends[0], l.Ends[1])}
-		bend, clear := s.chooseBend(ends, halfWidth(l), bends[ends])
-		if !clear {
+		bend, passes := s.chooseBend(ends, halfWidth(l), bends[ends])
+		if !passes {
 			s.behind++
 		}
 		bends[ends] = append(bends[ends], bend)
@@ -57,7 +57,7 @@ func (s *scene) addLinks(links []Link, halfWidth func(Link) vg.Length) {
 	}
 }
 
-func (s *scene) chooseBend(ends [2]int, halfWidth vg.Length, used []vg.Length) (bend vg.Length, clear bool) {
+func (s *scene) chooseBend(ends [2]int, halfWidth vg.Length, used []vg.Length) (bend vg.Length, passes bool) {
 	const step, mostBentNodes, fewParallel = 1.5, 300, 3
 	from, to := s.places[ends[0]], s.places[ends[1]]
 	// A few parallel links leave room for their labels, and more form a bundle.
