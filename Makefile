@@ -70,6 +70,7 @@ fuzz:
 	go test ./topo $(FUZZ) FuzzForeign
 	go test ./topo $(FUZZ) FuzzCCNPLParts
 	go test ./topo $(FUZZ) FuzzTrace
+	go test ./topo $(FUZZ) FuzzLinkTrace
 	go test ./experiments/sweep $(FUZZ) FuzzSplitValues
 	go test ./nodes/internal/wire $(FUZZ) FuzzParse
 	go test ./nodes/internal/wire $(FUZZ) FuzzNDN

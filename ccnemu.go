@@ -71,7 +71,7 @@ func Run(ctx context.Context, file string, o Options) (*Results, error) {
 	default:
 		return nil, fmt.Errorf("there is no engine %q; use ccnemu.Sim or ccnemu.Kernel", o.Engine)
 	}
-	s, err := experiments.Load(file, o.Set...)
+	s, err := experiments.LoadStreaming(file, o.Set...)
 	if err != nil {
 		return nil, err
 	}

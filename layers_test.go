@@ -13,7 +13,7 @@ import (
 // TestImportsRunOneWay keeps the code to the table in docs/architecture.md.
 func TestImportsRunOneWay(t *testing.T) {
 	const module = `"github.com/ccnemu/ccnemu`
-	helpers := []string{"internal/graph", "internal/heap", "internal/memory", "internal/progress", "internal/study", "internal/sudo", "internal/text", "internal/tuning", "internal/userdir"}
+	helpers := []string{"internal/capacity", "internal/graph", "internal/heap", "internal/memory", "internal/progress", "internal/spool", "internal/study", "internal/sudo", "internal/text", "internal/tuning", "internal/userdir"}
 	may := map[string][]string{
 		"extend":         {"internal/registry"},
 		"algorithms":     {"extend"},

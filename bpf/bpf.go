@@ -13,10 +13,13 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
+	"strings"
 	"time"
 
 	"github.com/cilium/ebpf"
 	"golang.org/x/sys/unix"
+
+	"github.com/ccnemu/ccnemu/internal/capacity"
 )
 
 //go:generate go run github.com/cilium/ebpf/cmd/bpf2go -target bpfel -tags linux link link.c -- -I/usr/include/$MULTIARCH -fdebug-prefix-map=$PWD=. -fdebug-compilation-dir=.
@@ -43,9 +46,13 @@ type Settings struct {
 	Delay, Jitter  time.Duration
 	MaxLead        time.Duration // how long before its slot the qdisc may release a frame
 	Loss           float64
-	Flows          uint32 // classes of its fair queue, or zero
-	Buckets        uint32 // of its sfq, or zero
-	Down           bool
+	// Burst is the mean number of frames that are lost in a row, or zero for independent losses.
+	Burst float64
+	// Trace, unless it is zero, replaces the rate and the queue.
+	Trace   Trace
+	Flows   uint32 // classes of its fair queue, or zero
+	Buckets uint32 // of its sfq, or zero
+	Down    bool
 	// Detours says that both ends have a tap and the Loopback program. Only then do other
 	// programs' frames take their transmission time without a Delay, and is Backpressure heeded.
 	Detours bool
@@ -62,11 +69,12 @@ type Tally struct{ Interests, Data, Returns, Other, Bytes, Native uint64 }
 
 // Counters is what has happened to a port's frames.
 type Counters struct {
-	Offered   Tally  // to the sender's qdisc
-	Delivered Tally  // to the receiver
-	Blocked   uint64 // offered while the port was down
-	Lost      uint64 // left the queue, and met random loss or a port that was down
-	Detoured  uint64 // delivered frames that went to the tap and have not come back
+	Offered    Tally  // to the sender's qdisc
+	Delivered  Tally  // to the receiver
+	Blocked    uint64 // offered while the port was down
+	Lost       uint64 // left the queue, and met random loss or a port that was down
+	Overflowed uint64 // of Lost, those for which the queue of a port with a Trace had no room
+	Detoured   uint64 // delivered frames that went to the tap and have not come back
 
 	Busy    time.Duration // spent transmitting
 	Waited  time.Duration // by all frames, before their transmission began
@@ -74,6 +82,10 @@ type Counters struct {
 	Excess  time.Duration // of Busy, what the link had no time for, as its qdisc ran beyond MaxLead
 
 	Measured Usage
+
+	// Under a Trace that began at Epoch: where the last frame ends among its bytes. Delivered counts a frame from when it enters the queue.
+	Epoch     time.Duration
+	UsedBytes uint64
 }
 
 // Usage is what a port did within the times given to Measure. A frame is added as it leaves its queue.
@@ -86,13 +98,16 @@ type Usage struct {
 }
 
 // Handle names a lab's loaded objects. They live for as long as an interface uses them.
-type Handle struct{ Settings, Counters, Window, Heads ebpf.MapID }
+type Handle struct{ Settings, Counters, Window, Heads, Points ebpf.MapID }
 
 // Links is one lab's programs and maps.
 type Links struct{ objects linkObjects }
 
 // Load puts the programs into the kernel. Only with fair can a port have Flows.
-func Load(ports Port, fair bool) (*Links, error) {
+func Load(ports Port, fair bool) (*Links, error) { return LoadWithTraces(ports, fair, 0) }
+
+// LoadWithTraces is Load with room for so many points of traces.
+func LoadWithTraces(ports Port, fair bool, points uint32) (*Links, error) {
 	// Before Linux 5.11, maps count against this limit. If it cannot be lifted, loading says so.
 	_ = unix.Setrlimit(unix.RLIMIT_MEMLOCK, &unix.Rlimit{Cur: unix.RLIM_INFINITY, Max: unix.RLIM_INFINITY})
 	spec, err := loadLink()
@@ -100,9 +115,13 @@ func Load(ports Port, fair bool) (*Links, error) {
 		return nil, err
 	}
 	for name, m := range spec.Maps {
-		if name != "ccn_window" && (fair || name != "ccn_flows") {
+		if strings.HasPrefix(name, "ccn_") && name != "ccn_window" && (fair || name != "ccn_flows") {
 			m.MaxEntries = uint32(max(ports, 1))
 		}
+	}
+	spec.Maps["ccn_points"].MaxEntries = max(points, 1)
+	if err := spec.Variables["with_traces"].Set(points); err != nil {
+		return nil, fmt.Errorf("load eBPF: %w", err)
 	}
 	var l Links
 	if err := spec.LoadAndAssign(&l.objects, nil); err != nil {
@@ -122,6 +141,9 @@ func Open(h Handle) (*Links, error) {
 	if err == nil && h.Window != 0 {
 		l.objects.CcnWindow, err = ebpf.NewMapFromID(h.Window)
 	}
+	if err == nil && h.Points != 0 {
+		l.objects.CcnPoints, err = ebpf.NewMapFromID(h.Points)
+	}
 	if err != nil {
 		l.Close()
 		return nil, fmt.Errorf("open the lab's eBPF maps: %w", err)
@@ -136,13 +158,15 @@ func (l *Links) Handle() (Handle, error) {
 	counters, err2 := l.objects.CcnCounters.Info()
 	window, err3 := l.objects.CcnWindow.Info()
 	heads, err4 := l.objects.CcnHeads.Info()
-	if err := errors.Join(err1, err2, err3, err4); err != nil {
+	points, err5 := l.objects.CcnPoints.Info()
+	if err := errors.Join(err1, err2, err3, err4, err5); err != nil {
 		return h, fmt.Errorf("identify eBPF maps: %w", err)
 	}
 	h.Settings, _ = settings.ID()
 	h.Counters, _ = counters.ID()
 	h.Window, _ = window.ID()
 	h.Heads, _ = heads.ID()
+	h.Points, _ = points.ID()
 	return h, nil
 }
 
@@ -151,7 +175,7 @@ func (l *Links) Close() {
 	o := &l.objects
 	// Closing a nil object is allowed, and closing a descriptor has no failure worth a report.
 	_ = errors.Join(o.OnEgress.Close(), o.OnIngress.Close(), o.OnTap.Close(),
-		o.CcnSettings.Close(), o.CcnCounters.Close(), o.CcnFlows.Close(), o.CcnWindow.Close(), o.CcnHeads.Close())
+		o.CcnSettings.Close(), o.CcnCounters.Close(), o.CcnFlows.Close(), o.CcnWindow.Close(), o.CcnHeads.Close(), o.CcnPoints.Close())
 }
 
 // Egress returns the descriptor of the program for the egress hook of a link's end.
@@ -183,8 +207,14 @@ func (l *Links) Tap() (int, error) {
 func (l *Links) Set(p Port, s Settings) error {
 	value := linkSettings{
 		BytesPerSec: s.BytesPerSecond, DelayNs: uint64(s.Delay), JitterNs: uint64(s.Jitter),
-		MaxLeadNs: uint64(s.MaxLead), Loss: uint64(math.Round(s.Loss * (1 << 32))), Flows: s.Flows, Buckets: s.Buckets,
+		MaxLeadNs: uint64(s.MaxLead), Flows: s.Flows, Buckets: s.Buckets,
 	}
+	for i, chance := range capacity.LossChances(s.Loss, s.Burst) {
+		value.Loss[i] = uint64(math.Round(chance * (1 << 32)))
+	}
+	t := s.Trace
+	value.Curve.First, value.Curve.Points, value.Curve.Loop = t.First, t.Points, t.Loop
+	value.Curve.Ring, value.Curve.RingSize, value.Curve.LimitBytes = t.Ring, t.LimitFrames, t.LimitBytes
 	etherType := []byte{0x08, 0x01}
 	if s.NDN {
 		etherType = []byte{0x86, 0x24}
@@ -213,8 +243,17 @@ func (l *Links) Set(p Port, s Settings) error {
 
 // Measure sets the times, on CLOCK_MONOTONIC, between which every port adds to its Usage.
 func (l *Links) Measure(from, until time.Duration) error {
-	if err := l.objects.CcnWindow.Put(uint32(0), &linkWindow{From: uint64(from), Until: uint64(until)}); err != nil {
-		return fmt.Errorf("set the measured time in eBPF: %w", err)
+	return l.changeWindow(func(w *linkWindow) { w.From, w.Until = uint64(from), uint64(until) })
+}
+
+func (l *Links) changeWindow(change func(*linkWindow)) error {
+	var w linkWindow
+	if err := l.objects.CcnWindow.Lookup(uint32(0), &w); err != nil {
+		return fmt.Errorf("read the run's times from eBPF: %w", err)
+	}
+	change(&w)
+	if err := l.objects.CcnWindow.Put(uint32(0), &w); err != nil {
+		return fmt.Errorf("set the run's times in eBPF: %w", err)
 	}
 	return nil
 }
@@ -233,8 +272,9 @@ func (l *Links) Counters() ([]Counters, error) {
 		counters[p] = Counters{
 			Offered:   Tally{o.Interests, o.Data, o.Returns, o.Other, o.Bytes, o.Native},
 			Delivered: Tally{d.Interests, d.Data, d.Returns, d.Other, d.Bytes, d.Native},
-			Blocked:   c.Blocked, Lost: c.Lost, Detoured: c.Diverted - c.Restored,
+			Blocked:   c.Blocked, Lost: c.Lost, Overflowed: c.Overflowed, Detoured: c.Diverted - c.Restored,
 			Busy: time.Duration(c.BusyNs), Waited: time.Duration(c.WaitedNs), Stalled: time.Duration(c.StalledNs), Excess: time.Duration(c.ExcessNs),
+			Epoch: time.Duration(c.Epoch), UsedBytes: c.UsedBytes,
 			Measured: Usage{
 				Busy: time.Duration(u.BusyNs), Waited: time.Duration(u.WaitedNs), Bytes: u.Bytes,
 				Frames: u.Frames, Sojourn: time.Duration(u.SojournNs),

@@ -25,6 +25,7 @@
 #include <bpf/bpf_helpers.h>
 
 #include "classify.h"
+#include "curve.h"
 #include "flows.h"
 
 #define NSEC_PER_SEC 1000000000ULL
@@ -57,7 +58,7 @@ struct settings {
 	__u64 delay_ns;
 	__u64 jitter_ns;
 	__u64 max_lead_ns; // how far the rate limiter can be ahead of the link
-	__u64 loss;        // out of 2^32
+	__u64 loss[2];     // out of 2^32: after a frame that was delivered, and after one that was lost
 	__u32 flows;       // classes of the fair queue, or 0
 	__u32 buckets;     // of an sfq, or 0
 	__u16 down;
@@ -65,11 +66,13 @@ struct settings {
 	__u16 detours;      // both ends have a tap, and on_ingress at their loopback
 	__u16 backpressure; // a queued frame stays charged to its socket
 	struct endpoint node_udp[2]; // where the receiving node takes datagrams, or zero
+	struct curve curve;          // without points unless its rate follows a trace
 };
 
 // The measured part of a run.
 struct window {
 	__u64 from, until;
+	__u64 epoch; // when the traces begin
 };
 
 // What a port did within the window. A frame that straddles an end counts in part.
@@ -85,7 +88,7 @@ struct tally {
 
 struct counters {
 	struct bpf_spin_lock lock;
-	__u32 unused;
+	__u32 last_lost; // to random loss
 	struct tally offered, delivered;
 	__u64 blocked;    // offered while the link was down
 	__u64 lost;       // left the queue, and met random loss or a link that was down
@@ -98,6 +101,10 @@ struct counters {
 	struct usage measured;
 	__u64 free_at;   // when the last frame's transmission ends
 	__u64 last_rate; // at which that was sent
+	// Under a trace: the frames for which the queue had no room, which also count as lost.
+	__u64 overflowed;
+	// Under a trace, since an epoch: the frames that have entered the queue, and where the last of them ends.
+	__u64 epoch, admitted, used_bytes;
 };
 
 // The last frame to leave a port's queue. Workers map this into their memory, so it has no lock.
@@ -287,6 +294,8 @@ static __always_inline void measure(struct usage *u, struct window *w, __u64 off
 	u->busy_ns += busy;
 	if (busy)
 		u->bytes += bytes * busy / (end - start);
+	else if (start == end && start >= w->from && start < w->until)
+		u->bytes += bytes;
 	if (start >= w->from && start < w->until) {
 		u->frames++;
 		u->sojourn_ns += end - offered_at;
@@ -321,6 +330,37 @@ static __always_inline int is_datagram_for_node(struct __sk_buff *skb, struct se
 	return 0;
 }
 
+// admit puts a frame into the queue of a link that follows a trace. It returns when the frame will have crossed, or 0 if the queue is full.
+static __always_inline __u64 admit(struct counters *c, struct curve *curve, __u64 epoch, __u64 offered_at, __u32 length)
+{
+	__u64 passed = follow(curve, offered_at > epoch ? offered_at - epoch : 0, 0);
+	__u64 admitted = c->epoch == epoch ? c->admitted : 0;
+	// This place holds the frame that came a full queue ago. A port's frames come one at a time, so it needs no lock.
+	struct point *place = curve->ring_size ? point_at(curve->ring + admitted % curve->ring_size) : 0;
+	int full = place && admitted >= curve->ring_size && place->bytes > passed;
+	__u64 limit = curve->limit_bytes;
+
+	bpf_spin_lock(&c->lock);
+	if (c->epoch != epoch) {
+		c->epoch = epoch;
+		c->admitted = c->used_bytes = c->free_at = 0;
+	}
+	__u64 begins = c->used_bytes > passed ? c->used_bytes : passed;
+
+	if (full || (limit && begins - passed > limit)) {
+		c->overflowed++;
+		c->lost++;
+		bpf_spin_unlock(&c->lock);
+		return 0;
+	}
+	c->admitted++;
+	c->used_bytes = begins + length;
+	bpf_spin_unlock(&c->lock);
+	if (place)
+		place->bytes = begins;
+	return epoch + follow(curve, begins + length, 1);
+}
+
 static __always_inline int from_link(struct __sk_buff *skb)
 {
 	__u32 port = (skb->ifindex - FIRST_IFINDEX) ^ 1, only = 0;
@@ -348,7 +388,17 @@ static __always_inline int from_link(struct __sk_buff *skb)
 	__u64 offered_at = passage.offered_at, released_at = passage.released_at;
 	__u64 rate = s->bytes_per_sec, transmission = length * NSEC_PER_SEC / rate;
 	__u64 latest = now + s->max_lead_ns, delay = s->delay_ns, jitter = s->jitter_ns;
-	__u32 lost = s->down || (s->loss && bpf_get_prandom_u32() < s->loss);
+	__u64 crossed_at = 0;
+
+	if (with_traces && s->curve.points) {
+		crossed_at = admit(c, &s->curve, window->epoch, offered_at, length);
+		if (!crossed_at)
+			return TC_ACT_SHOT;
+	}
+
+	__u64 loss = c->last_lost ? s->loss[1] : s->loss[0];
+	__u32 unlucky = loss && bpf_get_prandom_u32() < loss;
+	__u32 lost = s->down || unlucky;
 	__u32 for_node = skb->protocol == s->ether_type || is_datagram_for_node(skb, s);
 	__u32 native = is_native(skb, s, kind);
 	__u32 diverted = !for_node && (delay || s->detours) && !lost;
@@ -358,7 +408,11 @@ static __always_inline int from_link(struct __sk_buff *skb)
 
 	bpf_spin_lock(&c->lock);
 	__u64 start = c->free_at;
-	if (start < released_at) {
+	if (crossed_at) {
+		if (start < offered_at)
+			start = offered_at;
+		transmission = crossed_at > start ? crossed_at - start : 0;
+	} else if (start < released_at) {
 		// The rate limiter learns of a new rate a moment apart, and may have charged the last frame more.
 		if (offered_at <= start && c->last_rate == rate)
 			c->stalled_ns += released_at - start;
@@ -368,6 +422,7 @@ static __always_inline int from_link(struct __sk_buff *skb)
 		start = latest;
 	}
 	c->last_rate = rate;
+	c->last_lost = unlucky;
 	c->free_at = start + transmission;
 	c->busy_ns += transmission;
 	c->waited_ns += start - offered_at;

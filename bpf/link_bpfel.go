@@ -19,8 +19,8 @@ type linkCounters struct {
 		_   structs.HostLayout
 		Val uint32
 	}
-	Unused  uint32
-	Offered struct {
+	LastLost uint32
+	Offered  struct {
 		_         structs.HostLayout
 		Interests uint64
 		Data      uint64
@@ -54,8 +54,12 @@ type linkCounters struct {
 		Frames    uint64
 		SojournNs uint64
 	}
-	FreeAt   uint64
-	LastRate uint64
+	FreeAt     uint64
+	LastRate   uint64
+	Overflowed uint64
+	Epoch      uint64
+	Admitted   uint64
+	UsedBytes  uint64
 }
 
 type linkFlowTable struct {
@@ -68,6 +72,12 @@ type linkFlowTable struct {
 	Flow   [256]uint32
 	UsedAt [256]uint32
 	Idlest uint64
+}
+
+type linkPoint struct {
+	_     structs.HostLayout
+	At    uint64
+	Bytes uint64
 }
 
 type linkQueueHead struct {
@@ -83,7 +93,7 @@ type linkSettings struct {
 	DelayNs      uint64
 	JitterNs     uint64
 	MaxLeadNs    uint64
-	Loss         uint64
+	Loss         [2]uint64
 	Flows        uint32
 	Buckets      uint32
 	Down         uint16
@@ -96,12 +106,22 @@ type linkSettings struct {
 		Port    uint16
 		Unused  uint16
 	}
+	Curve struct {
+		_          structs.HostLayout
+		First      uint32
+		Points     uint32
+		Loop       uint32
+		Ring       uint32
+		RingSize   uint32
+		LimitBytes uint32
+	}
 }
 
 type linkWindow struct {
 	_     structs.HostLayout
 	From  uint64
 	Until uint64
+	Epoch uint64
 }
 
 // Names of all BPF objects in the ELF.
@@ -111,11 +131,13 @@ const (
 	linkMapCcnCounters = "ccn_counters"
 	linkMapCcnFlows    = "ccn_flows"
 	linkMapCcnHeads    = "ccn_heads"
+	linkMapCcnPoints   = "ccn_points"
 	linkMapCcnSettings = "ccn_settings"
 	linkMapCcnWindow   = "ccn_window"
 	linkProgOnEgress   = "on_egress"
 	linkProgOnIngress  = "on_ingress"
 	linkProgOnTap      = "on_tap"
+	linkVarWithTraces  = "with_traces"
 )
 
 // loadLink returns the embedded CollectionSpec for link.
@@ -172,6 +194,7 @@ type linkMapSpecs struct {
 	CcnCounters *ebpf.MapSpec `ebpf:"ccn_counters"`
 	CcnFlows    *ebpf.MapSpec `ebpf:"ccn_flows"`
 	CcnHeads    *ebpf.MapSpec `ebpf:"ccn_heads"`
+	CcnPoints   *ebpf.MapSpec `ebpf:"ccn_points"`
 	CcnSettings *ebpf.MapSpec `ebpf:"ccn_settings"`
 	CcnWindow   *ebpf.MapSpec `ebpf:"ccn_window"`
 }
@@ -180,6 +203,7 @@ type linkMapSpecs struct {
 //
 // It can be passed ebpf.CollectionSpec.Assign.
 type linkVariableSpecs struct {
+	WithTraces *ebpf.VariableSpec `ebpf:"with_traces"`
 }
 
 // linkObjects contains all objects after they have been loaded into the kernel.
@@ -205,6 +229,7 @@ type linkMaps struct {
 	CcnCounters *ebpf.Map `ebpf:"ccn_counters"`
 	CcnFlows    *ebpf.Map `ebpf:"ccn_flows"`
 	CcnHeads    *ebpf.Map `ebpf:"ccn_heads"`
+	CcnPoints   *ebpf.Map `ebpf:"ccn_points"`
 	CcnSettings *ebpf.Map `ebpf:"ccn_settings"`
 	CcnWindow   *ebpf.Map `ebpf:"ccn_window"`
 }
@@ -214,6 +239,7 @@ func (m *linkMaps) Close() error {
 		m.CcnCounters,
 		m.CcnFlows,
 		m.CcnHeads,
+		m.CcnPoints,
 		m.CcnSettings,
 		m.CcnWindow,
 	)
@@ -223,6 +249,7 @@ func (m *linkMaps) Close() error {
 //
 // It can be passed to loadLinkObjects or ebpf.CollectionSpec.LoadAndAssign.
 type linkVariables struct {
+	WithTraces *ebpf.Variable `ebpf:"with_traces"`
 }
 
 // linkPrograms contains all programs after they have been loaded into the kernel.

@@ -44,6 +44,8 @@ type Job struct {
 	Start    time.Duration
 	// Version is the chunks of the version of the item that is wanted, or zero for the item itself.
 	Version nodes.Chunk
+	// Size, if not zero, is the bytes of payload that a trace gives the item.
+	Size topo.Bytes
 	// Stop, if not zero, makes the download a flow, as in nodes.Job.
 	Stop time.Duration
 }
@@ -60,7 +62,7 @@ type Observer interface {
 	Scheduled(Job)
 	Finished(topo.NodeID, nodes.Result)
 	NodeSampled(topo.NodeID, nodes.Sample)
-	// PortsSampled gives the counts since the start of the run, at each multiple of Run.Sample.
+	// PortsSampled gives the counts since the start of the run, at each multiple of Run.Sample. It may skip those of an idle network.
 	PortsSampled(at time.Duration, ports []Traffic)
 }
 
@@ -83,7 +85,7 @@ type Traffic struct {
 func (t Traffic) Since(o Traffic) Traffic {
 	return Traffic{
 		Offered: t.Offered - o.Offered, Interests: t.Interests - o.Interests, Data: t.Data - o.Data,
-		Returns: t.Returns - o.Returns, Other: t.Other - o.Other, Bytes: t.Bytes - o.Bytes,
+		Returns: t.Returns - o.Returns, Other: t.Other - o.Other, Bytes: t.Bytes - min(t.Bytes, o.Bytes),
 		QueueDrops: t.QueueDrops - o.QueueDrops, Lost: t.Lost - o.Lost,
 		Busy: t.Busy - o.Busy, Waited: t.Waited - o.Waited, Stalled: t.Stalled - o.Stalled, Excess: t.Excess - o.Excess,
 	}

@@ -30,6 +30,15 @@ func Load(path string, overrides ...string) (*topo.Scenario, error) {
 	return s, resolve(s)
 }
 
+// LoadStreaming is Load for a scenario that is only to be run. Its traces stay on disk, as with topo.LoadStreaming.
+func LoadStreaming(path string, overrides ...string) (*topo.Scenario, error) {
+	s, err := topo.LoadStreaming(path, overrides...)
+	if err != nil {
+		return nil, err
+	}
+	return s, resolve(s)
+}
+
 func resolve(s *topo.Scenario) (err error) {
 	schema := queryable()
 	for i := range s.Expect {

@@ -134,8 +134,8 @@ func Predict(s *topo.Scenario, classes ...topo.Class) *Forecast {
 	f.Trust = append([]string{}, p.Trust()...)
 	warmup := p.Warmup()
 	f.Warmup, f.warmupWords = Number(warmup.Seconds), warmup.Words(s.Run)
-	if len(s.Events) > 0 {
-		f.Notes = append(f.Notes, "The models describe the network before any event.")
+	if s.Varies() {
+		f.Notes = append(f.Notes, "The models describe the network before any event, and take a trace of rates for its mean.")
 	}
 	if slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Every > 0 || c.App != nil }) {
 		f.Notes = append(f.Notes, "No model knows periodic arrivals or apps, so the predictions leave their downloads out.")

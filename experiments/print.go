@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/analysis"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
@@ -154,7 +155,7 @@ func (r *Report) printLinks(w io.Writer) {
 	slices.SortStableFunc(links, func(a, b results.Link) int { return cmp.Compare(b.Utilization, a.Utilization) })
 	table := text.NewTable("<link", "rate", "busy", "predicted", "mean queue", "drops")
 	for _, l := range links[:min(len(links), shownLinks)] {
-		table.Add(l.From+" -> "+l.To, text.Rate(float64(l.Rate)), percent(l.Utilization), percent(l.ModelLoad), text.Fixed(float64(l.MeanQueue), 1), strconv.FormatUint(l.QueueDrops+l.Lost, 10))
+		table.Add(strings.TrimSpace(l.From+" -> "+l.To+" "+l.Name), text.Rate(float64(l.Rate)), percent(l.Utilization), percent(l.ModelLoad), text.Fixed(float64(l.MeanQueue), 1), strconv.FormatUint(l.QueueDrops+l.Lost, 10))
 	}
 	table.Print(w, "Busiest links")
 }
@@ -168,7 +169,7 @@ func (r *Report) printCaches(w io.Writer) {
 	}
 	table.Print(w, "Busiest caches")
 	if len(caches) > 0 && r.Totals.PathStretch.Known() {
-		text.Paragraph(w, "  ", fmt.Sprintf("Caches answered %s of the chunks, which came %s of the way from their repository.", percent(r.Totals.HitRatio), percent(r.Totals.PathStretch)))
+		text.Paragraph(w, "  ", fmt.Sprintf("Caches answered %s of the chunks, which came %s of the way from their repository.", percent(r.Totals.HitRatio), percent(r.Totals.PathStretch))+r.Totals.OtherHitRatios())
 	}
 }
 

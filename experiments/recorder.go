@@ -66,9 +66,8 @@ func newRecorder(p *analysis.Prediction, s *topo.Scenario, folder *results.Folde
 		for _, f := range c.Flows {
 			r.lastStop = max(r.lastStop, cmp.Or(f.Stop, s.Run.Duration))
 		}
-		for _, d := range c.Trace {
-			r.listed += float64(sizes.Chunks(nodes.Item(d.Item))) * float64(frame)
-		}
+		count, bytes := c.Requested()
+		r.listed += cmp.Or(float64(bytes), float64(count)*float64(s.Catalogs[c.Catalog].Chunks)*float64(frame))
 	}
 	return r, nil
 }
@@ -205,7 +204,7 @@ func (r *recorder) PortsSampled(at time.Duration, ports []emu.Traffic) {
 		port, t := topo.PortID(i), now.Since(r.ports[i])
 		active := t != emu.Traffic{}
 		if active || r.wasActive[i] {
-			p := results.Point{Time: results.Seconds(at), Node: s.Nodes[s.From(port)].Name, Peer: s.Nodes[s.To(port)].Name}
+			p := results.Point{Time: results.Seconds(at), Node: s.Nodes[s.From(port)].Name, Peer: s.Nodes[s.To(port)].Name, Name: s.Links[port/2].Name}
 			r.add(p, results.LinkRate, results.Ratio(8*t.Bytes, interval.Seconds()))
 			r.add(p, results.LinkQueue, results.Ratio(t.Waited, interval))
 			r.add(p, results.LinkDrops, Number(t.QueueDrops+t.Lost))

@@ -55,6 +55,7 @@ type demand struct {
 // previewDemand simulates as much of the scenario as a few seconds allow.
 func (e *Experiment) previewDemand(ctx context.Context) demand {
 	const patience, finest, mostSamples = 3 * time.Second, 50 * time.Millisecond, 20_000
+	const mostIdleSamples = 1_000_000
 	s := new(*e.s)
 	s.Run.Warmup, s.Run.Sample = 0, max(finest, s.Run.Duration/mostSamples)
 	d := demand{frames: []uint64{0}, interval: s.Run.Sample, length: cmp.Or(s.Run.Duration, topo.Never)}
@@ -62,7 +63,10 @@ func (e *Experiment) previewDemand(ctx context.Context) demand {
 	defer cancel()
 	outcome, err := sim.Engine{}.Run(limited, s, emu.Workload{Jobs: workload.Jobs(s), Stock: e.prediction.Stock()}, watcher{
 		jobs: map[nodes.Flow]emu.Job{}, finished: func(*emu.Download) {},
-		sampled: func(_ time.Duration, frames uint64) {
+		sampled: func(at time.Duration, frames uint64) {
+			for len(d.frames) < min(int(at/d.interval), mostIdleSamples) { // the simulator skips idle time
+				d.frames = append(d.frames, frames)
+			}
 			d.frames = append(d.frames, frames)
 			_ = progress.Report(ctx, choosingSpeed, progress.Unknown) // the simulator sees an interrupt itself
 		},

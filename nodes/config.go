@@ -147,6 +147,8 @@ type Job struct {
 	Item    Item
 	// Version is the chunks of the version of the item that is wanted, or zero for the item itself.
 	Version Chunk `json:",omitempty"`
+	// Size, if not zero, asks for the version of the item that has so many bytes of payload.
+	Size int64 `json:",omitempty"`
 	// Stop, if not zero, makes the download a flow. It is reported in FlowSamples, and is Unfinished at that time.
 	// A flow that wants a Version never gives up.
 	Stop time.Duration `json:",omitempty"`

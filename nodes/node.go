@@ -273,6 +273,9 @@ func (n *Node) startJobs(now time.Duration) {
 	for ; len(n.jobs) > 0 && n.jobs[0].Start <= now; n.jobs = n.jobs[1:] {
 		job := n.jobs[0]
 		content := n.catalogs[job.Catalog].WantChunks(job.Item, job.Version)
+		if job.Size > 0 {
+			content = n.catalogs[job.Catalog].WantBytes(job.Item, job.Size)
+		}
 		d := n.start(now, &n.config.Controls[job.Control], content, job.Flow)
 		if d != nil && job.Stop > 0 {
 			n.follow(now, d, job)

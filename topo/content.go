@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/ccnemu/ccnemu/internal/registry"
+	"github.com/ccnemu/ccnemu/topo/internal/traces"
 )
 
 // Item is an item's popularity rank in its catalog, from 1.
@@ -136,10 +137,11 @@ type Consumer struct {
 	App       *App          // may be nil
 	Downloads []Download
 	Flows     []Flow
-	Trace     []Request // in order of start
+	Trace     []Request // in order of start; empty after LoadStreaming, where Requests has them
 	Control   Control
 
-	tracePath string
+	traceOptions traces.Options
+	streamed     *streamedTrace // or nil
 }
 
 // lastsTheRun reports whether the consumer goes on starting downloads until the run's duration.

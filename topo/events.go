@@ -15,6 +15,8 @@ type Event struct {
 
 	subject []NodeID // one node, or the two ends of a link
 	others  []NodeID // at which its command runs too; loading makes an event of each
+	link    *int     // the one link between those ends that it is about, or nil for all
+	traced  bool     // a link's trace has made it
 	move    *move    // instead of a subject
 	state   power
 	change  [2]change // from the first end named; towards it
@@ -37,6 +39,14 @@ func (s *Scenario) Repositories(st *State, c CatalogID) []NodeID {
 		return moved
 	}
 	return s.Catalogs[c].At
+}
+
+// FromTrace reports whether the event is a row of a link's trace, and not one that the scenario lists.
+func (e Event) FromTrace() bool { return e.traced }
+
+// Varies reports whether anything changes the network during a run: an event, or a link's trace.
+func (s *Scenario) Varies() bool {
+	return len(s.Events) > 0 || slices.ContainsFunc(s.Links, func(l Link) bool { return l.Dir[0].Curve() != nil || l.Dir[1].Curve() != nil })
 }
 
 // Node returns where the event's command runs.
@@ -70,14 +80,16 @@ const (
 type change struct {
 	rate          *Rate
 	delay, jitter *time.Duration
-	loss          *float64
+	loss          *loss
 }
 
 func (c change) apply(d *Direction) {
 	replace(&d.Rate, c.rate)
 	replace(&d.Delay, c.delay)
 	replace(&d.Jitter, c.jitter)
-	replace(&d.Loss, c.loss)
+	if c.loss != nil {
+		d.Loss, d.Burst = c.loss.rate, c.loss.burst
+	}
 }
 
 func replace[T any](old, with *T) {
@@ -153,6 +165,9 @@ func (s *Scenario) Apply(st *State, e Event) Effect {
 		return effect
 	}
 	for _, p := range s.between(e.subject[0], e.subject[1]) {
+		if e.link != nil && *e.link != p.link() {
+			continue
+		}
 		set(&st.LinkDown[p.link()])
 		e.change[0].apply(&st.Dir[p])
 		e.change[1].apply(&st.Dir[p.Reverse()])

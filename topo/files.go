@@ -10,25 +10,40 @@ import (
 	"slices"
 
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
+	"github.com/ccnemu/ccnemu/topo/internal/traces"
+	"github.com/ccnemu/ccnemu/topo/internal/unpack"
 )
 
-func readFile(path string, limit Bytes, cure string) ([]byte, error) {
+func openFile(path string) (*os.File, error) {
 	pos := doc.Pos{Source: path}
 	f, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, doc.Errorf(pos, "there is no such file; check the name, or write a starter scenario with `ccnemu init`")
+	} else if err != nil {
+		return nil, doc.Errorf(pos, "cannot be read (%v); name a file that you may read", errors.Unwrap(err))
 	}
+	if info, err := f.Stat(); err == nil && info.IsDir() {
+		f.Close()
+		return nil, doc.Errorf(pos, "cannot be read, as it is a directory; name a file in it")
+	}
+	return f, nil
+}
+
+// readFile unpacks a file that is compressed. The limit is on its content.
+func readFile(path string, limit Bytes, cure string) ([]byte, error) {
+	pos := doc.Pos{Source: path}
+	f, err := openFile(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
 	var data []byte
+	content, err := unpack.Reader(f)
 	if err == nil {
-		defer f.Close()
-		if info, err := f.Stat(); err == nil && info.Size() > int64(limit) {
-			return nil, doc.Errorf(pos, "the file is larger than %s; %s", limit, cure)
-		}
-		// A pipe or a device has no size to go by.
-		data, err = io.ReadAll(io.LimitReader(f, int64(limit)+1))
+		data, err = io.ReadAll(io.LimitReader(content, int64(limit)+1))
 	}
 	if err != nil {
-		return nil, doc.Errorf(pos, "cannot be read (%v); name a file that you may read", errors.Unwrap(err))
+		return nil, doc.Errorf(pos, "%v", err)
 	}
 	if len(data) > int(limit) {
 		return nil, doc.Errorf(pos, "the file is larger than %s; %s", limit, cure)
@@ -62,11 +77,13 @@ func (b *binding) path() codec[string] {
 		if err != nil {
 			return "", err
 		}
+		from := "on the command line, give its path from the current folder"
 		if !filepath.IsAbs(path) && n.Pos.Line > 0 {
-			path = filepath.Join(b.folder, path)
+			path, from = filepath.Join(b.folder, path), "give its path from the scenario's folder"
 		}
 		if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
-			return "", fmt.Errorf("there is no file %s; give its path from the scenario's folder", path)
+			folder, _ := filepath.Abs(filepath.Dir(path))
+			return "", fmt.Errorf("there is no file %s in %s; %s", filepath.Base(path), folder, from)
 		}
 		return path, nil
 	}}
@@ -81,19 +98,30 @@ func (s *Scenario) Files(name string) map[string][]byte {
 		c := &local.Consumers[i]
 		// A long list would make the scenario too large to read back.
 		const longList = 1000
-		if len(c.Downloads) > longList && c.tracePath == "" {
+		if len(c.Downloads) > longList && c.traceOptions.File == "" {
 			for _, at := range c.At {
 				for _, d := range c.Downloads {
-					c.Trace = append(c.Trace, Request{at, d})
+					c.Trace = append(c.Trace, Request{Node: at, Download: d})
 				}
 			}
 			c.Downloads = nil
 		}
-		if c.tracePath != "" || len(c.Trace) > 0 {
-			c.tracePath = fmt.Sprintf("trace-%d.csv", i)
-			files[c.tracePath] = s.traceCSV(c)
+		if c.hasRequests() {
+			data, ending := s.traceFile(c)
+			c.traceOptions = traces.Options{File: fmt.Sprintf("trace-%d%s", i, ending)}
+			files[c.traceOptions.File] = data
+		} else {
+			c.traceOptions = traces.Options{}
 		}
 	}
-	files[name] = local.YAML()
+	b := newBinding(&local)
+	b.fileNames = map[*linkTrace]string{}
+	for p := range s.NumPorts() {
+		if t := s.Direction(p).trace; t != nil && b.fileNames[t] == "" {
+			b.fileNames[t] = fmt.Sprintf("link-trace-%d.txt", len(b.fileNames))
+			files[b.fileNames[t]] = []byte(t.text)
+		}
+	}
+	files[name] = doc.Format(writeFields(b.scenarioFields()))
 	return files
 }

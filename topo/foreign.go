@@ -2,11 +2,14 @@ package topo
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
+	"time"
 
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 	"github.com/ccnemu/ccnemu/topo/internal/formats"
@@ -17,6 +20,8 @@ type ImportOptions struct {
 	Largest bool // keep only the largest island
 	// MaxRate, if set, scales all rates by one factor so that none exceeds it. It is a rate, or "auto".
 	MaxRate string
+	// The units of bare numbers, as under a scenario's topology.
+	RateUnit, DelayUnit, LossUnit string
 }
 
 // hostRate is what one link can be saturated at faithfully with 1 kB packets, on a small host.
@@ -40,7 +45,16 @@ func Import(path string, o ImportOptions) (scenario []byte, notes []string, err 
 	}
 	b := startBinding(path)
 	b.foreign = true
-	network, err := b.readNetwork(path)
+	var units formats.Units
+	for i, f := range unitFields(&units) {
+		if given := []string{o.RateUnit, o.DelayUnit, o.LossUnit}[i]; given != "" {
+			err = errors.Join(err, placedIfAny(doc.Pos{Source: "--" + strings.ReplaceAll(f.key, "_", "-")}, f.read(doc.Text(given))))
+		}
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	network, err := b.readNetwork(path, units)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -75,17 +89,36 @@ func Import(path string, o ImportOptions) (scenario []byte, notes []string, err 
 	return append([]byte(heading), doc.Format(root)...), s.Notes, nil
 }
 
+func placedIfAny(pos doc.Pos, err error) error {
+	if err == nil {
+		return nil
+	}
+	return placed(pos, "", err)
+}
+
+// unitFields lists the options that give another tool's bare numbers their units.
+func unitFields(u *formats.Units) []field {
+	return []field{
+		rateUnit().field("rate_unit", &u.Rate),
+		timeUnit().field("delay_unit", &u.Delay),
+		choice("percent", formats.Fraction).field("loss_unit", &u.Loss).then(func(*doc.Node) { u.Loss = strings.Replace(u.Loss, "percent", "%", 1) }),
+	}
+}
+
+// assumedDelay is that of a link which another tool's file leaves without one.
+const assumedDelay = time.Millisecond
+
 func (b *binding) note(source, format string, args ...any) {
 	b.s.Notes = append(b.s.Notes, source+": "+fmt.Sprintf(format, args...))
 }
 
 // readNetwork returns nil if the file is not another tool's.
-func (b *binding) readNetwork(path string) (*formats.Network, error) {
+func (b *binding) readNetwork(path string, units formats.Units) (*formats.Network, error) {
 	text, err := b.open(path)
 	if err != nil {
 		return nil, err
 	}
-	return formats.Read(path, text, b.open)
+	return formats.Read(path, text, b.open, units)
 }
 
 // adapt applies the options to a network, and returns its nodes and links as a scenario's keys.
@@ -116,6 +149,7 @@ func (b *binding) adapt(n *formats.Network, source string, largest bool, limit R
 			l.Dir[side] = tidy(l.Dir[side], factor)
 		}
 		m := withDirection(doc.NewMap(l.Pos).With("ends", doc.NewList(l.Pos).AddText(n.Nodes[l.Ends[0]].Name, n.Nodes[l.Ends[1]].Name)), l.Dir[0])
+		m.WithText("name", l.Name)
 		if l.Cost != "1" {
 			m.WithText("cost", l.Cost)
 		}
@@ -153,6 +187,11 @@ func withDirection(m *doc.Node, d formats.Direction) *doc.Node {
 	if d.Queue != "" {
 		m.With("queue", doc.NewMap(m.Pos).WithText("limit", d.Queue))
 	}
+	if d.More != nil {
+		for _, p := range d.More.Pairs {
+			m.With(p.Key, p.Value)
+		}
+	}
 	return m
 }
 
@@ -170,7 +209,6 @@ func rateRange(n *formats.Network) (extremes [2]Rate) {
 
 // foreignScenario spells a whole scenario for a network. What all links have in common goes into its defaults.
 func (b *binding) foreignScenario(n *formats.Network, source string, largest bool, limit Rate) *doc.Node {
-	const assumedDelay = 1e6 // ns
 	pos := doc.Pos{Source: source}
 	b.link.Delay, b.link.Rate = assumedDelay, min(b.link.Rate, cmp.Or(limit, b.link.Rate))
 	nodes, links := b.adapt(n, source, largest, limit)

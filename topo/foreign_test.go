@@ -172,6 +172,9 @@ func TestMistakesInForeignFiles(t *testing.T) {
 
 // FuzzForeign covers every reader of another tool's files. What one accepts must read back from our own form.
 func FuzzForeign(f *testing.F) {
+	for _, file := range graphFiles {
+		f.Add(file.text)
+	}
 	for _, path := range samples(f) {
 		f.Add(contentOf(f, path))
 	}

@@ -61,7 +61,11 @@ func (b *binding) catalogCodec() codec[Catalog] {
 			size().field("packet_size", &c.PacketSize).when(c.PacketSize > 0),
 			size().field("chunk_size", &c.ChunkSize).when(c.ChunkSize > 0),
 		}, c.Format.fields()...)
-	}, finishCatalog)
+	}, func(c *Catalog, n *doc.Node) error {
+		listsItems := c.Sizes != nil || c.Names != nil || c.Popularity != nil
+		b.catalogKeys[c.Prefix] = catalogKeys{items: n.Get("items") != nil || listsItems, classes: n.Get("classes") != nil}
+		return finishCatalog(c, n)
+	})
 }
 
 func (b *binding) catalogsField() field {
@@ -192,7 +196,7 @@ func (b *binding) consumerCodec() codec[Consumer] {
 			b.appCodec().optional("app", &c.App),
 			listOf(download).field("downloads", &c.Downloads).when(len(c.Downloads) > 0),
 			flowsCodec().field("flows", &c.Flows).when(len(c.Flows) > 0),
-			b.path().field("trace", &c.tracePath).when(c.tracePath != ""),
+			b.traceCodec().field("trace", &c.traceOptions).when(c.traceOptions.File != ""),
 			b.controlCodec().field("control", &c.Control),
 		}
 	}, func(c *Consumer, n *doc.Node) error {
@@ -200,9 +204,9 @@ func (b *binding) consumerCodec() codec[Consumer] {
 		switch {
 		case n.Get("arrivals") != nil && (c.Poisson > 0) == (c.Every > 0):
 			return doc.Errorf(n.Place("arrivals"), `arrivals needs "poisson" or "every"; give one, as in poisson: 1 or every: 1s`)
-		case len(c.At) == 0 && (own || c.tracePath == ""):
+		case len(c.At) == 0 && (own || c.traceOptions.File == ""):
 			return doc.Errorf(n.Pos, `a consumer needs "at"; add it, as in at: [user]`)
-		case c.tracePath != "":
+		case c.traceOptions.File != "":
 			return b.readTrace(c)
 		case !own:
 			return doc.Errorf(n.Pos, "this consumer asks for nothing; add arrivals: {poisson: 1}, downloads: [{item: 1}], flows: 1, app: video or trace: FILE.csv")

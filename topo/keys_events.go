@@ -18,7 +18,7 @@ func changeFields(c *change) []field {
 		rate().optional("rate", &c.rate),
 		durationWithin(0, maxDelay).optional("delay", &c.delay),
 		durationWithin(0, maxDelay).optional("jitter", &c.jitter),
-		percent().optional("loss", &c.loss),
+		lossCodec().optional("loss", &c.loss),
 	}
 }
 
@@ -30,7 +30,7 @@ func (b *binding) eventCodec() codec[Event] {
 		}
 		return []field{
 			duration().field("at", &e.At).require("20s"),
-			b.ends().field("link", &e.subject).when(len(e.subject) == 2),
+			b.eventLinkField(e).when(len(e.subject) == 2),
 			b.nodeSet().field("node", &e.subject).when(len(e.subject) == 1),
 			b.catalogRef().field("catalog", &e.move.catalog).when(moves),
 			section("set", "an event's set", slices.Concat(
@@ -44,6 +44,39 @@ func (b *binding) eventCodec() codec[Event] {
 			durationWithin(time.Millisecond, maxDuration).field("for", &e.For).when(e.For > 0),
 		}
 	}, finishEvent)
+}
+
+// eventLinkField reads the two ends of all the links between them, or the name of one.
+func (b *binding) eventLinkField(e *Event) field {
+	ends := b.ends().field("link", &e.subject)
+	return field{
+		key: ends.key, shape: anyShape(ends.shape, text().shape),
+		read: func(n *doc.Node) error {
+			if n.Kind != doc.Scalar {
+				return ends.read(n)
+			}
+			i, err := b.s.findLink(n.Text)
+			if err == nil {
+				e.link, e.subject = &i, b.s.Links[i].Ends[:]
+			}
+			return err
+		},
+		write: func() *doc.Node {
+			if e.link != nil {
+				return doc.Text(b.s.Links[*e.link].Name)
+			}
+			return ends.write()
+		},
+	}
+}
+
+// eventsField leaves out the events that the links' traces make again.
+func (b *binding) eventsField() field {
+	list := listOf(b.eventCodec())
+	listed := slices.DeleteFunc(slices.Clone(b.s.Events), Event.FromTrace)
+	f := list.field("events", &b.s.Events)
+	f.write = func() *doc.Node { return list.write(listed) }
+	return f.when(len(listed) > 0)
 }
 
 func finishEvent(e *Event, n *doc.Node) error {
@@ -118,6 +151,9 @@ func (s *Scenario) checkEvent(st *State, e Event) error {
 		return errors.New(s.noLink(e.subject[0], e.subject[1]))
 	}
 	for _, p := range effect.Ports {
+		if d := st.Dir[p]; d.Curve() != nil && d.Rate != s.Direction(p).Rate {
+			return fmt.Errorf("the rate of %s follows a trace, so nothing else can set it; change the trace, or set the other direction alone under reverse", s.PortName(p))
+		}
 		if err := s.checkDirection(st.Dir[p]); err != nil {
 			return err
 		}
@@ -127,16 +163,19 @@ func (s *Scenario) checkEvent(st *State, e Event) error {
 
 // ParseEvent builds an event for the network in state st from the words of a
 // command: the name of a node or of a link's two ends, and settings written
-// as key=value under an event's set.
+// as key=value under an event's set. A link's own name is followed by an empty word.
 func (s *Scenario) ParseEvent(st *State, subject, settings []string) (Event, error) {
 	root, names := &doc.Node{}, &doc.Node{Kind: doc.List}
 	for _, name := range subject {
 		names.Items = append(names.Items, doc.Text(name))
 	}
 	root.Add("at", doc.Text("0s"))
-	if len(subject) == 1 {
+	switch {
+	case len(subject) == 1:
 		root.Add("node", names)
-	} else {
+	case len(subject) == 2 && subject[1] == "":
+		root.Add("link", names.Items[0])
+	default:
 		root.Add("link", names)
 	}
 	root.Add("set", &doc.Node{})
@@ -168,6 +207,9 @@ func (s *Scenario) Describe(e Event) string {
 			names = append(names, s.Nodes[n].Name)
 		}
 		return s.Catalogs[e.move.catalog].Prefix + " moves to " + strings.Join(names, ", ")
+	}
+	if e.link != nil && s.Links[*e.link].Name != "" {
+		names = []string{s.Links[*e.link].Name}
 	}
 	var walk func(path string, n *doc.Node)
 	walk = func(path string, n *doc.Node) {

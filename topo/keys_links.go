@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
+	"unicode"
 
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 )
@@ -26,18 +28,19 @@ func (b *binding) ends() codec[[]NodeID] {
 	}}
 }
 
-func directionFields(d *Direction) []field {
+func (b *binding) directionFields(d *Direction) []field {
 	return []field{
 		rate().field("rate", &d.Rate),
 		durationWithin(0, maxDelay).field("delay", &d.Delay),
 		durationWithin(0, maxDelay).field("jitter", &d.Jitter).when(d.Jitter != 0),
-		percent().field("loss", &d.Loss).when(d.Loss != 0),
+		lossField(d).when(d.Loss+d.Burst != 0),
 		queueField(&d.Queue),
+		b.linkTraceCodec().field("trace", &d.trace).when(d.trace != nil),
 	}
 }
 
 func (d Direction) equal(o Direction) bool {
-	return d.Rate == o.Rate && d.Delay == o.Delay && d.Jitter == o.Jitter && d.Loss == o.Loss && d.Queue.Equal(o.Queue)
+	return d.Rate == o.Rate && d.Delay == o.Delay && d.Jitter == o.Jitter && d.Loss == o.Loss && d.Burst == o.Burst && d.trace == o.trace && d.Queue.Equal(o.Queue)
 }
 
 // Equal reports whether two queues have the same settings.
@@ -56,17 +59,43 @@ func (b *binding) linkFields(l *Link) []field {
 		},
 		write: func() *doc.Node { return pair.write(l.Ends[:]) },
 	}
-	fields := []field{ends.require("[a, b]")}
+	fields := []field{linkName().field("name", &l.Name).when(l.Name != ""), ends.require("[a, b]")}
 	// A key holds both ways, unless reverse, which is read last, replaces it.
-	back := directionFields(&l.Dir[1])
-	for i, f := range directionFields(&l.Dir[0]) {
+	back := b.directionFields(&l.Dir[1])
+	for i, f := range b.directionFields(&l.Dir[0]) {
 		read := f.read
 		f.read = func(n *doc.Node) error { return cmp.Or(read(n), back[i].read(n)) }
 		fields = append(fields, f)
 	}
 	reverse := section("reverse", "a link's reverse", back...)
-	reverse.write = func() *doc.Node { return writeReverse(l) }
+	reverse.write = func() *doc.Node { return b.writeReverse(l) }
 	return append(fields, number(1e-6, 1e9).field("cost", &l.Cost).when(l.Cost != 1), reverse.when(!l.Dir[0].equal(l.Dir[1])))
+}
+
+func linkName() codec[string] {
+	return scalar(func(s string) (string, error) {
+		if s == "" || len(s) > maxNameLength || strings.ContainsFunc(s, unicode.IsControl) {
+			return "", fmt.Errorf("a link's name has 1 to %d printable characters; write one such as uplink", maxNameLength)
+		}
+		return s, nil
+	}, func(s string) string { return s })
+}
+
+// findLink returns the position of the link of a name.
+func (s *Scenario) findLink(name string) (int, error) {
+	var names []string
+	for i, l := range s.Links {
+		if l.Name == name && name != "" {
+			return i, nil
+		}
+		if l.Name != "" {
+			names = append(names, l.Name)
+		}
+	}
+	if len(names) == 0 {
+		return 0, fmt.Errorf("no link is named %q; name its two ends, as in [a, b], or give it a name under links", name)
+	}
+	return 0, fmt.Errorf("no link is named %q; name its two ends, or %s", name, doc.Hint(name, names))
 }
 
 func (b *binding) addLink(l Link, pos doc.Pos) {
@@ -109,14 +138,15 @@ func (b *binding) linksField() field {
 }
 
 // writeReverse spells out zeros too, which would otherwise be inherited from the first direction.
-func writeReverse(l *Link) *doc.Node {
+func (b *binding) writeReverse(l *Link) *doc.Node {
 	d := &l.Dir[1]
 	return writeFields([]field{
 		rate().field("rate", &d.Rate),
 		duration().field("delay", &d.Delay),
 		duration().field("jitter", &d.Jitter),
-		percent().field("loss", &d.Loss),
+		lossField(d),
 		queueField(&d.Queue),
+		b.linkTraceCodec().field("trace", &d.trace).when(d.trace != l.Dir[0].trace),
 	})
 }
 

@@ -47,7 +47,7 @@ func readKeys(path string) (*doc.Node, error) {
 	}
 	b := startBinding(path)
 	text := b.decode(path, data)
-	network, err := formats.Read(path, text, b.open)
+	network, err := formats.Read(path, text, b.open, formats.Units{})
 	if err != nil || network != nil || len(text) > int(maxFileSize) {
 		return doc.NewMap(doc.Pos{Source: path}), err
 	}

@@ -115,7 +115,7 @@ func (b *binding) topologyFields(users *[]string, userLink *Direction) []field {
 	return []field{
 		seedCodec().field("seed", &b.topologySeed),
 		listOf(text()).field("users", users),
-		section("user_link", "the users' link", directionFields(userLink)...),
+		section("user_link", "the users' link", b.directionFields(userLink)...),
 	}
 }
 

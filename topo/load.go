@@ -65,11 +65,22 @@ func newInputError(err error) error {
 // Load reads a scenario file and applies overrides written as path=value. The
 // file may also be another tool's, which is read as Import would write it.
 func Load(path string, overrides ...string) (*Scenario, error) {
+	return startBinding(path).loadFile(path, overrides)
+}
+
+// LoadStreaming is Load, but leaves the consumers' traces on disk. Their Requests reads them from there.
+func LoadStreaming(path string, overrides ...string) (*Scenario, error) {
+	b := startBinding(path)
+	b.streams = true
+	return b.loadFile(path, overrides)
+}
+
+func (b *binding) loadFile(path string, overrides []string) (*Scenario, error) {
 	data, err := readFile(path, maxForeignSize, "take a part of it")
 	if err != nil {
 		return nil, newInputError(err)
 	}
-	return Parse(path, data, overrides...)
+	return b.load(path, data, overrides)
 }
 
 // LoadSaved reads the scenario of earlier results or of a standing lab, to look at and not to run.
@@ -109,9 +120,11 @@ func startBinding(source string) *binding {
 }
 
 func (b *binding) parse(source, text string, overrides []string) (*Scenario, error) {
-	if network, err := formats.Read(source, text, b.open); err != nil {
+	network, err := formats.Read(source, text, b.open, formats.Units{})
+	if err != nil {
 		return nil, err
-	} else if network != nil {
+	}
+	if network != nil {
 		b.foreign = true
 		return b.resolve(b.foreignScenario(network, source, false, 0), overrides)
 	}
@@ -159,7 +172,13 @@ func (b *binding) resolve(root *doc.Node, overrides []string) (*Scenario, error)
 	if b.foreign {
 		b.s.cutDownloads(root.Pos.Source)
 	}
+	if err := b.s.startLinkTraces(); err != nil {
+		return nil, err
+	}
 	if err := b.validate(root); err != nil {
+		return nil, err
+	}
+	if err := b.s.addTraceEvents(); err != nil {
 		return nil, err
 	}
 	b.s.splitCommands()
@@ -171,8 +190,13 @@ func (b *binding) resolve(root *doc.Node, overrides []string) (*Scenario, error)
 	b.s.noteSize(NodeCount, 1, cmp.Or(root.Get("topology"), root.Get("nodes"), root).Pos)
 	b.s.Notes = slices.Compact(b.s.Notes)
 	// A consumer whose downloads all lay beyond the run could not be written back.
-	b.s.Consumers = slices.DeleteFunc(b.s.Consumers, func(c Consumer) bool { return !c.lastsTheRun() && len(c.Downloads)+len(c.Flows)+len(c.Trace) == 0 })
+	b.s.Consumers = slices.DeleteFunc(b.s.Consumers, func(c Consumer) bool {
+		return !c.lastsTheRun() && len(c.Downloads)+len(c.Flows) == 0 && !c.hasRequests()
+	})
 	b.s.tuneControls()
+	if !b.streams {
+		b.s.holdTraces()
+	}
 	return b.s, nil
 }
 
@@ -200,14 +224,15 @@ func (s *Scenario) JSON() []byte {
 
 // A binding ties the keys of a file to one Scenario.
 type binding struct {
-	s       *Scenario
-	ids     map[string]NodeID
-	node    Node // defaults
-	link    Direction
-	saved   bool   // ccnemu wrote the file, perhaps with extensions that this program lacks
-	foreign bool   // the file is another tool's
-	depth   int    // how many scenarios have named this one as their topology
-	folder  string // that paths in the file start from
+	s          *Scenario
+	ids        map[string]NodeID
+	node       Node // defaults
+	link       Direction
+	delayGiven bool   // in the defaults
+	saved      bool   // ccnemu wrote the file, perhaps with extensions that this program lacks
+	foreign    bool   // the file is another tool's
+	depth      int    // how many scenarios have named this one as their topology
+	folder     string // that paths in the file start from
 
 	derivedValues bool   // write what `auto` comes to
 	fileSeed      uint64 // run.seed before any override
@@ -222,12 +247,18 @@ type binding struct {
 	unsized      map[NodeID]doc.Pos // caches with settings but no size of their own
 
 	strategyPrefixes map[string]doc.Pos
+	linkTraces       map[linkTraceSource]*linkTrace // that have been read
+	catalogKeys      map[string]catalogKeys         // by prefix
+	tracedCatalogs   map[CatalogID]tracedCatalog
+	streams          bool                  // traces stay on disk
+	fileNames        map[*linkTrace]string // under which Files writes those
 }
 
 func newBinding(s *Scenario) *binding {
 	b := &binding{
 		s:            s,
 		topologySeed: 1, added: map[NodeID]doc.Pos{}, unsized: map[NodeID]doc.Pos{}, strategyPrefixes: map[string]doc.Pos{},
+		linkTraces: map[linkTraceSource]*linkTrace{}, catalogKeys: map[string]catalogKeys{}, tracedCatalogs: map[CatalogID]tracedCatalog{},
 		ids:  make(map[string]NodeID, len(s.Nodes)),
 		node: Node{Cache: Cache{Policy: LRU, Renew: true, Placement: Everywhere, Probability: 0.5}, Aggregate: true, Strategy: Best, TCPControl: usualTCPControl},
 		link: Direction{Rate: 100e6, Queue: Queue{Kind: FIFO, Limit: Amount{Packets: 1000}}},
@@ -248,7 +279,7 @@ func (b *binding) scenarioFields() []field {
 		text().field("about", &s.About).when(s.About != ""),
 		choice(CCNx, NDN).field("protocol", &s.Protocol).when(s.Protocol == NDN),
 		section("defaults", "defaults",
-			section("link", "defaults.link", directionFields(&b.link)...),
+			section("link", "defaults.link", b.directionFields(&b.link)...).then(func(n *doc.Node) { b.delayGiven = n.Get("delay") != nil }),
 			section("node", "defaults.node", b.nodeFields(&b.node)...),
 		).when(false),
 		{key: "topology", read: b.readTopology, shape: b.topologyShape()},
@@ -263,7 +294,7 @@ func (b *binding) scenarioFields() []field {
 		listOf(b.consumerCodec()).field("consumers", &s.Consumers).when(len(s.Consumers) > 0),
 		b.routingCodec().field("routes", &s.routing),
 		orWords(duration(), word[time.Duration]{"never", Never}).field("reroute", &s.Reroute),
-		listOf(b.eventCodec()).field("events", &s.Events).when(len(s.Events) > 0),
+		b.eventsField(),
 		section("run", "run",
 			durationWithin(time.Millisecond, maxDuration).field("duration", &s.Run.Duration).when(s.Run.Duration > 0),
 			s.warmupField(),

@@ -197,7 +197,11 @@ func (w *pathWalk) fullQueue(d Direction) float64 {
 	if flows, _ := d.Queue.Param("flows"); d.Queue.Kind == Fair {
 		frames = max(frames, int64(flows))
 	}
-	return 8 * float64(max(d.Queue.Limit.Bytes, Bytes(frames)*w.catalog.frameBound())) / float64(d.Rate)
+	bytes := max(d.Queue.Limit.Bytes, Bytes(frames)*w.catalog.frameBound())
+	if d.Curve() != nil {
+		return d.trace.longestWait(bytes).Seconds()
+	}
+	return 8 * float64(bytes) / float64(d.Rate)
 }
 
 // room returns how many frames of a size one download may have in a queue.

@@ -5,6 +5,7 @@ package topo
 import (
 	"math"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
@@ -178,6 +179,7 @@ type Shaper struct {
 
 // Link is a full-duplex link.
 type Link struct {
+	Name string // may be empty
 	Ends [2]NodeID
 	Dir  [2]Direction // Dir[i] is what Ends[i] sends through
 	Cost float64      // routing metric
@@ -189,7 +191,10 @@ type Direction struct {
 	Delay  time.Duration
 	Jitter time.Duration // each frame's delay is uniform within Delay ± Jitter
 	Loss   float64       // probability
+	Burst  float64       // the mean number of frames that are lost in a row; zero for independent losses
 	Queue  Queue
+
+	trace *linkTrace // or nil
 }
 
 // Queue is the buffer in front of a Direction.
@@ -251,7 +256,11 @@ func (s *Scenario) To(p PortID) NodeID { return s.From(p.Reverse()) }
 
 // PortName words a port for a message.
 func (s *Scenario) PortName(p PortID) string {
-	return "the link " + s.Nodes[s.From(p)].Name + " -> " + s.Nodes[s.To(p)].Name
+	link := "the link "
+	if name := s.Links[p.link()].Name; name != "" {
+		link += strconv.Quote(name) + ", "
+	}
+	return link + s.Nodes[s.From(p)].Name + " -> " + s.Nodes[s.To(p)].Name
 }
 
 // Direction returns a port's settings before any event.

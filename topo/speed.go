@@ -58,6 +58,6 @@ func (s *Scenario) fillSample() {
 		maxSamples    = 600
 	)
 	if !s.sampleGiven {
-		s.Run.Sample = max(minSample, s.Run.Duration/maxSamples, time.Duration(float64(minWallSample)*s.Run.Speed)).Round(time.Millisecond)
+		s.Run.Sample = max(minSample, cmp.Or(s.Run.Duration, s.lastRequest())/maxSamples, time.Duration(float64(minWallSample)*s.Run.Speed)).Round(time.Millisecond)
 	}
 }

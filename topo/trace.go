@@ -2,245 +2,187 @@ package topo
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/csv"
-	"errors"
 	"fmt"
-	"maps"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	words "github.com/ccnemu/ccnemu/internal/text"
+	"github.com/klauspost/compress/gzip"
 
-	"github.com/ccnemu/ccnemu/internal/memory"
-	"github.com/ccnemu/ccnemu/topo/internal/doc"
+	words "github.com/ccnemu/ccnemu/internal/text"
+	"github.com/ccnemu/ccnemu/topo/internal/traces"
 )
 
 // Request is a download at one node, from a trace.
 type Request struct {
 	Node NodeID
 	Download
+	// Size is the bytes of the item's payload, or zero for the catalog's size.
+	Size Bytes
 }
 
-const (
-	maxTraceSize Bytes = 1e9
-	maxRequests        = 20_000_000
-	everyNode          = NodeID(-1)
-)
-
-var (
-	timeColumns = []string{"start_s", "time_s", "time", "start", "timestamp", "t"}
-	itemColumns = []string{"item", "name", "content", "object", "url", "id"}
-	nodeColumns = []string{"node", "at", "consumer", "client"}
-)
-
-// traceReader turns the rows of a CSV file into requests.
-type traceReader struct {
-	*binding
-	table            *doc.Table
-	consumer         *Consumer
-	time, item, node int // columns
-
-	requests []Request
-	labels   map[string]Item // numbered as first seen
-	origin   *time.Time      // of dates and of Unix times
+// streamedTrace is a consumer's requests on disk.
+type streamedTrace struct {
+	*traces.Trace
+	until time.Duration // after which they are left out
+	count int64
+	bytes Bytes
+	last  time.Duration
+	file  []byte // as Files has made it
 }
 
-// readTrace fills a consumer's Trace, and its At if the file names the nodes.
-func (b *binding) readTrace(c *Consumer) error {
-	content, err := b.readText(c.tracePath, maxTraceSize, "split the trace")
-	if err != nil {
-		return err
+// Requests yields the consumer's trace in order of start, wherever that is kept.
+func (c *Consumer) Requests() iter.Seq[Request] {
+	if c.streamed == nil {
+		return slices.Values(c.Trace)
 	}
-	if err := checkTraceFits(c.tracePath, strings.Count(content, "\n"), memory.Available()); err != nil {
-		return err
-	}
-	has := func(columns, names []string) bool {
-		return slices.ContainsFunc(names, func(name string) bool { return slices.Contains(columns, name) })
-	}
-	r := traceReader{binding: b, consumer: c, time: 0, item: 1, node: 2, labels: map[string]Item{}}
-	r.table = doc.NewTable(c.tracePath, content, func(columns []string) bool { return has(columns, timeColumns) && has(columns, itemColumns) })
-	if r.table.Columns != nil {
-		r.time, r.item, r.node = r.table.Column(timeColumns...), r.table.Column(itemColumns...), r.table.Column(nodeColumns...)
-	}
-	for row, err := range r.table.Rows() {
-		if err == nil {
-			err = r.add(row)
-		}
-		if err != nil {
-			return placed(row.Pos, "", err)
-		}
-	}
-	if err := r.finish(); err != nil {
-		return placed(doc.Pos{Source: c.tracePath}, "", err)
-	}
-	return nil
-}
-
-// checkTraceFits refuses a trace whose requests cannot be held.
-func checkTraceFits(path string, rows int, available memory.Bytes) error {
-	const perRow memory.Bytes = 170
-	if need := perRow * memory.Bytes(rows); need > available {
-		return doc.Errorf(doc.Pos{Source: path, Line: 1 + int(available/perRow)}, "the %d rows of this trace need about %.0f MB of memory, and %.0f MB is available; cut it before this line",
-			rows, need/1e6, available/1e6)
-	}
-	return nil
-}
-
-func (r *traceReader) add(row doc.Row) error {
-	request := Request{Node: everyNode}
-	var err error
-	if request.Start, err = r.parseTime(row.Cell(r.time)); err != nil {
-		return err
-	}
-	label := row.Cell(r.item)
-	if label == "" || len(r.requests) == maxRequests {
-		return fmt.Errorf("a trace has up to %d rows, each with a time and an item; start the file with the header time_s,item", maxRequests)
-	}
-	if r.labels[label] == 0 {
-		r.labels[strings.Clone(label)] = Item(len(r.labels) + 1)
-	}
-	request.Item = r.labels[label]
-	if name := row.Cell(r.node); name != "" {
-		id, known := r.ids[name]
-		if !known { // results guard some names against spreadsheets
-			if id, err = r.s.FindNode(strings.TrimPrefix(name, "'")); err != nil {
-				return err
+	return func(yield func(Request) bool) {
+		for r := range c.streamed.All() {
+			if r.Start > c.streamed.until {
+				return
+			}
+			at := []NodeID{NodeID(r.Node)}
+			if r.Node == traces.EveryNode {
+				at = c.At
+			}
+			for _, id := range at {
+				if !yield(Request{id, Download{Item(r.Item), r.Start}, Bytes(r.Size)}) {
+					return
+				}
 			}
 		}
-		request.Node = id
-	} else if len(r.consumer.At) == 0 {
-		return errors.New("this row names no node; add a column node, or give the consumer an at")
 	}
-	r.requests = append(r.requests, request)
-	return nil
 }
 
-// parseTime reads seconds, a time with a unit, a Unix time or a date.
-func (r *traceReader) parseTime(cell string) (time.Duration, error) {
-	const unixTimes, latest = 1e8, 1e10 // seconds; the first is beyond any run
-	cell = r.table.Quantity(cell)
-	var at time.Time
-	if v, err := parseNumber(cell); err == nil && v < unixTimes {
-		return parseDuration(cell + "s")
-	} else if err == nil && v < latest {
-		whole, fraction, _ := strings.Cut(strconv.FormatFloat(v, 'f', -1, 64), ".")
-		part, _ := parseDuration("0." + fraction + "0s")
-		seconds, _ := strconv.ParseInt(whole, 10, 64)
-		at = time.Unix(seconds, int64(part))
-	} else if d, err := parseDuration(cell); err == nil {
-		return d, nil
-	} else if at, err = time.Parse(time.RFC3339Nano, strings.Replace(cell, " ", "T", 1)); err != nil {
-		if at, err = time.Parse(time.DateTime, strings.Replace(cell, "T", " ", 1)); err != nil {
-			return 0, fmt.Errorf("%q is not a time; write seconds such as 1.5 or a date such as 2026-01-31 12:00:00, under the header time_s,item", cell)
-		}
+// Requested returns the number of Requests, and the sum of their sizes.
+func (c *Consumer) Requested() (count int64, bytes Bytes) {
+	if c.streamed != nil {
+		return c.streamed.count, c.streamed.bytes
 	}
-	if r.origin == nil {
-		r.origin = &at
+	for _, r := range c.Trace {
+		bytes += r.Size
 	}
-	if at.Sub(*r.origin).Abs() > maxDuration {
-		return 0, fmt.Errorf("%q is more than %.0f hours from the first row's time; correct it, or shorten the trace", cell, maxDuration.Hours())
-	}
-	return at.Sub(*r.origin), nil
+	return int64(len(c.Trace)), bytes
 }
 
-func (r *traceReader) finish() error {
-	c, s := r.consumer, r.s
-	if len(r.requests) == 0 {
-		return errors.New("the trace is empty; write a row for each download, under the header time_s,item")
-	}
-	items, err := r.items()
-	if err != nil {
-		return err
-	}
-	slices.SortStableFunc(r.requests, func(a, b Request) int { return cmp.Compare(a.Start, b.Start) })
-	var shift time.Duration
-	if r.origin != nil {
-		shift = r.requests[0].Start
-		s.Notes = append(s.Notes, c.tracePath+": its times are dates, so the run starts with its first request")
-	}
-	named, others := map[NodeID]bool{}, 0
-	for _, request := range r.requests {
-		request.Item, request.Start = items[request.Item], request.Start-shift
-		switch {
-		case request.Node == everyNode:
-			for _, request.Node = range c.At {
-				c.Trace = append(c.Trace, request)
-			}
-		case len(c.At) == 0 || slices.Contains(c.At, request.Node):
-			named[request.Node], c.Trace = true, append(c.Trace, request)
-		default:
-			others++
-		}
-		if len(c.Trace) > maxRequests || request.Start > maxDuration {
-			return fmt.Errorf("the trace makes more than %d downloads, or spans more than %.0f hours; shorten it", maxRequests, maxDuration.Hours())
-		}
-	}
-	if others > 0 {
-		s.Notes = append(s.Notes, fmt.Sprintf("%s: %d rows are for nodes that the consumer's at leaves out, and are skipped", c.tracePath, others))
-	}
-	if len(c.At) == 0 {
-		c.At = slices.Sorted(maps.Keys(named))
-	}
-	return nil
+func (c *Consumer) hasRequests() bool {
+	return len(c.Trace) > 0 || c.streamed != nil && c.streamed.count > 0
 }
 
-// items maps the labels' numbers to items. Labels that are all ranks, bare or
-// after the prefix, are taken as such. Any others are ranked by how often they are asked for.
-func (r *traceReader) items() ([]Item, error) {
-	catalog := &r.s.Catalogs[r.consumer.Catalog]
-	items, ranks := make([]Item, len(r.labels)+1), true
-	named := map[string]string{}
-	for i, name := range catalog.Names {
-		named[name] = strconv.Itoa(i + 1)
-	}
-	for label, i := range r.labels {
-		label = strings.TrimPrefix(label, strings.TrimSuffix(catalog.Prefix, "/")+"/")
-		if r.table.Columns == nil || r.table.Columns[r.item] != "item" || strings.Trim(label, "0123456789") != "" {
-			label = cmp.Or(named[label], label)
-		}
-		rank, err := strconv.ParseUint(strings.TrimSuffix(label, ".0"), 10, 64)
-		items[i], ranks = Item(rank), ranks && err == nil && rank > 0
-	}
-	if !ranks {
-		counts, order := make([]int, len(items)), slices.Sorted(maps.Values(r.labels))
-		for _, request := range r.requests {
-			counts[request.Item]++
-		}
-		slices.SortStableFunc(order, func(a, b Item) int { return counts[b] - counts[a] })
-		clear(items)
-		for rank, i := range order {
-			items[i] = Item(rank + 1)
-		}
-		r.s.Notes = append(r.s.Notes, fmt.Sprintf("%s: its %d items are not all numbers from 1, so they are numbered by how often they are asked for", r.consumer.tracePath, len(order)))
-	}
-	if most := slices.Max(items); most > catalog.Items {
-		return nil, fmt.Errorf("the trace asks for item %d, but %s has %d; raise the catalog's items", most, catalog.Prefix, catalog.Items)
-	}
-	return items, nil
-}
-
-// cutTraces drops the requests after run.duration, which is how a long trace is shortened.
+// cutTraces drops the requests after run.duration, and counts the others.
 func (s *Scenario) cutTraces() {
 	for i := range s.Consumers {
 		c := &s.Consumers[i]
-		if end := slices.IndexFunc(c.Trace, func(r Request) bool { return r.Start > s.Run.Duration }); end >= 0 && s.Run.Duration > 0 {
-			s.Notes = append(s.Notes, fmt.Sprintf("%s: %d requests lie after run.duration, and are left out", c.tracePath, len(c.Trace)-end))
-			c.Trace = c.Trace[:end]
+		t := c.streamed
+		if t == nil {
+			continue
+		}
+		var cut int64
+		for r := range c.Requests() {
+			if s.Run.Duration > 0 && r.Start > s.Run.Duration {
+				cut++
+				continue
+			}
+			t.count++
+			t.bytes, t.last = min(t.bytes+r.Size, maxBytes), r.Start
+		}
+		if cut == 0 {
+			continue
+		}
+		t.until = s.Run.Duration
+		note := fmt.Sprintf("%s: %d requests lie after run.duration, and are left out", c.traceOptions.File, cut)
+		if t.count == 0 {
+			note += "; none is left, unless trace: {file: ..., origin: first} starts the run with the first"
+		}
+		s.Notes = append(s.Notes, note)
+	}
+}
+
+// lastRequest returns when the last request of any trace starts.
+func (s *Scenario) lastRequest() (last time.Duration) {
+	for _, c := range s.Consumers {
+		if c.streamed != nil {
+			last = max(last, c.streamed.last)
+		} else if len(c.Trace) > 0 {
+			last = max(last, c.Trace[len(c.Trace)-1].Start)
+		}
+	}
+	return last
+}
+
+// holdTraces reads the traces into each consumer's Trace.
+func (s *Scenario) holdTraces() {
+	for i := range s.Consumers {
+		if c := &s.Consumers[i]; c.streamed != nil {
+			c.Trace = slices.AppendSeq(make([]Request, 0, c.streamed.count), c.Requests())
+			c.streamed = nil
 		}
 	}
 }
 
-func (s *Scenario) traceCSV(c *Consumer) []byte {
+// traceFile returns a consumer's requests as CSV, and its file's ending. A long one is compressed.
+func (s *Scenario) traceFile(c *Consumer) (data []byte, ending string) {
+	const longest = 1_000_000
+	count, _ := c.Requested()
 	var b bytes.Buffer
-	w := csv.NewWriter(&b)
-	_ = w.Write([]string{"time_s", "item", "node"}) // a buffer takes everything
-	for _, r := range c.Trace {
-		name := words.Escape(s.Nodes[r.Node].Name)
-		_ = w.Write([]string{fmt.Sprintf("%d.%09d", r.Start/time.Second, r.Start%time.Second), strconv.FormatUint(uint64(r.Item), 10), name})
+	if count <= longest {
+		for chunk := range s.traceCSV(c) {
+			b.Write(chunk)
+		}
+		return b.Bytes(), ".csv"
 	}
-	w.Flush()
-	return b.Bytes()
+	if c.streamed != nil && c.streamed.file != nil {
+		return c.streamed.file, ".csv.gz"
+	}
+	w := gzip.NewWriter(&b)
+	for chunk := range s.traceCSV(c) {
+		_, _ = w.Write(chunk) // a buffer takes everything
+	}
+	_ = w.Close()
+	if c.streamed != nil {
+		c.streamed.file = b.Bytes()
+	}
+	return b.Bytes(), ".csv.gz"
+}
+
+// traceCSV yields the file in pieces, each of which is valid until the next.
+func (s *Scenario) traceCSV(c *Consumer) iter.Seq[[]byte] {
+	const piece = 64 << 10
+	names := map[NodeID]string{}
+	for _, id := range c.At {
+		var cell strings.Builder
+		_ = csv.NewWriter(&cell).WriteAll([][]string{{words.Escape(s.Nodes[id].Name)}}) // a builder takes everything
+		names[id] = strings.TrimSuffix(cell.String(), "\n")
+	}
+	_, total := c.Requested()
+	return func(yield func([]byte) bool) {
+		b := []byte("time_s,item,node\n")
+		if total > 0 {
+			b = []byte("time_s,item,node,size_bytes\n")
+		}
+		for r := range c.Requests() {
+			// A second more gives the decimals their leading zeros, after a 1 that becomes the point.
+			b = strconv.AppendInt(b, int64(r.Start/time.Second), 10)
+			point := len(b)
+			b = strconv.AppendInt(b, int64(time.Second+r.Start%time.Second), 10)
+			b[point] = '.'
+			b = strconv.AppendUint(append(b, ','), uint64(r.Item), 10)
+			b = append(append(b, ','), names[r.Node]...)
+			if total > 0 {
+				b = strconv.AppendInt(append(b, ','), int64(r.Size), 10)
+			}
+			b = append(b, '\n')
+			if len(b) < piece {
+				continue
+			}
+			if !yield(b) {
+				return
+			}
+			b = b[:0]
+		}
+		yield(b)
+	}
 }

@@ -98,7 +98,9 @@ const (
 	maxDuration       = 10_000 * time.Hour
 )
 
-func parseRate(s string) (Rate, error) {
+func parseRate(s string) (Rate, error) { return parseRateFrom(s, minRate) }
+
+func parseRateFrom(s string, least Rate) (Rate, error) {
 	v, digits, unit, ok := splitUnit(s)
 	if !ok {
 		return 0, fmt.Errorf("%q is not a rate; write one such as 100Mbit or 1.5Gbit", s)
@@ -119,8 +121,9 @@ func parseRate(s string) (Rate, error) {
 	default:
 		return 0, fmt.Errorf("%q is not a unit of rate; use bit, kbit, Mbit or Gbit (or bps, Mbps, Mbit/s)", unit)
 	}
-	if v *= factor; v < float64(minRate) || v > float64(maxRate) {
-		return 0, fmt.Errorf("the rate %s is out of range; use %s to %s", s, minRate, maxRate)
+	v *= factor
+	if v < float64(least) || v > float64(maxRate) {
+		return 0, fmt.Errorf("the rate %s is out of range; use %s to %s", s, least, maxRate)
 	}
 	return Rate(math.Round(v)), nil
 }

@@ -41,7 +41,12 @@ func (s *Scenario) checkLinks(root *doc.Node) error {
 	}
 	frame := s.DataFrame()
 	var errs []error
+	named := map[string]bool{}
 	for i, l := range s.Links {
+		if l.Name != "" && named[l.Name] {
+			errs = append(errs, doc.Errorf(s.places[i], "two links are named %q; rename one", l.Name))
+		}
+		named[l.Name] = true
 		for _, d := range l.Dir {
 			err := s.checkDirection(d)
 			if limit := d.Queue.Limit.Bytes; limit > 0 && limit < frame {
@@ -64,6 +69,9 @@ func (s *Scenario) checkDirection(d Direction) error {
 	if d.Jitter > d.Delay {
 		return fmt.Errorf("a jitter of %s around a delay of %s would go below zero; lower the jitter or raise the delay",
 			formatDuration(d.Jitter), formatDuration(d.Delay))
+	}
+	if err := (loss{d.Loss, d.Burst}).check(); err != nil {
+		return err
 	}
 	if sped := float64(d.Rate) * s.Run.Speed; sped < float64(minRate) || sped > float64(maxRate) {
 		return fmt.Errorf("at speed %s the rate %s leaves the range %s to %s; bring run.speed nearer to 1",

@@ -206,9 +206,12 @@ func (l *Lab) loadPrograms() (err error) {
 	for p := range s.NumPorts() {
 		fair = fair || s.Direction(p).Queue.Kind == topo.Fair
 	}
-	l.links, err = bpf.Load(bpf.Port(s.NumPorts()), fair)
+	l.links, err = bpf.LoadWithTraces(bpf.Port(s.NumPorts()), fair, layTracesOut(s).points)
 	if err != nil {
 		return fmt.Errorf("%w; `ccnemu doctor` tells what this host lacks", err)
+	}
+	if err := l.storeTraces(); err != nil {
+		return err
 	}
 	l.record.BPF, err = l.links.Handle()
 	return err

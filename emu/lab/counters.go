@@ -18,6 +18,8 @@ import (
 type reading struct {
 	ebpf   []bpf.Counters
 	queues []netdev.QueueStats
+	// waiting has, for each port that follows a trace, the bytes that count as delivered and have yet to cross.
+	waiting map[topo.PortID]uint64
 }
 
 func (l *Lab) readCounters() (*reading, error) {
@@ -26,7 +28,7 @@ func (l *Lab) readCounters() (*reading, error) {
 		return nil, err
 	}
 	ports := 2 * l.record.Links
-	return &reading{ebpf: counters[:ports], queues: make([]netdev.QueueStats, ports)}, nil
+	return &reading{ebpf: counters[:ports], queues: make([]netdev.QueueStats, ports), waiting: l.waitingBytes(counters)}, nil
 }
 
 // readQueues adds the qdiscs of a node's ports to a reading.
@@ -108,8 +110,8 @@ func (r *reading) traffic(speed float64) []emu.Traffic {
 	for p, c := range r.ebpf {
 		d := c.Delivered
 		traffic[p] = emu.Traffic{
-			Offered: frames(c.Offered), Interests: d.Interests, Data: d.Data, Returns: d.Returns, Other: d.Other, Bytes: d.Bytes,
-			QueueDrops: r.dropped(topo.PortID(p)), Lost: c.Lost + c.Blocked,
+			Offered: frames(c.Offered), Interests: d.Interests, Data: d.Data, Returns: d.Returns, Other: d.Other, Bytes: d.Bytes - min(d.Bytes, r.waiting[topo.PortID(p)]),
+			QueueDrops: r.dropped(topo.PortID(p)) + c.Overflowed, Lost: c.Lost - c.Overflowed + c.Blocked,
 			Busy: scale(c.Busy, speed), Waited: scale(c.Waited, speed), Stalled: scale(c.Stalled, speed), Excess: scale(c.Excess, speed),
 		}
 	}
@@ -192,7 +194,11 @@ func (l *Lab) auditOnce(ctx context.Context) (a *audit, busy bool, err error) {
 // longestHop is the wall time in which any link delivers a frame that need not queue.
 func (l *Lab) longestHop() (longest time.Duration) {
 	for _, d := range l.network.State.Dir {
-		longest = max(longest, l.wall(d.Delay+d.Jitter+d.Rate.Transmit(l.Scenario().MaxFrame())))
+		bytes := l.Scenario().MaxFrame()
+		if d.Curve() != nil { // its queue waits at the receiver
+			bytes = max(d.Queue.Limit.Bytes, bytes*topo.Bytes(d.Queue.Limit.Packets))
+		}
+		longest = max(longest, l.wall(d.Delay+d.Jitter+d.Rate.Transmit(bytes)))
 	}
 	return longest
 }

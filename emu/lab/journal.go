@@ -53,8 +53,10 @@ func (l *Lab) restartJournal(s *topo.Scenario) error {
 	if err := os.Truncate(path, 0); err != nil {
 		return err
 	}
-	if err := l.folder.write(scenarioFile, network.YAML()); err != nil {
-		return err
+	for name, data := range network.Files(scenarioFile) {
+		if err := l.folder.write(name, data); err != nil {
+			return err
+		}
 	}
 	l.journal = journal{}
 	_, _, err := l.journal.file.catchUp(path)

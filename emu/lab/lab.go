@@ -42,6 +42,9 @@ type Lab struct {
 
 	mu      sync.Mutex                     // guards clients
 	clients map[topo.NodeID]*daemon.Client // of the workers, by their first nodes
+
+	tracesMu sync.Mutex // guards traces, since ports are set up side by side
+	traces   *traceLayout
 }
 
 // String returns the lab's name.

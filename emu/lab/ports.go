@@ -144,6 +144,11 @@ func shaping(s *topo.Scenario, d topo.Direction) netdev.Shaping {
 		BytesPerSecond: uint64(math.Round(float64(d.Rate) * s.Run.Speed / 8)), Lead: leastLead,
 		DataFrame: s.DataFrame(), MaxFrame: s.MaxFrame(), Speed: s.Run.Speed, Queue: d.Queue,
 	}
+	if d.Curve() != nil { // the eBPF programs keep its rate and its queue
+		const unlimited = 1e12 / 8
+		out.BytesPerSecond, out.Queue = unlimited, topo.Queue{Kind: topo.FIFO, Limit: topo.Amount{Packets: 1000}}
+		return out
+	}
 	if limit := d.Queue.Limit; d.Queue.Kind == topo.FIFO {
 		queue := float64(limit.Bytes + topo.Bytes(limit.Packets)*out.DataFrame)
 		seconds := min(mostLead.Seconds(), shareOfQueue*queue/float64(out.BytesPerSecond))
@@ -164,7 +169,8 @@ func (l *Lab) setPort(p topo.PortID) error {
 	limiter := shaping(s, d)
 	settings := bpf.Settings{
 		BytesPerSecond: limiter.BytesPerSecond,
-		Delay:          l.wall(d.Delay), Jitter: l.wall(d.Jitter), Loss: d.Loss,
+		Delay:          l.wall(d.Delay), Jitter: l.wall(d.Jitter), Loss: d.Loss, Burst: d.Burst,
+		Trace: l.traceLayout().byPort[p],
 		// Frames that the host has held up behind the limiter come together, and so further ahead.
 		MaxLead: limiter.Lead + mostLead,
 		Buckets: limiter.Buckets(), Down: !s.Carries(l.network.State, p),

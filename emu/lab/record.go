@@ -34,7 +34,7 @@ const (
 
 // layout numbers the way in which a lab is built: its files, qdiscs and eBPF maps, and what its nodes
 // understand. Raise it when any of these changes. Labs of the first release have 0.
-const layout = 3
+const layout = 4
 
 // record is written before anything is built, so that whatever a crash leaves can be found and removed.
 // ID, Owner and Namespaces must keep their form, since any version removes any lab by them.

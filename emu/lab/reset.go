@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/ccnemu/ccnemu/emu/internal/keeper"
@@ -44,6 +45,9 @@ func (l *Lab) rebuild(ctx context.Context, s *topo.Scenario) error {
 	l.network = plan.New(s)
 	l.network.MTU = l.record.MTU
 	if err := l.restartJournal(s); err != nil {
+		return err
+	}
+	if err := l.storeTraces(); err != nil {
 		return err
 	}
 	// The journal now says that the links are as declared, so an interrupt must wait until they are.
@@ -107,6 +111,10 @@ func (l *Lab) Fits(s *topo.Scenario) error {
 	}
 	if !l.fitsMTU(s) {
 		return differ(fmt.Sprintf("an MTU of %d for other packet sizes", l.record.MTU))
+	}
+	// Other traces would do, as long as each takes the same room.
+	if !maps.Equal(layTracesOut(s).byPort, l.traceLayout().byPort) {
+		return differ("other traces of rates")
 	}
 	for p := range s.NumPorts() {
 		if !s.Direction(p).Queue.Equal(built.Direction(p).Queue) {

@@ -96,6 +96,9 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	if err := r.measureUntil(topo.Never); err != nil {
 		return nil, err
 	}
+	if err := l.links.StartTraces(time.Duration(r.epoch)); err != nil {
+		return nil, err
+	}
 	cpu := readCPU()
 	err = l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error { return c.Begin(ctx, r.epoch, r.news(id)) })
 	if err != nil {

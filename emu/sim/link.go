@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
+	"github.com/ccnemu/ccnemu/internal/capacity"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -42,6 +43,8 @@ type port struct {
 	queue    queue
 	random   *rand.Rand // its own, so that other links' traffic does not change its losses
 	freeAt   time.Duration
+	unlucky  bool          // the last frame met random loss
+	used     int64         // under a trace: where the last frame ends among the link's bytes
 	lastWait time.Duration // of the last frame to leave the queue
 	waiting  bool          // a portFree is on the agenda
 	traffic  emu.Traffic
@@ -94,11 +97,15 @@ func (m *simulation) transmit(id topo.PortID) {
 func (m *simulation) send(p *port, f *frame) {
 	d := &m.network.State.Dir[f.port]
 	transmission := d.Rate.Transmit(topo.Bytes(f.size()))
+	if curve := d.Curve(); curve != nil {
+		p.used = max(p.used, curve.Before(f.offeredAt)) + int64(f.size())
+		transmission = max(0, curve.When(p.used)-m.now)
+	}
 	p.freeAt = m.now + transmission
 	p.traffic.Busy += transmission
 	p.lastWait = m.now - f.offeredAt
 	p.traffic.Waited += p.lastWait
-	lost := !m.s.Carries(m.network.State, f.port) || d.Loss > 0 && p.random.Float64() < d.Loss
+	lost := !m.s.Carries(m.network.State, f.port) || p.drawLoss(d)
 	m.measure(p, f, lost)
 	if lost {
 		p.traffic.Lost++
@@ -111,6 +118,20 @@ func (m *simulation) send(p *port, f *frame) {
 		delay += time.Duration(p.random.Int64N(2*int64(d.Jitter)+1)) - d.Jitter
 	}
 	m.agenda.Push(p.freeAt+delay, entry{what: frameArrives, frame: f})
+}
+
+func (p *port) drawLoss(d *topo.Direction) bool {
+	if d.Loss == 0 {
+		p.unlucky = false
+		return false
+	}
+	chances := capacity.LossChances(d.Loss, d.Burst)
+	chance := chances[0]
+	if p.unlucky {
+		chance = chances[1]
+	}
+	p.unlucky = p.random.Float64() < chance
+	return p.unlucky
 }
 
 func (p *port) delivered(f *frame) {

@@ -44,7 +44,8 @@ type simulation struct {
 	nextJob  func() (emu.Job, bool)
 	job      emu.Job
 	moreJobs bool
-	active   int // downloads and apps
+	active   int  // downloads and apps
+	idle     bool // nothing has happened since the last sample
 	lastEnd  time.Duration
 	steps    []plan.Step
 	atWarmup []emu.Traffic
@@ -150,8 +151,18 @@ func (m *simulation) handle(e entry) {
 		m.atWarmup = m.traffic()
 	case sampleDue:
 		m.observer.PortsSampled(m.now, m.traffic())
-		m.agenda.Push(m.now+m.s.Run.Sample, entry{what: sampleDue})
+		m.agenda.Push(m.nextSample(), entry{what: sampleDue})
 	}
+	m.idle = e.what == sampleDue
+}
+
+// nextSample skips the samples of an idle network, which would all be empty. It keeps the last, from which the next one's rates count.
+func (m *simulation) nextSample() time.Duration {
+	interval, due := m.s.Run.Sample, m.agenda.FirstKey(m.now)
+	if !m.idle {
+		return m.now + interval
+	}
+	return max(m.now+interval, (due - 1).Truncate(interval))
 }
 
 func (m *simulation) pullJob() {

@@ -24,6 +24,9 @@ func (m *simulation) measure(p *port, f *frame, lost bool) {
 		u.Bytes += uint64(f.size()) * uint64(busy) / uint64(p.freeAt-m.now)
 	}
 	if m.now >= w.from && m.now < w.until {
+		if p.freeAt == m.now && !lost {
+			u.Bytes += uint64(f.size())
+		}
 		u.Frames++
 		u.Sojourn += p.freeAt - f.offeredAt
 	}

@@ -70,6 +70,8 @@ var usualMetrics = []metric{
 	{name: "jain_index", words: "Jain's index", of: func(s *results.Summary) results.Number { return s.Totals.OfRates }},
 	{name: "jain_over_model", words: "Jain's index over max-min rates", of: func(s *results.Summary) results.Number { return s.Totals.OfShares }},
 	{name: "rate_over_model", words: "rate over the max-min rate", of: func(s *results.Summary) results.Number { return s.Totals.RateOverModel }},
+	{name: "byte_hit_ratio", words: "byte hit ratio", of: func(s *results.Summary) results.Number { return s.Totals.ByteHitRatio }},
+	{name: "download_hit_ratio", words: "share of downloads from caches", of: func(s *results.Summary) results.Number { return s.Totals.DownloadHitRatio }},
 }
 
 var ageMetric = metric{name: "mean_age_s", words: "age of the Data", unit: " (s)", of: func(s *results.Summary) results.Number { return s.Totals.MeanAge }}

@@ -192,7 +192,7 @@ func New(o Options) (*Sweep, error) {
 	fmt.Fprintf(id, "%q %q", o.Engine, keys)
 	for i := range points {
 		p := &points[i]
-		s, err := experiments.Load(o.File, slices.Concat(o.Overrides, w.settings(p))...)
+		s, err := experiments.LoadStreaming(o.File, slices.Concat(o.Overrides, w.settings(p))...)
 		if err == nil && o.Check != nil {
 			err = o.Check(s)
 		}

@@ -100,7 +100,7 @@ func (w *Sweep) Do(ctx context.Context, r Run, runner experiments.Runner) error 
 	}
 	run := func(overrides ...string) error {
 		overrides = append(overrides, fmt.Sprint("run.seed=", w.seedOf(r)))
-		s, err := experiments.Load(filepath.Join(w.pointPath(w.pointOf(r)), results.ScenarioFile), overrides...)
+		s, err := experiments.LoadStreaming(filepath.Join(w.pointPath(w.pointOf(r)), results.ScenarioFile), overrides...)
 		if err == nil {
 			_, err = runner(ctx, s, path+".partial")
 		}

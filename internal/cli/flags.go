@@ -61,7 +61,7 @@ func show(v printable, asJSON bool) error {
 
 // load reads a scenario, and tells what was assumed on the way.
 func load(ctx context.Context, path string, overrides []string) (*topo.Scenario, error) {
-	s, err := progress.Await(ctx, "reading the scenario", func() (*topo.Scenario, error) { return experiments.Load(path, overrides...) })
+	s, err := progress.Await(ctx, "reading the scenario", func() (*topo.Scenario, error) { return experiments.LoadStreaming(path, overrides...) })
 	if err == nil {
 		tell(s.Notes)
 	}

@@ -134,7 +134,7 @@ func printStatus(ctx context.Context, l *lab.Lab, asJSON bool) error {
 			t.Interests, t.Data, t.Returns, t.Other, t.Bytes, t.QueueDrops + t.Lost, p.Queued,
 		}
 		out.Links = append(out.Links, row)
-		links.Add(row.From+" -> "+row.To, row.State, p.Interface, text.Rate(float64(d.Rate)), unlessZero(row.Delay, text.Seconds), unlessZero(row.Jitter, text.Seconds),
+		links.Add(strings.TrimSpace(row.From+" -> "+row.To+" "+s.Links[i/2].Name), row.State, p.Interface, text.Rate(float64(d.Rate)), unlessZero(row.Delay, text.Seconds), unlessZero(row.Jitter, text.Seconds),
 			unlessZero(d.Loss, text.Percent), fmt.Sprint(d.Queue.Kind, " ", d.Queue.Limit), count(t.Interests), count(t.Data), count(t.Other), count(row.Drops))
 	}
 	files := text.NewTable("<name", "size", "<at")

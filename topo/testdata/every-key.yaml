@@ -19,7 +19,7 @@ catalogs:
   - {prefix: /video/hd, at: [1], items: 20000, classes: 2000, zipf: 2, chunks: 100, size_law: geometric, seed: 3, packet_size: 10kB}
   - {prefix: /text, at: [no, 1], chunk_size: 500B, validation: crc32c, expiry: 10s}
 consumers:
-  - {at: [user], prefix: /video/hd, arrivals: {poisson: 1}, flows: [{start: 1s, stop: 2s}], control: {kind: icp, timer: adaptive, timeout: timer}}
+  - {at: [user], prefix: /video/hd, arrivals: {poisson: 1}, control: {kind: icp, timer: adaptive, timeout: timer}}
   - at: [user, São Paulo]
     prefix: /text
     downloads: [{item: 1, start: 0s}, {item: 7, start: 15s}]

@@ -11,7 +11,7 @@ import (
 // ForNode returns what a node is told about one of its downloads.
 func ForNode(n *plan.Network, j emu.Job) nodes.Job {
 	return nodes.Job{
-		Flow: j.Flow, Start: j.Start, Stop: j.Stop, Item: nodes.Item(j.Item), Version: j.Version,
+		Flow: j.Flow, Start: j.Start, Stop: j.Stop, Item: nodes.Item(j.Item), Version: j.Version, Size: int64(j.Size),
 		Catalog: int(n.Scenario.Consumers[j.Consumer].Catalog), Control: n.Control(j.Node, j.Consumer),
 	}
 }

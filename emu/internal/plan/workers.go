@@ -109,8 +109,16 @@ func (n *Network) demand(c topo.CatalogID) []float64 {
 				asked[id] += float64(len(consumer.Downloads)) * each
 			}
 		}
-		for _, r := range consumer.Trace {
-			asked[r.Node] += each
+		// The start of a long trace stands for all of it.
+		const mostLookedAt = 100_000
+		count, _ := consumer.Requested()
+		weight, seen := max(1, float64(count)/mostLookedAt), 0
+		for r := range consumer.Requests() {
+			asked[r.Node] += weight * each
+			seen++
+			if seen == mostLookedAt {
+				break
+			}
 		}
 	}
 	return asked

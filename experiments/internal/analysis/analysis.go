@@ -7,7 +7,7 @@ import (
 
 	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
-	"github.com/ccnemu/ccnemu/experiments/internal/spool"
+	"github.com/ccnemu/ccnemu/internal/spool"
 )
 
 // Tables is everything that a run's results hold, but for the series and the downloads.
@@ -45,6 +45,8 @@ type analyst struct {
 	tables    Tables
 	// unreplayed counts the finished downloads that have no time in the replay.
 	unreplayed int
+	// twins counts the traced downloads that started together with one of the same item, at a node that aggregates.
+	twins int
 	// noInterval says why the mean of all downloads has no confidence interval.
 	noInterval string
 }

@@ -95,7 +95,7 @@ func (a *analyst) explainGap(ctx context.Context, g gap) (notes []string, err er
 func (a *analyst) blame(ctx context.Context) (blames []blame, total float64, err error) {
 	blames = make([]blame, causes)
 	discarded := a.discardedData()
-	ports := newOccupancy(a.s, func(f *fluid, busiest topo.PortID, busy float64) {
+	ports := newOccupancy(a.s, a.outcome.End, func(f *fluid, busiest topo.PortID, busy float64) {
 		l := lag{fluid: f, busiest: busiest, busy: busy}
 		if !f.measured() || !(f.ideal > 0) || l.excess() <= 0 {
 			return

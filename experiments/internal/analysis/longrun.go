@@ -64,7 +64,7 @@ func (p *Prediction) LongRunDoubts() []string {
 
 // longRunNotes adds to the doubts where a run is further from the prediction than chance explains.
 func (a *analyst) longRunNotes() []string {
-	if len(a.s.Events) > 0 || a.tables.Totals.Count == 0 {
+	if a.s.Varies() || a.tables.Totals.Count == 0 {
 		return nil
 	}
 	const tolerance, hitTolerance = 0.15, 0.02
@@ -85,7 +85,7 @@ type predicted struct{ closedForm, longRun float64 }
 
 // predict has values only for a network that no event changes.
 func (a *analyst) predict(key classKey) predicted {
-	if len(a.s.Events) > 0 {
+	if a.s.Varies() {
 		return predicted{math.NaN(), math.NaN()}
 	}
 	return predicted{a.DeliveryTime(key.node, key.catalog, key.class), a.LongRun().Class(key.node, key.catalog, key.class).Seconds}

@@ -61,6 +61,9 @@ func (p *Prediction) cacheNeed() need {
 		return n
 	}
 	frame, listed, poisson := frames/content, listedChunks(s), hasPoisson(s)
+	if slices.ContainsFunc(s.Consumers, hasSizes) { // the catalogs do not know those
+		content += listed
+	}
 	for id := range s.Nodes {
 		cache := &s.Nodes[id].Cache
 		room := min(content, float64(cache.Size.Packets)+float64(cache.Size.Bytes)/frame)
@@ -94,9 +97,19 @@ func (p *Prediction) intake(id topo.NodeID) (rate float64) {
 	return rate
 }
 
+func hasSizes(c topo.Consumer) bool {
+	_, bytes := c.Requested()
+	return bytes > 0
+}
+
 func listedChunks(s *topo.Scenario) (chunks float64) {
 	for _, c := range s.Consumers {
-		downloads := float64(len(c.Downloads) + len(c.Trace))
+		traced, bytes := c.Requested()
+		downloads := float64(len(c.Downloads)) + float64(traced)
+		if bytes > 0 {
+			downloads = float64(len(c.Downloads))
+			chunks += float64(traced) + float64(bytes)/float64(s.DataFrame())
+		}
 		if c.Every > 0 {
 			downloads += float64(len(c.At)) * float64(s.Run.Duration/c.Every)
 		}
@@ -135,7 +148,8 @@ func (p *Prediction) classNeed() need {
 	s := p.s
 	n := need{what: topo.ArrivalRates, cause: "its figures by class", cure: "give the catalog fewer classes"}
 	for _, c := range s.Consumers {
-		downloads := c.Poisson*s.Run.Duration.Seconds() + float64(len(c.Trace))/float64(len(c.At))
+		traced, _ := c.Requested()
+		downloads := c.Poisson*s.Run.Duration.Seconds() + float64(traced)/float64(len(c.At))
 		rows, table := min(downloads, float64(s.Catalogs[c.Catalog].Classes)), p.routes[c.Catalog]
 		for _, id := range c.At {
 			tables := 1

@@ -73,13 +73,16 @@ func (a *analyst) addLinks() {
 		p, usage := topo.PortID(i), a.outcome.Usage[i]
 		from, to := s.Nodes[s.From(p)].Name, s.Nodes[s.To(p)].Name
 		row := results.Link{
-			From: from, To: to, Traffic: traffic, Rate: s.Direction(p).Rate, ModelLoad: results.Missing(),
+			Name: s.Links[p/2].Name, From: from, To: to, Traffic: traffic, Rate: s.Direction(p).Rate, ModelLoad: results.Missing(),
 			// By Little's law, the waits of all frames add up to the queue's integral.
 			MeanQueue:   results.Ratio(usage.Waited, window),
 			MeanSojourn: results.Ratio(usage.Sojourn.Seconds(), usage.Frames),
 			// If the run ends with its last download, the links learn of that a moment late.
 			Utilization: min(1, results.Ratio(usage.Busy, window)),
 			Throughput:  results.Ratio(8*usage.Bytes, window.Seconds()),
+		}
+		if d := s.Direction(p); d.Curve() != nil { // a frame that waits for the trace keeps the link busy, and uses none of it
+			row.Utilization = min(1, results.Ratio(usage.Bytes, d.Curve().Between(s.Run.Warmup, s.Run.Warmup+window)))
 		}
 		if poisson {
 			row.ModelLoad = results.Number(a.Load[p])

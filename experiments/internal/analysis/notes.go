@@ -83,6 +83,9 @@ func (a *analyst) notes() []string {
 		}
 		notes = append(notes, note)
 	}
+	if a.twins > 0 {
+		notes = append(notes, fmt.Sprintf("%s of a trace had the time, the node and the item of another. Their node aggregated those, so no cache saw them. To space them out, write trace: {file: ..., spread: true}.", text.Count(a.twins, "request")))
+	}
 	if a.noInterval != "" && hasArrivals(s) {
 		notes = append(notes, "The mean has no confidence interval, because "+a.noInterval)
 	}
@@ -102,12 +105,12 @@ func (a *analyst) notes() []string {
 		notes = append(notes, fmt.Sprintf("The caches drift too slowly for this run to show, but %q will not have settled. %s", warmup.Last, warmup.cure(s.Run)))
 	}
 	switch poisson := hasPoisson(s); {
-	case poisson && len(s.Events) > 0:
-		notes = append(notes, "The closed form and the long-run prediction are left out: they describe a network that no event changes.")
+	case poisson && s.Varies():
+		notes = append(notes, "The closed form and the long-run prediction are left out: they describe a network that no event or trace changes.")
 	case poisson && hasListed(s):
 		notes = append(notes, "The closed form, the long-run prediction and the model's miss ratios count the Poisson arrivals alone, not the listed or traced downloads, periodic arrivals, apps or flows.")
 	}
-	if len(s.Events) > 0 && slices.ContainsFunc(t.Splits, func(split results.Split) bool { return split.Optimal.Known() }) {
+	if s.Varies() && slices.ContainsFunc(t.Splits, func(split results.Split) bool { return split.Optimal.Known() }) {
 		notes = append(notes, "The optimal splits are those of the network before any event, and strategy weighted keeps its weights through events.")
 	}
 	if len(s.Consumers) > 0 && t.Totals.Downloads+len(t.Flows) == 0 {
@@ -116,22 +119,46 @@ func (a *analyst) notes() []string {
 	if n := len(a.outcome.ByHand); n > 0 {
 		notes = append(notes, fmt.Sprintf("The lab was changed by hand %d times during the run. The changes are among the events of scenario.yaml, and the replay follows them.", n))
 	}
-	if i := slices.IndexFunc(s.Events, func(e topo.Event) bool { return e.At > a.outcome.End }); i >= 0 {
-		notes = append(notes, fmt.Sprintf("The run ended at %.3f s, before %d of its events.", a.outcome.End.Seconds(), len(s.Events)-i))
+	missed := slices.DeleteFunc(slices.Clone(s.Events), func(e topo.Event) bool { return e.At <= a.outcome.End || e.FromTrace() })
+	if len(missed) > 0 {
+		notes = append(notes, fmt.Sprintf("The run ended at %.3f s, before %d of its events.", a.outcome.End.Seconds(), len(missed)))
+	}
+	if p, found := changedBehindTrace(s); found && a.outcome.Host != nil {
+		notes = append(notes, fmt.Sprintf("On the kernel, a frame gets its delay and its fate as it enters the queue of %s, whose rate follows a trace. So the frames that were waiting there missed each change of that link.", s.PortName(p)))
 	}
 	return notes
 }
 
+// changedBehindTrace finds a port whose rate follows a trace, and which an event changes.
+func changedBehindTrace(s *topo.Scenario) (p topo.PortID, found bool) {
+	st := s.InitialState()
+	for _, e := range s.Events {
+		effect := s.Apply(st, e)
+		for _, p := range effect.Ports {
+			now, first := st.Dir[p], s.Direction(p)
+			if now.Curve() != nil && (effect.Topology || now.Delay != first.Delay || now.Loss != first.Loss) {
+				return p, true
+			}
+		}
+	}
+	return 0, false
+}
+
 // hasArrivals reports whether downloads come by chance or from a trace, so that their mean estimates something.
 func hasArrivals(s *topo.Scenario) bool {
-	return slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Poisson > 0 || c.Every > 0 || len(c.Trace) > 0 })
+	return slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool { return c.Poisson > 0 || c.Every > 0 || hasTrace(c) })
 }
 
 // hasListed reports whether some downloads are no Poisson arrivals: listed in the file or in a trace, periodic, an app's, or flows.
 func hasListed(s *topo.Scenario) bool {
 	return slices.ContainsFunc(s.Consumers, func(c topo.Consumer) bool {
-		return len(c.Downloads)+len(c.Trace)+len(c.Flows) > 0 || c.Every > 0 || c.App != nil
+		return len(c.Downloads)+len(c.Flows) > 0 || hasTrace(c) || c.Every > 0 || c.App != nil
 	})
+}
+
+func hasTrace(c topo.Consumer) bool {
+	count, _ := c.Requested()
+	return count > 0
 }
 
 func hasPoisson(s *topo.Scenario) bool {

@@ -1,6 +1,8 @@
 package analysis
 
 import (
+	"time"
+
 	"math"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/model"
@@ -30,8 +32,8 @@ type stay struct {
 	before []portUse
 }
 
-func newOccupancy(s *topo.Scenario, ended func(*fluid, topo.PortID, float64)) *occupancy {
-	capacity, changes := capacities(s)
+func newOccupancy(s *topo.Scenario, end time.Duration, ended func(*fluid, topo.PortID, float64)) *occupancy {
+	capacity, changes := capacities(s, end)
 	o := &occupancy{ports: make([]portUse, len(capacity)), changes: changes, ended: ended}
 	for p := range o.ports {
 		o.ports[p].capacity = capacity[p]

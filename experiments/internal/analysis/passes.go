@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/ccnemu/ccnemu/experiments/internal/model"
-	"github.com/ccnemu/ccnemu/experiments/internal/spool"
 	"github.com/ccnemu/ccnemu/experiments/internal/workload"
 	"github.com/ccnemu/ccnemu/internal/progress"
+	"github.com/ccnemu/ccnemu/internal/spool"
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
 )
@@ -63,7 +63,7 @@ func (a *analyst) replayWith(ctx context.Context, phase string, split splitter, 
 	for _, f := range flows {
 		isFlow[f.Job.Flow] = true
 	}
-	capacity, changes := capacities(a.s)
+	capacity, changes := capacities(a.s, a.outcome.End)
 	replay := model.NewReplay(capacity, changes, func(f *fluid, seconds float64) {
 		if isFlow[f.Job.Flow] {
 			return

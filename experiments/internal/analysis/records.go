@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/ccnemu/ccnemu/emu"
-	"github.com/ccnemu/ccnemu/experiments/internal/spool"
+	"github.com/ccnemu/ccnemu/internal/spool"
 	"github.com/ccnemu/ccnemu/nodes"
 )
 
@@ -106,6 +106,7 @@ func (c *coder) download(d *emu.Download) {
 	code(c, &job.Item)
 	code(c, &job.Start)
 	code(c, &job.Version)
+	code(c, &job.Size)
 	code(c, &job.Stop)
 	code(c, &r.Flow)
 	c.status(&r.Status)

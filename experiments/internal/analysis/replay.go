@@ -71,24 +71,6 @@ func (a *analyst) optimalSplitter() splitter {
 	}
 }
 
-// capacities returns each port's bytes a second, and what the events do to them.
-func capacities(s *topo.Scenario) (initial []float64, changes []model.CapacityChange) {
-	st := s.InitialState()
-	for _, d := range st.Dir {
-		initial = append(initial, float64(d.Rate)/8)
-	}
-	for _, e := range s.Events {
-		for _, p := range s.Apply(st, e).Ports {
-			change := model.CapacityChange{At: e.At.Seconds(), Port: p}
-			if s.Carries(st, p) && st.Dir[p].Loss < 1 {
-				change.Capacity = float64(st.Dir[p].Rate) / 8
-			}
-			changes = append(changes, change)
-		}
-	}
-	return initial, changes
-}
-
 // addPhases turns a download into a fluid. Parts whose chunks were asked for one
 // after the other follow each other, as when a cache holds the start of an item.
 // Parts whose chunks were interleaved flow together, as on several paths.
@@ -114,6 +96,9 @@ func (a *analyst) addPhases(f *fluid, dir []topo.Direction, split splitter) {
 		_, frame := sizes.Frames(item, 0)
 		chunks := cmp.Or(d.Job.Version, sizes.Chunks(item))
 		rest := model.Phase{Demand: f.Phases[len(f.Phases)-1].Demand, Bytes: float64(chunks-d.Result.Chunks) * float64(frame)}
+		if d.Job.Size > 0 {
+			rest.Bytes = float64(int64(d.Job.Size) - d.Result.Payload)
+		}
 		f.Phases, f.Untimed = append(f.Phases, rest), true
 	}
 	if !traced {

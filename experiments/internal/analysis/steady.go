@@ -68,7 +68,7 @@ func (h *History) drifts() bool {
 // rates of the requests alone, which the model knows even behind other caches, so it is held against that.
 func (a *analyst) stillLearning(id topo.NodeID) bool {
 	s := a.s
-	if s.Nodes[id].Cache.Policy != topo.LFU || len(s.Events) > 0 || hasListed(s) || len(a.unmodelled()) > 0 {
+	if s.Nodes[id].Cache.Policy != topo.LFU || s.Varies() || hasListed(s) || len(a.unmodelled()) > 0 {
 		return false
 	}
 	const standardErrors = 3

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"math"
+	"time"
 
 	"github.com/ccnemu/ccnemu/nodes"
 	"github.com/ccnemu/ccnemu/topo"
@@ -65,7 +66,7 @@ func (s swings) of(ports []topo.PortID) (largest float64) {
 
 // carriable returns the bytes that each port can carry between two moments, in seconds.
 func carriable(s *topo.Scenario, from, until float64) []float64 {
-	rates, changes := capacities(s)
+	rates, changes := capacities(s, time.Duration(until*float64(time.Second)))
 	bytes := make([]float64, len(rates))
 	for p, rate := range rates {
 		bytes[p] = rate * (until - from)

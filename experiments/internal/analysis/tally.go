@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
 	"github.com/ccnemu/ccnemu/experiments/internal/results"
@@ -51,11 +52,58 @@ type tally struct {
 	untraced       bool
 	aged           int64   // chunks that told their age
 	ages           float64 // summed over those
+
+	cachedBytes   float64         // of payload
+	fetched, hits int             // downloads that got a chunk; and that got all from caches
+	traced        []bool          // by consumer
+	together      map[wanted]bool // the traced downloads that started at one time
+	togetherAt    time.Duration
 }
 
 func (a *analyst) newTally() *tally {
 	a.tables.Totals.Failures = map[string]int{}
-	return &tally{analyst: a, byClass: map[classKey]*sample{}, byGroup: map[classKey]*sample{}}
+	t := &tally{analyst: a, byClass: map[classKey]*sample{}, byGroup: map[classKey]*sample{}, together: map[wanted]bool{}}
+	for _, c := range a.s.Consumers {
+		t.traced = append(t.traced, hasTrace(c))
+	}
+	return t
+}
+
+// wanted is an item at a consumer's node.
+type wanted struct {
+	consumer int
+	node     topo.NodeID
+	item     topo.Item
+}
+
+func (t *tally) countTwin(job *emu.Job) {
+	if !t.traced[job.Consumer] || !t.s.Nodes[job.Node].Aggregate {
+		return
+	}
+	if job.Start != t.togetherAt {
+		t.togetherAt = job.Start
+		clear(t.together)
+	}
+	key := wanted{job.Consumer, job.Node, job.Item}
+	if t.together[key] {
+		t.twins++
+	}
+	t.together[key] = true
+}
+
+// countHits counts what caches gave a download.
+func (t *tally) countHits(f *fluid, row *results.Download) {
+	cached := t.cachedChunks(&f.Download)
+	t.chunks += int64(row.Chunks)
+	t.cached += cached
+	if row.Chunks == 0 {
+		return
+	}
+	t.fetched++
+	t.cachedBytes += float64(row.Bytes) * float64(cached) / float64(row.Chunks)
+	if cached == int64(row.Chunks) {
+		t.hits++
+	}
 }
 
 func (t *tally) classOf(f *fluid) classKey {
@@ -92,7 +140,8 @@ func (t *tally) add(f *fluid, row *results.Download, swing float64) {
 	} else if !row.ModelTime.Known() {
 		t.unreplayed++
 	}
-	t.chunks, t.cached = t.chunks+int64(row.Chunks), t.cached+t.cachedChunks(&f.Download)
+	t.countHits(f, row)
+	t.countTwin(&f.Job)
 	t.untraced = t.untraced || t.passedProgram(&f.Download)
 	if row.Stretch.Known() {
 		t.remote, t.stretch = t.remote+int64(row.Chunks), t.stretch+row.Stretch*results.Number(row.Chunks)
@@ -114,10 +163,12 @@ func (t *tally) finish() {
 	s, tables, totals := t.s, &t.tables, &t.tables.Totals
 	totals.Delivery, totals.HitRatio = t.all.delivery(), results.Ratio(t.cached, t.chunks)
 	totals.PathStretch, totals.TooShort = results.Ratio(t.stretch, t.remote), hasArrivals(s) && t.all.tooShort()
+	totals.ByteHitRatio, totals.DownloadHitRatio = results.Ratio(t.cachedBytes, totals.Bytes), results.Ratio(t.hits, t.fetched)
 	totals.MeanAge = results.Ratio(t.ages, t.aged)
 	t.noInterval = t.all.whyNoInterval()
 	if t.untraced {
 		totals.HitRatio, totals.PathStretch = results.Missing(), results.Missing()
+		totals.ByteHitRatio, totals.DownloadHitRatio = results.Missing(), results.Missing()
 	}
 	tables.Classes = make([]results.Class, 0, len(t.byClass))
 	for _, key := range sortedKeys(t.byClass) {

@@ -40,6 +40,10 @@ func (j *Judge) allowedBytes() []float64 {
 		allowed[p] = rates[p]*left(0) + frame
 		// A run that ends with its last download tells the links so only once the news has come.
 		const news = 100 * time.Millisecond
+		if curve := d.Curve(); curve != nil {
+			allowed[p] = float64(curve.Between(from, until+time.Duration(float64(news)*s.Run.Speed))) + 2*frame
+			continue
+		}
 		if s.Run.Duration != until && s.Programs() > 0 {
 			allowed[p] += rates[p] * news.Seconds() * s.Run.Speed
 		}

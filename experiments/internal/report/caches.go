@@ -16,7 +16,7 @@ func (s *source) cacheWords() string {
 	if !(t.HitRatio > 0) {
 		return ""
 	}
-	words := fmt.Sprintf("Caches answered %s of the chunks.", text.Percent(float64(t.HitRatio)))
+	words := fmt.Sprintf("Caches answered %s of the chunks.", text.Percent(float64(t.HitRatio))) + t.OtherHitRatios()
 	if t.PathStretch.Known() {
 		words += fmt.Sprintf(" On average, a chunk came %s of the way from its repository.", text.Percent(float64(t.PathStretch)))
 	}

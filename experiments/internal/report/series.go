@@ -230,7 +230,7 @@ func (o overlay) linesOfEach() int {
 // overTime starts a chart over the time of the runs, with the first one's events.
 func (o overlay) overTime(name, title, axis string) figure.Chart {
 	c := figure.Chart{Name: name, Title: title, X: figure.Axis{Label: o.timeLabel()}, Y: figure.Axis{Label: axis}, Events: o[0].events()}
-	if all := len(o[0].Scenario.Events); all > mostEvents {
+	if all := len(o[0].listedEvents()); all > mostEvents {
 		c.Footnotes = append(c.Footnotes, fmt.Sprintf("Only the first %d events of %d are marked.", mostEvents, all))
 	}
 	return c
@@ -273,8 +273,14 @@ func (c timeChart) line(bins map[int]*average, samples, width, end float64) (poi
 
 const mostEvents = 50
 
+// listedEvents leaves out the rows of the links' traces.
+func (s *source) listedEvents() []topo.Event {
+	return slices.DeleteFunc(slices.Clone(s.Scenario.Events), topo.Event.FromTrace)
+}
+
 func (s *source) events() (events []figure.Event) {
-	for _, e := range s.Scenario.Events[:min(len(s.Scenario.Events), mostEvents)] {
+	listed := s.listedEvents()
+	for _, e := range listed[:min(len(listed), mostEvents)] {
 		events = append(events, figure.Event{At: e.At.Seconds(), Label: s.Scenario.Describe(e)})
 	}
 	if warmup := s.Scenario.Run.Warmup; warmup > 0 {

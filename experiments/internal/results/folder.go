@@ -92,9 +92,11 @@ func (f *Folder) Files() fs.FS { return f.dir }
 
 // Clear removes the files of earlier results, and no others. The summary goes first, so that no mixture passes for results.
 func (f *Folder) Clear() error {
-	traces, _ := fs.Glob(f.dir, "trace-[0-9]*.csv") // the pattern is valid
+	traces, _ := fs.Glob(f.dir, "trace-[0-9]*.csv") // the patterns are valid
+	packed, _ := fs.Glob(f.dir, "trace-[0-9]*.csv.gz")
+	ofLinks, _ := fs.Glob(f.dir, "link-trace-[0-9]*.txt")
 	profiles, _ := fs.Glob(f.dir, "profile-[0-9]*.pprof")
-	names := slices.Concat([]string{SummaryFile, ScenarioFile, ReportFile, TrimmedFile}, traces, profiles, f.written(Figures), f.written(Logs), []string{Figures.list(), Logs.list()})
+	names := slices.Concat([]string{SummaryFile, ScenarioFile, ReportFile, TrimmedFile}, traces, packed, ofLinks, profiles, f.written(Figures), f.written(Logs), []string{Figures.list(), Logs.list()})
 	for table := range Schema() {
 		names = append(names, table+".csv")
 	}

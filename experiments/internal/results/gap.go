@@ -1,6 +1,10 @@
 package results
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/ccnemu/ccnemu/internal/text"
+)
 
 // Spread tells what Delivery.OverModel can hide. Each figure is measured time over ideal time.
 type Spread struct {
@@ -39,6 +43,15 @@ func (t *Totals) Gap() string {
 		words += fmt.Sprintf(" But that takes the run's own multipath splits as given, and they were poor: downloads took %s than with the optimal splits.", compare(t.OverOptimum))
 	}
 	return words
+}
+
+// OtherHitRatios words those by bytes and by downloads, or is empty if they say nothing new.
+func (t *Totals) OtherHitRatios() string {
+	const apart = 0.005
+	if !(max(t.ByteHitRatio, t.DownloadHitRatio, t.HitRatio)-min(t.ByteHitRatio, t.DownloadHitRatio, t.HitRatio) > apart) {
+		return ""
+	}
+	return fmt.Sprintf(" They gave %s of the bytes, and the whole of %s of the downloads.", text.Percent(float64(t.ByteHitRatio)), text.Percent(float64(t.DownloadHitRatio)))
 }
 
 func compare(ratio Number) string {

@@ -17,7 +17,7 @@ func NoTotals() Totals {
 	return Totals{
 		Delivery: Delivery{MeanTime: none, Margin: none, ModelTime: none, OverModel: none, ClosedForm: none, LongRun: none, MeanHops: none},
 		Failures: map[string]int{}, HitRatio: none, CacheHitRatio: none, PathStretch: none, Spread: NoSpread(), MeanAge: none,
-		Throughput: none, FlowTotals: NoFlows(),
+		Throughput: none, FlowTotals: NoFlows(), ByteHitRatio: none, DownloadHitRatio: none,
 	}
 }
 

@@ -182,6 +182,7 @@ var Nodes = Table[Node]{"nodes", []column[Node]{
 
 // Link is a row of links.csv.
 type Link struct {
+	Name     string
 	From, To string
 	emu.Traffic
 	Rate                   topo.Rate
@@ -210,6 +211,7 @@ var Links = Table[Link]{"links", []column[Link]{
 	numberColumn("throughput_bps", func(r *Link) Number { return r.Throughput }),
 	numberColumn("mean_sojourn_s", func(r *Link) Number { return r.MeanSojourn }),
 	numberColumn("model_load", func(r *Link) Number { return r.ModelLoad }),
+	textColumn("name", func(r *Link) string { return r.Name }),
 }}
 
 // Book is a row of books.csv.
@@ -307,7 +309,7 @@ type Point struct {
 	Time       Number
 	Metric     Metric
 	Node, Peer string
-	Name       string     // of a download or a prefix
+	Name       string     // of a download, a prefix or a link
 	Download   nodes.Flow // or zero
 	Value      Number
 }

@@ -75,6 +75,9 @@ type Totals struct {
 	// Throughput is of the Data frames that reached the consumers in the measured time.
 	Throughput Number `json:"throughput_bps"`
 	FlowTotals
+	// The shares of the payload that came from a cache, and of the downloads whose every chunk did.
+	ByteHitRatio     Number `json:"byte_hit_ratio"`
+	DownloadHitRatio Number `json:"download_hit_ratio"`
 }
 
 // Fidelity is the verdict on whether the host kept up.

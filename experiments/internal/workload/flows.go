@@ -40,7 +40,8 @@ func listings(s *topo.Scenario, catalog topo.CatalogID) map[topo.Item]int {
 		if c.Catalog != catalog {
 			continue
 		}
-		if c.Poisson > 0 || c.Every > 0 || c.App != nil || len(c.Trace) > 0 {
+		traced, _ := c.Requested()
+		if c.Poisson > 0 || c.Every > 0 || c.App != nil || traced > 0 {
 			return nil
 		}
 		for _, d := range c.Downloads {

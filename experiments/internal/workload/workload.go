@@ -20,7 +20,9 @@ import (
 // They are numbered from 1. Those of the warm-up are marked as unmeasured, but for the scenario's flows, which outlast it.
 func Jobs(s *topo.Scenario) iter.Seq[emu.Job] {
 	return func(yield func(emu.Job) bool) {
-		pending, flows := newSources(s), newFlows(s)
+		pending, stop := newSources(s)
+		defer stop()
+		flows := newFlows(s)
 		for flow := nodes.Flow(1); pending.Len() > 0; flow++ {
 			first := pending.First()
 			job := first.job
@@ -47,40 +49,66 @@ func Jobs(s *topo.Scenario) iter.Seq[emu.Job] {
 
 // A source holds the next job of one stream.
 type source struct {
-	job  emu.Job
-	rank int // breaks ties
-	next func() (topo.Download, bool)
+	job emu.Job
+	// Of jobs that start together, the lowest rank goes first. That is the order of the file: by consumer, by node and by kind.
+	rank    int
+	advance func() bool // to its next job, if it has one
 }
 
-func (s *source) advance() bool {
-	d, ok := s.next()
-	s.job.Item, s.job.Start = d.Item, d.Start
-	return ok
-}
+// The kinds of stream, in their order at one node.
+const (
+	listedRank = iota
+	tracedRank
+	arrivalsRank
+	flowsRank // and on, for each flow
+)
 
-func newSources(s *topo.Scenario) *heap.Heap[time.Duration, *source] {
-	all := &heap.Heap[time.Duration, *source]{Before: func(a, b *source) bool { return a.rank < b.rank }}
+// newSources returns the streams that have a job. Call stop afterwards.
+func newSources(s *topo.Scenario) (all *heap.Heap[time.Duration, *source], stop func()) {
+	all = &heap.Heap[time.Duration, *source]{Before: func(a, b *source) bool { return a.rank < b.rank }}
+	add := func(src *source) {
+		if src.advance() {
+			all.Push(src.job.Start, src)
+		}
+	}
+	var stops []func()
+	rank := 0
 	for i := range s.Consumers {
 		c := &s.Consumers[i]
 		byStart := slices.SortedStableFunc(slices.Values(c.Downloads), func(a, b topo.Download) int { return cmp.Compare(a.Start, b.Start) })
-		drawClass, traced := classLaw(&s.Catalogs[c.Catalog]), map[topo.NodeID][]topo.Download{}
-		for _, r := range c.Trace {
-			traced[r.Node] = append(traced[r.Node], r.Download)
-		}
+		drawClass, ranks := classLaw(&s.Catalogs[c.Catalog]), map[topo.NodeID]int{}
 		for _, at := range c.At {
-			for _, next := range []func() (topo.Download, bool){listed(byStart), listed(traced[at]), arrivals(s, i, at, drawClass)} {
-				src := &source{job: emu.Job{Node: at, Consumer: i}, rank: all.Len(), next: next}
-				if src.advance() {
-					all.Push(src.job.Start, src)
-				}
+			job := emu.Job{Node: at, Consumer: i}
+			add(sourceOf(job, rank+listedRank, listed(byStart)))
+			add(sourceOf(job, rank+arrivalsRank, arrivals(s, i, at, drawClass)))
+			for j, f := range c.Flows {
+				job.Stop = cmp.Or(f.Stop, s.Run.Duration)
+				add(sourceOf(job, rank+flowsRank+j, listed([]topo.Download{{Start: f.Start}})))
 			}
-			for _, f := range c.Flows {
-				job := emu.Job{Node: at, Consumer: i, Start: f.Start, Stop: cmp.Or(f.Stop, s.Run.Duration)}
-				all.Push(f.Start, &source{job: job, rank: all.Len(), next: listed(nil)})
-			}
+			ranks[at] = rank + tracedRank
+			rank += flowsRank + len(c.Flows)
+		}
+		if count, _ := c.Requested(); count > 0 {
+			requests, stop := iter.Pull(inOrderOfNodes(c.Requests(), ranks))
+			stops = append(stops, stop)
+			add(traced(i, requests, ranks))
 		}
 	}
-	return all
+	return all, func() {
+		for _, stop := range stops {
+			stop()
+		}
+	}
+}
+
+func sourceOf(job emu.Job, rank int, next func() (topo.Download, bool)) *source {
+	s := &source{job: job, rank: rank}
+	s.advance = func() bool {
+		d, ok := next()
+		s.job.Item, s.job.Start = d.Item, d.Start
+		return ok
+	}
+	return s
 }
 
 func listed(downloads []topo.Download) func() (topo.Download, bool) {
@@ -90,6 +118,41 @@ func listed(downloads []topo.Download) func() (topo.Download, bool) {
 			d, downloads = downloads[0], downloads[1:]
 		}
 		return d, ok
+	}
+}
+
+// traced is one stream for all the nodes of a consumer, so that its trace is read once.
+func traced(consumer int, next func() (topo.Request, bool), ranks map[topo.NodeID]int) *source {
+	s := &source{}
+	s.advance = func() bool {
+		r, ok := next()
+		s.job, s.rank = emu.Job{Node: r.Node, Consumer: consumer, Item: r.Item, Start: r.Start, Size: r.Size}, ranks[r.Node]
+		return ok
+	}
+	return s
+}
+
+// inOrderOfNodes sorts the requests that start together by their nodes' ranks.
+func inOrderOfNodes(requests iter.Seq[topo.Request], ranks map[topo.NodeID]int) iter.Seq[topo.Request] {
+	return func(yield func(topo.Request) bool) {
+		var together []topo.Request
+		flush := func() bool {
+			slices.SortStableFunc(together, func(a, b topo.Request) int { return ranks[a.Node] - ranks[b.Node] })
+			for _, r := range together {
+				if !yield(r) {
+					return false
+				}
+			}
+			together = together[:0]
+			return true
+		}
+		for r := range requests {
+			if len(together) > 0 && r.Start != together[0].Start && !flush() {
+				return
+			}
+			together = append(together, r)
+		}
+		flush()
 	}
 }
 

@@ -21,6 +21,7 @@ type Item uint64
 
 // Config describes a catalog. Chunk c of item i is named Prefix/i/chunk=c.
 // An app or a flow may also ask for a version of an item that has n chunks, which are named Prefix/i/n/chunk=c.
+// An item of a trace with sizes is a version too, whose n is sized plus its bytes.
 // Under NDN, these names end in v=1/seg=c.
 type Config struct {
 	Prefix    string
@@ -89,8 +90,12 @@ func (c *Catalog) AppendName(b wire.Name, item Item, chunk wire.Chunk) wire.Name
 	return c.appendName(b, item, 0, chunk)
 }
 
-// appendName takes the chunks of a version, or zero for the item itself.
-func (c *Catalog) appendName(b wire.Name, item Item, version, chunk wire.Chunk) wire.Name {
+// version is zero for an item itself. Up to MaxChunks it counts chunks, and beyond sized, bytes.
+type version uint64
+
+const sized version = 1e10
+
+func (c *Catalog) appendName(b wire.Name, item Item, version version, chunk wire.Chunk) wire.Name {
 	b = c.codec.AppendNumber(append(b, c.prefix...), uint64(item))
 	if version != 0 {
 		b = c.codec.AppendNumber(b, uint64(version))
@@ -107,8 +112,8 @@ func (c *Catalog) Parse(name wire.Name) (item Item, chunk wire.Chunk, ok bool) {
 	return item, chunk, ok
 }
 
-// parse also returns the chunks of the version that is named, or zero.
-func (c *Catalog) parse(name wire.Name) (item Item, version, chunk wire.Chunk, ok bool) {
+// parse also returns the version that is named.
+func (c *Catalog) parse(name wire.Name) (item Item, version version, chunk wire.Chunk, ok bool) {
 	item, version, rest, ok := c.cutItem(name)
 	rest, versioned := bytes.CutPrefix(rest, c.codec.OwnVersion())
 	chunk, numbered := c.codec.Chunk(rest)
@@ -116,16 +121,51 @@ func (c *Catalog) parse(name wire.Name) (item Item, version, chunk wire.Chunk, o
 }
 
 // cutItem reads a name as far as it names an item, or one of its versions.
-func (c *Catalog) cutItem(name wire.Name) (item Item, version wire.Chunk, rest wire.Name, ok bool) {
+func (c *Catalog) cutItem(name wire.Name) (item Item, v version, rest wire.Name, ok bool) {
 	rest, ours := bytes.CutPrefix(name, c.prefix)
 	number, rest, ok := c.codec.CutNumber(rest)
 	if !ours || !ok || Item(number) > c.config.Items {
 		return 0, 0, nil, false
 	}
-	if chunks, after, ok := c.codec.CutNumber(rest); ok && chunks <= MaxChunks {
-		version, rest = wire.Chunk(chunks), after
+	if n, after, ok := c.codec.CutNumber(rest); ok && (n <= MaxChunks || version(n) > sized) {
+		v, rest = version(n), after
 	}
-	return Item(number), version, rest, true
+	return Item(number), v, rest, true
+}
+
+// extent is how long an item or a version is.
+type extent struct {
+	chunks wire.Chunk
+	// Of a sized version: the payload of each chunk but the last, and of all together.
+	each, bytes int64
+}
+
+// extentOf has no chunks for a version that is too long.
+func (c *Catalog) extentOf(item Item, v version) extent {
+	switch {
+	case v == 0:
+		return extent{chunks: c.Chunks(item)}
+	case v <= MaxChunks:
+		return extent{chunks: wire.Chunk(v)}
+	}
+	// All chunks get the payload that fits beside the longest name.
+	var buffer [longestName]byte
+	payload, _ := c.sizes(len(c.appendName(buffer[:0], item, v, MaxChunks-1)), MaxChunks-1, MaxChunks)
+	e := extent{each: int64(max(payload, 1)), bytes: int64(min(v-sized, math.MaxInt64/2))}
+	if chunks := (e.bytes + e.each - 1) / e.each; chunks <= MaxChunks {
+		e.chunks = wire.Chunk(chunks)
+	}
+	return e
+}
+
+// sizesIn is sizes for a chunk of an extent.
+func (c *Catalog) sizesIn(e extent, nameLength int, chunk wire.Chunk) (payload, frame int) {
+	if e.bytes == 0 {
+		return c.sizes(nameLength, chunk, e.chunks)
+	}
+	object := c.object(chunk, e.chunks)
+	payload = int(min(e.each, max(0, e.bytes-int64(chunk)*e.each)))
+	return payload, c.codec.DataFrame(object.Size(nameLength, payload))
 }
 
 // object describes one of so many chunks. Under NDN each tells the last, since some consumers insist on that.
@@ -205,7 +245,7 @@ func (c *Catalog) headSize(payload int) int {
 }
 
 // payload writes a chunk's tag, and returns the stretch of the noise that follows its head.
-func (c *Catalog) payload(to *head, item Item, version, chunk wire.Chunk, size int) []byte {
+func (c *Catalog) payload(to *head, item Item, version version, chunk wire.Chunk, size int) []byte {
 	h := mix(mix(c.key^uint64(item)) + uint64(version)<<32 + uint64(chunk))
 	binary.BigEndian.PutUint64(to[:], h)
 	return noise()[h%noiseStarts:][:size-c.headSize(size)]
@@ -217,18 +257,15 @@ func (c *Catalog) AppendMessage(b []byte, name wire.Name, clock wire.Clock, now 
 	if !ok {
 		return b, false
 	}
-	chunks := version
-	if version == 0 {
-		chunks = c.Chunks(item)
-	}
-	size, _ := c.sizes(len(name), chunk, chunks)
-	if chunk >= chunks || size < 0 {
+	extent := c.extentOf(item, version)
+	size, _ := c.sizesIn(extent, len(name), chunk)
+	if chunk >= extent.chunks || size < 0 {
 		return b, false
 	}
 	var h head
 	rest := c.payload(&h, item, version, chunk, size)
 	binary.BigEndian.PutUint64(h[tagSize:], uint64(now))
-	object := c.object(chunk, chunks)
+	object := c.object(chunk, extent.chunks)
 	object.Name = name
 	return object.Append(b, clock, now, h[:c.headSize(size)], rest), true
 }

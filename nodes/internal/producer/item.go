@@ -12,31 +12,37 @@ import (
 type Wanted struct {
 	catalog *Catalog
 	item    Item
-	version wire.Chunk // or zero for the item itself
-	chunks  wire.Chunk
+	version version
+	extent
 }
 
 // Want returns an item to download.
 func (c *Catalog) Want(item Item) *Wanted {
-	return &Wanted{catalog: c, item: item, chunks: c.Chunks(item)}
+	return c.want(item, 0)
+}
+
+func (c *Catalog) want(item Item, v version) *Wanted {
+	return &Wanted{catalog: c, item: item, version: v, extent: c.extentOf(item, v)}
+}
+
+// WantBytes returns the version of an item that has exactly so many bytes of payload.
+func (c *Catalog) WantBytes(item Item, bytes int64) *Wanted {
+	return c.want(item, sized+version(bytes))
 }
 
 // WantChunks returns the version of an item that has so many chunks, or for zero the item itself.
 func (c *Catalog) WantChunks(item Item, chunks wire.Chunk) *Wanted {
-	if chunks == 0 {
-		return c.Want(item)
-	}
-	return &Wanted{catalog: c, item: item, version: chunks, chunks: chunks}
+	return c.want(item, version(chunks))
 }
 
 // WantVersion returns the shortest version of an item that has so many bytes of payload.
 func (c *Catalog) WantVersion(item Item, bytes int64) *Wanted {
-	w := &Wanted{catalog: c, item: item, version: 1, chunks: 1}
+	w := c.want(item, 1)
 	// A longer version has longer names, which may leave less of a frame to the payload.
 	for missing := bytes - w.payload(); missing > 0 && w.version < MaxChunks; missing = bytes - w.payload() {
 		largest, _ := c.sizes(len(w.AppendName(nil, 0)), 0, w.chunks+1)
-		w.version = wire.Chunk(min(MaxChunks, int64(w.version)+max(1, missing/int64(max(1, largest)))))
-		w.chunks = w.version
+		w.version = version(min(MaxChunks, int64(w.version)+max(1, missing/int64(max(1, largest)))))
+		w.chunks = wire.Chunk(w.version)
 	}
 	return w
 }
@@ -55,7 +61,12 @@ func (w *Wanted) payload() (total int64) {
 }
 
 // Version returns the chunks of the version that is wanted, or zero for the item itself.
-func (w *Wanted) Version() wire.Chunk { return w.version }
+func (w *Wanted) Version() wire.Chunk {
+	if w.version == 0 {
+		return 0
+	}
+	return w.chunks
+}
 
 // AppendName appends the name of a chunk.
 func (w *Wanted) AppendName(b wire.Name, chunk wire.Chunk) wire.Name {
@@ -76,7 +87,7 @@ func (w *Wanted) Chunk(name wire.Name) (wire.Chunk, bool) {
 // Size returns the item's chunks, and the bytes of its first Data frame.
 func (w *Wanted) Size() (chunks wire.Chunk, frame int) {
 	var buffer [longestName]byte
-	_, frame = w.catalog.sizes(len(w.AppendName(buffer[:0], 0)), 0, w.chunks)
+	_, frame = w.catalog.sizesIn(w.extent, len(w.AppendName(buffer[:0], 0)), 0)
 	return w.chunks, frame
 }
 
@@ -90,7 +101,7 @@ func (w *Wanted) Check(data *wire.Packet, chunk wire.Chunk) (chunks wire.Chunk, 
 		}
 		return w.chunks, last == w.chunks-1
 	}
-	size, _ := c.sizes(len(data.Name), chunk, w.chunks)
+	size, _ := c.sizesIn(w.extent, len(data.Name), chunk)
 	if len(data.Payload) != size {
 		return w.chunks, false
 	}

@@ -5,10 +5,8 @@ import (
 	"errors"
 	"io"
 	"iter"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 )
 
 // Table is a CSV file as spreadsheets and people write it: with commas,
@@ -19,7 +17,8 @@ type Table struct {
 	comma  rune
 	// Columns holds the header's names in lower case, with _ between words. It is nil if there is no header.
 	Columns []string
-	first   int // the first line of data
+	first   int           // the first line of data
+	marks   *decimalMarks // once a cell has needed them
 }
 
 // Row is one line of a Table.
@@ -36,32 +35,47 @@ func (r Row) Cell(column int) string {
 	return r.Cells[column]
 }
 
-var nonWord = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`[^\p{L}\p{N}]+`) })
-
 // NewTable takes for the header the first of the top rows that isHeader accepts.
 func NewTable(source, text string, isHeader func(columns []string) bool) *Table {
+	return newTable(source, text, Separators, isHeader)
+}
+
+// NewLooseTable is NewTable for a file whose cells may also be separated by blanks.
+func NewLooseTable(source, text string, isHeader func(columns []string) bool) *Table {
+	return newTable(source, text, Separators+" ", isHeader)
+}
+
+// Separators lists what may stand between cells, in the order in which they are tried.
+const Separators = "\t;,|"
+
+// SpreadsheetErrors lists what a spreadsheet writes where a formula has failed.
+var SpreadsheetErrors = []string{"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
+
+func newTable(source, text, separators string, isHeader func(columns []string) bool) *Table {
 	const topRows, topBytes = 12, 64 << 10
-	for _, fault := range []string{"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"} {
+	for _, fault := range SpreadsheetErrors {
 		text = strings.ReplaceAll(text, "\n"+fault, "\n "+fault) // a spreadsheet's error is no comment
 	}
 	headless := &Table{source: source, text: text, comma: ','}
 	split := false
-	for _, comma := range []rune{'\t', ';', ',', '|'} {
+	for _, comma := range separators {
 		t := &Table{source: source, text: text[:min(len(text), topBytes)], comma: comma}
 		seen := 0
 		for row, err := range t.Rows() {
-			if seen++; err != nil || seen > topRows {
+			seen++
+			if err != nil || seen > topRows {
 				break
 			}
 			for _, cell := range row.Cells {
-				t.Columns = append(t.Columns, strings.Trim(nonWord().ReplaceAllString(strings.ToLower(cell), "_"), "_"))
+				t.Columns = append(t.Columns, Heading(cell))
 			}
 			if isHeader(t.Columns) {
 				t.text, t.first = text, row.Pos.Line+1
 				return t
 			}
 			// A comma may be a decimal one, so it is the separator only if nothing else is.
-			if t.Columns = nil; !split && row.Cell(1) != "" {
+			t.Columns = nil
+			if !split && row.Cell(1) != "" {
 				headless.comma, split = comma, true
 			}
 		}
@@ -79,14 +93,15 @@ func (t *Table) Column(names ...string) int {
 	return -1
 }
 
-var decimalComma = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(\d+),(\d+)`) })
-
-// Quantity returns a cell that holds a number, with a decimal comma made a point where commas separate nothing.
-func (t *Table) Quantity(cell string) string {
-	if t.comma == ',' || !strings.Contains(cell, ",") {
-		return cell
+// Quantity returns a cell that holds a number with a point for its decimals, and without separators of thousands.
+func (t *Table) Quantity(cell string) (string, error) {
+	if !strings.Contains(cell, ",") {
+		return cell, nil
 	}
-	return decimalComma().ReplaceAllString(cell, "$1.$2")
+	if t.marks == nil {
+		t.marks = new(findMarks(t.text, t.comma))
+	}
+	return t.marks.plain(cell)
 }
 
 // Rows yields the rows below the header that are neither empty nor comments. A row is valid until the next.

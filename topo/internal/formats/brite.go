@@ -33,9 +33,11 @@ func readBRITE(n *Network, in input) error {
 			err = n.errorf(number, "an edge has at least six columns; write its id, its ends, its length or buffer, its delay and its rate")
 		case section == "edges":
 			r := record{line: number, from: w[1], to: w[2], oneWay: strings.EqualFold(w[len(w)-1], "D")}
-			if r.Rate, r.Delay = positive(w[5], "Mbit"), positive(w[4], "ms"); dialect {
+			if dialect {
 				r.Rate, r.Delay = withUnit(w[5], "kbit"), withUnit(w[4], "s")
 				r.Queue, err = n.kilobits(number, w[3])
+			} else {
+				r.Rate, r.Delay = n.briteRate(number, w[5]), positive(w[4], cmp.Or(n.units.Delay, "ms"))
 			}
 			err = cmp.Or(err, n.addLink(r))
 		}
@@ -44,6 +46,16 @@ func readBRITE(n *Network, in input) error {
 		}
 	}
 	return nil
+}
+
+// briteRate raises a rate that is too low for a link. BRITE's heavy-tailed laws draw some.
+func (n *Network) briteRate(line int, text string) string {
+	const leastMegabits = 0.001
+	if v, ok := number(text); ok && v > 0 && v < leastMegabits && n.units.Rate == "" {
+		n.note(line, "links whose rate was raised to 1kbit, the least there is: #")
+		return "1kbit"
+	}
+	return positive(text, cmp.Or(n.units.Rate, "Mbit"))
 }
 
 // kilobits spells a size in bytes, or is empty for zero.

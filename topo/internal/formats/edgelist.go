@@ -2,99 +2,131 @@ package formats
 
 import (
 	"cmp"
-	"fmt"
+	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/ccnemu/ccnemu/topo/internal/doc"
 )
 
 // edgeColumn is a quantity of an edge list.
 type edgeColumn struct {
-	names []string
-	units map[string]string // by what may follow the name in a heading
-	set   func(*record, string)
+	doc.Quantity
+	unit  func(Units) string // that an option gives its bare numbers; may be nil
+	field func(*record) *string
 }
 
 var (
 	endColumns = [][2]string{{"source", "target"}, {"from", "to"}, {"src", "dst"}, {"source", "destination"}, {"a", "b"}, {"u", "v"}, {"node1", "node2"}, {"node_1", "node_2"}}
-	timeUnits  = map[string]string{"s": "s", "ms": "ms", "us": "us", "µs": "us", "μs": "us"}
 
 	// In a file without a header, they follow the two ends in this order.
 	edgeColumns = []edgeColumn{
-		{[]string{"rate", "bandwidth", "bw", "capacity", "speed"}, map[string]string{
-			"bps": "bit", "bit_s": "bit", "kbps": "kbit", "kbit": "kbit", "kbit_s": "kbit", "mbps": "Mbit", "mbit": "Mbit", "mbit_s": "Mbit", "gbps": "Gbit", "gbit": "Gbit", "gbit_s": "Gbit",
-		}, func(r *record, v string) { r.Rate = v }},
-		{[]string{"delay", "latency"}, timeUnits, func(r *record, v string) { r.Delay = v }},
-		{[]string{"loss"}, map[string]string{"pct": "%", "percent": "%"}, func(r *record, v string) { r.Loss = v }},
-		{[]string{"queue", "buffer"}, map[string]string{"packets": "", "bytes": "B"}, func(r *record, v string) { r.Queue = v }},
-		{[]string{"cost", "weight", "metric"}, nil, func(r *record, v string) { r.cost = v }},
-		{[]string{"jitter"}, timeUnits, func(r *record, v string) { r.Jitter = v }},
+		{doc.RateQuantity, func(u Units) string { return u.Rate }, func(r *record) *string { return &r.Rate }},
+		{doc.DelayQuantity, func(u Units) string { return u.Delay }, func(r *record) *string { return &r.Delay }},
+		{doc.LossQuantity, func(u Units) string { return u.Loss }, func(r *record) *string { return &r.Loss }},
+		{queueQuantity, nil, func(r *record) *string { return &r.Queue }},
+		{doc.Quantity{Names: []string{"cost", "weight", "metric"}}, nil, func(r *record) *string { return &r.cost }},
+		{jitterQuantity, func(u Units) string { return u.Delay }, func(r *record) *string { return &r.Jitter }},
 	}
 )
 
-// readEdgeList reads a row for each link. A unit stands in the cell or in the heading, as in delay_ms.
+// endsIn returns the columns of a link's ends, if a row is a header.
+func endsIn(headings []string, text string) (ends [2]int, isHeader bool) {
+	hasQuantity := slices.ContainsFunc(headings, func(heading string) bool { return findEdgeColumn(heading) != nil })
+	for _, names := range endColumns {
+		ends = [2]int{slices.Index(headings, names[0]), slices.Index(headings, names[1])}
+		// A first link may join nodes named a and b.
+		if min(ends[0], ends[1]) >= 0 && (len(names[0]) > 1 || hasQuantity) {
+			return ends, true
+		}
+	}
+	if len(headings) < 2 {
+		return ends, false
+	}
+	// Otherwise the first two are the ends: beside a quantity's heading, or as in "site 1, site 2" if no link has such nodes.
+	stem := regexp.MustCompile(`^(node|site|router|host|end|endpoint|city|as)_?(?:1|a) \w+_?(?:2|b)$`).FindStringSubmatch(headings[0] + " " + headings[1])
+	onlyThere := stem != nil && len(regexp.MustCompile(`(?i)\b`+stem[1]+`[ _]?\w\b`).FindAllString(text, 3)) == 2
+	return [2]int{0, 1}, onlyThere || hasQuantity && findEdgeColumn(headings[0]) == nil && findEdgeColumn(headings[1]) == nil
+}
+
+// readEdgeList reads a row for each link. A unit stands in the cell, in the heading, as in delay_ms, or in an option.
 func readEdgeList(n *Network, in input) error {
 	ends := [2]int{0, 1}
-	table := doc.NewTable(n.source, in.text, func(columns []string) bool {
-		return slices.ContainsFunc(endColumns, func(names [2]string) bool {
-			found := [2]int{slices.Index(columns, names[0]), slices.Index(columns, names[1])}
-			// A first link may join nodes named a and b.
-			ambiguous := len(names[0]) == 1 && !slices.ContainsFunc(columns, func(c string) bool { _, _, ok := findEdgeColumn(c); return ok })
-			if min(found[0], found[1]) < 0 || ambiguous {
-				return false
-			}
+	table := doc.NewTable(n.source, in.text, func(headings []string) bool {
+		found, isHeader := endsIn(headings, in.text)
+		if isHeader {
 			ends = found
-			return true
-		})
+		}
+		return isHeader
 	})
-	setters := n.edgeSetters(table, ends)
+	columns, units := n.edgeColumnsOf(table, ends)
 	for row, err := range table.Rows() {
 		if err != nil {
 			return err
 		}
 		r := record{line: row.Pos.Line, from: row.Cell(ends[0]), to: row.Cell(ends[1]), oneWay: true}
 		if r.from == "" || r.to == "" {
-			return n.errorf(r.line, "this is read as a CSV edge list, and this row lacks a node; write each link as source,target,rate,delay under such a header")
+			return n.errorf(r.line, "this is in no other known format, so it is read as a CSV edge list, and this row lacks a node; write each link as source,target,rate,delay under such a header, or see `ccnemu import --help`")
 		}
-		for i, set := range setters {
-			if cell := table.Quantity(row.Cell(i)); cell != "" && set != nil {
-				set(&r, cell)
+		for i, column := range columns {
+			if column == nil || row.Cell(i) == "" {
+				continue
 			}
+			cell, err := table.Quantity(row.Cell(i))
+			if err != nil {
+				return n.errorf(r.line, "%v", err)
+			}
+			*column.field(&r) = withUnit(cell, units[i])
 		}
-		if err := cmp.Or(n.ensureNodes(r.line, r.from, r.to), n.addLink(r)); err != nil {
+		if err := n.ensureNodes(r.line, r.from, r.to); err != nil {
+			return err
+		}
+		if err := n.addLink(r); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func findEdgeColumn(heading string) (column edgeColumn, unit string, ok bool) {
-	name, suffix, _ := strings.Cut(heading, "_")
-	for _, c := range edgeColumns {
-		if unit, known := c.units[suffix]; slices.Contains(c.names, name) && (known || suffix == "") {
-			return c, unit, true
+func findEdgeColumn(heading string) *edgeColumn {
+	for i := range edgeColumns {
+		if _, found := edgeColumns[i].Match(heading); found {
+			return &edgeColumns[i]
 		}
 	}
-	return edgeColumn{}, "", false
+	return nil
 }
 
-// edgeSetters returns what to do with each column's cells.
-func (n *Network) edgeSetters(table *doc.Table, ends [2]int) []func(*record, string) {
-	if table.Columns == nil {
-		setters := make([]func(*record, string), len(ends))
+// edgeColumnsOf returns the quantity of each of a table's columns, or nil, and the unit of its bare numbers.
+func (n *Network) edgeColumnsOf(table *doc.Table, ends [2]int) (columns []*edgeColumn, units []string) {
+	headings := table.Columns
+	if headings == nil {
+		headings = []string{"source", "target"}
 		for _, c := range edgeColumns {
-			setters = append(setters, c.set)
+			headings = append(headings, c.Names[0])
 		}
-		return setters
+		n.say("it has no header such as source,target, so its first row is read as a link too, and its columns as " + doc.Quoted(headings))
 	}
-	setters := make([]func(*record, string), len(table.Columns))
-	for i, heading := range table.Columns {
-		if c, unit, ok := findEdgeColumn(heading); ok {
-			setters[i] = func(r *record, cell string) { c.set(r, withUnit(cell, unit)) }
-		} else if i != ends[0] && i != ends[1] && heading != "" {
-			n.note(0, fmt.Sprintf("ignored the column %q", heading))
+	var used, ignored []string
+	for i, heading := range headings {
+		column, unit := findEdgeColumn(heading), ""
+		if slices.Contains(columns, column) {
+			column = nil
+		}
+		if column != nil {
+			unit, _ = column.Match(heading)
+		}
+		if column != nil && column.unit != nil {
+			unit = cmp.Or(column.unit(n.units), unit)
+		}
+		columns, units = append(columns, column), append(units, unit)
+		if column != nil || slices.Contains(ends[:], i) {
+			used = append(used, heading)
+		} else {
+			ignored = append(ignored, heading)
 		}
 	}
-	return setters
+	if table.Columns != nil {
+		n.say(doc.Usage("columns", used, ignored))
+	}
+	return columns, units
 }

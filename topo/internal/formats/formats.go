@@ -10,6 +10,12 @@ import (
 // Open returns the text of a file that another one names.
 type Open func(path string) (string, error)
 
+// Units says what a file's bare numbers mean, in a scenario's spellings. Each may be empty.
+type Units struct{ Rate, Delay, Loss string }
+
+// Fraction is the unit of a loss that is no percentage.
+const Fraction = "fraction"
+
 // input is a file to read.
 type input struct {
 	text string
@@ -29,6 +35,12 @@ var known = []format{
 	{"SNDlib", `^\s*(\?SNDlib native format|NODES\s*\(\s*$)`, readSNDlib},
 	{"BRITE", `^\s*(Topology|Nodes)\s*:\s*\(\s*\d`, readBRITE},
 	{"Mini-NDN", `^\s*\[\s*(nodes|stations|switches)\s*\]\s*$`, readMiniNDN},
+	{"GEXF", `\A\s*(<[?!][^>]*>\s*|<!--(?s:.*?)-->\s*)*<gexf\b`, refuse("this is a GEXF file, which cannot be read; export it from Gephi as GraphML, or convert it with networkx's read_gexf and write_graphml")},
+	{"containerlab", `^topology:\s*\n(?s:.*)^\s*-?\s*endpoints\s*:\s*(\[.*:|\n\s*-)`, refuse("this is a topology of containerlab, which cannot be read; `containerlab graph --dot` writes it as DOT, which can")},
+	{"Mini-NDN without nodes", `\A(\s*#.*\n)*\s*\[\s*(links|faces)\s*\]\s*$`, refuse("this looks like a file of Mini-NDN, which needs a section [nodes]; add one above the links, with a line such as `a: _` for each node")},
+	{"node-link JSON", `\A\s*\{(\s*"(directed|multigraph)"\s*:|(?s:.*)"source"\s*:\s*["\d\[])`, readNodeLink},
+	{"JSON with comments", `\A\s*(//.*|/\*(?s:.*?)\*/)\s*\{\s*"|\A\s*\{\s*"(?s:.*)^\s*(//|/\*)`, refuse("JSON has no comments with // or /*; remove them, or begin them with #")},
+	{"DOT", `\A(\s*(#|//).*\n|\s*/\*(?s:.*?)\*/)*\s*(strict\s+)?(di)?graph(\s+[\w.]+|\s*"[^"]*")?\s*\{`, readDOT},
 	{"scenario", `^\s*\{?\s*["']?(version|name|nodes|links|topology|catalogs|defaults)["']?\s*:`, nil},
 	{"GML", `^\s*graph\s*\[`, readGML},
 	{"ccnSim", `<-->|^\s*network\s+\w+\s*(extends|\{)`, readNED},
@@ -36,12 +48,21 @@ var known = []format{
 	{"CCNPL-Sim", `^\s*(flow_controller|queue_discipline|topology)[ \t]+\S`, readCCNPL},
 	{"CCNPL-Sim workload", `^\s*(publish|download)_content\s|^\s*\d.*\s\w+\s*=\s*"`, refuseCCNPLPart},
 	{"Rocketfuel map", `^\s*\d+\s+@\S*.*->`, readRocketfuelMap},
+	{"Inet", `\A\s*\d+[ \t]+\d+[ \t]*\n(\s*\d+[ \t]+\d+[ \t]+\d+[ \t]*\n)+\s*\z`, readInet},
+	{"CAIDA", `\A(\s*#.*\n)*(\s*\d+\|\d+\|-?[01](\|.*)?\n)+\s*\z`, readCAIDA},
+	{"networkx edge list", `\A(\s*#.*\n)*\s*[^\s:,;|]+[ \t]+[^\s:,;|]+[ \t]+\{(\}|'.*\})[ \t]*\n`, readNetworkxList},
 	{"Rocketfuel", `\A(\s*#.*\n)*(\s*\S+[ \t]+\S+[ \t]+[\d.]+[ \t]*\n)+\s*\z`, readRocketfuel},
+	{"networkx edge list", `\A(\s*#.*\n)*(\s*[^\s:,;|#]+ +[^\s:,;|]+[ \t]*\n(\s*#.*\n)*)+\s*\z`, readNetworkxList},
 	{"CSV edge list", `\A(\s*#.*\n|\s*\n)*(.*\n){0,3}?[^#:\n]*[,;\t|]`, readEdgeList},
 }
 
+// refuse is the reader of a format that is only named.
+func refuse(message string) func(*Network, input) error {
+	return func(n *Network, _ input) error { return n.errorf(1, "%s", message) }
+}
+
 // Read recognises a file by its content. It returns nil for what should be read as a scenario.
-func Read(source, text string, open Open) (*Network, error) {
+func Read(source, text string, open Open, units Units) (*Network, error) {
 	const looked = 64 << 10
 	start := text + "\n"
 	if len(text) > looked {
@@ -56,6 +77,7 @@ func Read(source, text string, open Open) (*Network, error) {
 			break
 		}
 		n := newNetwork(f.name, source)
+		n.units = units
 		if err := f.read(n, input{text, open}); err != nil {
 			return nil, err
 		}

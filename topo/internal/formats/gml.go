@@ -7,45 +7,52 @@ import (
 
 // readGML reads the Graph Modelling Language: keys with values, and lists of those in brackets.
 func readGML(n *Network, in input) error {
-	z, s := &zoo{Network: n}, scanner{text: in.text, line: 1}
+	a, s := newAttributed(n), scanner{text: in.text, line: 1}
 	var open []string // the keys of the lists around this place
 	var e element
 	for s.advance(); s.token != ""; s.advance() {
 		key, inGraph := strings.ToLower(s.token), len(open) > 0 && open[0] == "graph"
+		name := s.token
 		var err error
 		if key == "]" {
 			switch {
 			case len(open) == 0:
 				return n.errorf(s.line, "this ] closes nothing; remove it")
 			case inGraph && len(open) == 2 && open[1] == "node":
-				err = z.node(e)
+				err = a.node(e)
 			case inGraph && len(open) == 2 && open[1] == "edge":
-				err = z.edge(e)
+				err = a.edge(e)
 			}
-			if open = open[:len(open)-1]; err != nil {
+			if err != nil {
 				return err
 			}
+			open = open[:len(open)-1]
 			continue
 		}
 		switch value := gmlValue(&s); {
 		case s.token == "[" && len(open) == maxDepth:
 			return n.errorf(s.line, "lists are nested more than %d deep; close those above with ]", maxDepth)
 		case s.token == "[":
-			if open = append(open, key); len(open) == 2 {
-				e = element{s.line, map[string]string{}}
+			open = append(open, key)
+			if len(open) == 2 {
+				e = newElement(s.line)
 			}
 		case s.token == "]":
 			return n.errorf(s.line, "the key %q has no value; give it one, in quotes if it is text", key)
 		case len(open) == 2:
+			e.set(a.heading(name), strings.TrimSpace(value))
+		case len(open) == 3 && open[2] == "graphics" && key == "x":
 			e.set(key, value)
+		case len(open) == 3 && open[2] == "graphics" && key == "y": // which points down
+			e.set(key, negated(value))
 		case key == "directed":
-			z.directed = value == "1"
+			a.directed = value == "1"
 		}
 	}
 	if len(open) > 0 {
 		return n.errorf(s.line, "the file ends inside %q; check that it is whole, and that each quote and [ is closed", open[len(open)-1])
 	}
-	return z.link()
+	return a.finishGraph()
 }
 
 // gmlValue moves on to a key's value.

@@ -2,7 +2,9 @@ package formats
 
 import (
 	"cmp"
+	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -11,6 +13,7 @@ import (
 func readNdnSIM(n *Network, in input) error {
 	section := ""
 	var previous Direction
+	rateUnit := cmp.Or(n.units.Rate, headedRateUnit(in.text))
 	seen := map[[2]string]bool{}
 	for number, line := range lines(in.text) {
 		w := words(line)
@@ -33,7 +36,7 @@ func readNdnSIM(n *Network, in input) error {
 			seen[[2]string{w[0], w[1]}] = true
 			r := record{line: number, from: w[0], to: w[1], cost: positive(word(w, 3), "")}
 			// What a line leaves out stays as it was for the link before.
-			previous = Direction{Rate: withUnit(word(w, 2), "bit"), Delay: withUnit(word(w, 4), "s"), Queue: n.ns3Queue(number, word(w, 5))}.or(previous)
+			previous = Direction{Rate: n.bare(number, word(w, 2), rateUnit, "bit", "rate"), Delay: n.bare(number, word(w, 4), n.units.Delay, "s", "delay"), Queue: n.ns3Queue(number, word(w, 5))}.or(previous)
 			r.Direction = previous
 			r.Loss = n.ns3Loss(number, word(w, 6))
 			err = n.addLink(r)
@@ -43,6 +46,25 @@ func readNdnSIM(n *Network, in input) error {
 		}
 	}
 	return nil
+}
+
+// headedRateUnit returns the unit that a comment such as "# x y capacity(kbps)" gives the rates, or nothing.
+func headedRateUnit(text string) string {
+	m := regexp.MustCompile(`(?m)^\s*#.*\b(?i:capacity|bandwidth) ?[(\[]([kKMG])bps[)\]]`).FindStringSubmatch(text)
+	if m == nil {
+		return ""
+	}
+	return m[1] + "bit"
+}
+
+// bare gives a number without a unit the one that was asked for, or else ndnSIM's, and says so.
+func (n *Network) bare(line int, value, unit, ndnSIMs, quantity string) string {
+	if v, isBare := number(value); isBare && v != 0 && unit == "" {
+		n.note(line, fmt.Sprintf("links whose %s has no unit, and is read in %s as ndnSIM does; for another, write topology: {file: ..., %[1]s_unit: ...}: #", quantity, ndnSIMs))
+	} else if isBare && v != 0 {
+		n.note(line, fmt.Sprintf("links whose %s has no unit, and is read in %s, as a heading or an option says: #", quantity, unit))
+	}
+	return withUnit(value, cmp.Or(unit, ndnSIMs))
 }
 
 // ns3Attributes splits "ns3::Type,Key=Value,..." and puts everything in lower case.

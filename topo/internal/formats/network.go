@@ -37,6 +37,7 @@ type Network struct {
 	Notes []string
 
 	source string
+	units  Units
 	ids    map[string]int
 	counts map[string]int // by the text of a note
 	lines  map[string]int // of a note's first cause
@@ -60,11 +61,16 @@ type Link struct {
 	Ends [2]int
 	Dir  [2]Direction // Dir[i] is what Ends[i] sends through
 	Cost string
+	Name string
 	Pos  doc.Pos
 }
 
 // Direction holds a scenario's spellings. What the file leaves out is empty.
-type Direction struct{ Rate, Delay, Jitter, Loss, Queue string }
+type Direction struct {
+	Rate, Delay, Jitter, Loss, Queue string
+	// More holds keys that only another scenario can give. They replace the others of their names.
+	More *doc.Node
+}
 
 func (n *Network) at(line int) doc.Pos { return doc.Pos{Source: n.source, Line: line} }
 
@@ -74,10 +80,14 @@ func (n *Network) errorf(line int, format string, args ...any) error {
 
 // note records something once, however often it happens. A # in it stands for how often.
 func (n *Network) note(line int, text string) {
-	if n.counts[text]++; n.counts[text] == 1 {
+	n.counts[text]++
+	if n.counts[text] == 1 {
 		n.order, n.lines[text] = append(n.order, text), line
 	}
 }
+
+// say records something that is not counted, and may hold any of the file's own text.
+func (n *Network) say(text string) { n.Notes = append(n.Notes, n.source+": "+text) }
 
 // addNode declares a node under the id that the file's links use.
 func (n *Network) addNode(line int, id, name string) (*Node, error) {
@@ -156,7 +166,7 @@ func (n *Network) addLink(r record) error {
 }
 
 func (d Direction) or(o Direction) Direction {
-	return Direction{cmp.Or(d.Rate, o.Rate), cmp.Or(d.Delay, o.Delay), cmp.Or(d.Jitter, o.Jitter), cmp.Or(d.Loss, o.Loss), cmp.Or(d.Queue, o.Queue)}
+	return Direction{cmp.Or(d.Rate, o.Rate), cmp.Or(d.Delay, o.Delay), cmp.Or(d.Jitter, o.Jitter), cmp.Or(d.Loss, o.Loss), cmp.Or(d.Queue, o.Queue), d.More}
 }
 
 // number reads a finite number.
@@ -167,7 +177,10 @@ func number(s string) (float64, bool) {
 
 // withUnit gives a bare number the unit that its format implies.
 func withUnit(s, unit string) string {
-	if _, bare := number(s); bare {
+	v, bare := number(s)
+	if bare && unit == Fraction {
+		return strconv.FormatFloat(100*v, 'g', 12, 64) + "%"
+	} else if bare {
 		return s + unit
 	}
 	return s
@@ -191,8 +204,7 @@ func (n *Network) finish() error {
 	for i := range n.Links {
 		l := &n.Links[i]
 		if a, b := n.Nodes[l.Ends[0]].place, n.Nodes[l.Ends[1]].place; l.Dir[0].Delay == "" && a != nil && b != nil {
-			const kilometresPerMillisecond = 200
-			l.Dir[0].Delay = strconv.FormatFloat(a.Distance(*b)/kilometresPerMillisecond, 'f', 3, 64) + "ms"
+			l.Dir[0].Delay = delayOver(a.Distance(*b))
 			l.Dir[1].Delay = l.Dir[0].Delay
 			n.note(0, "links whose delay is their length at 200 km a millisecond: #")
 		}

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"math"
+	"strconv"
 
 	"github.com/ccnemu/ccnemu/internal/graph"
 )
@@ -45,4 +46,27 @@ func (n *Network) projectPlaces() {
 			node.Position, positions = &positions[0], positions[1:]
 		}
 	}
+}
+
+// negated turns a coordinate round.
+func negated(coordinate string) string {
+	v, ok := number(coordinate)
+	if !ok {
+		return ""
+	}
+	return strconv.FormatFloat(0-v, 'g', -1, 64)
+}
+
+// dropPlaces is for coordinates that turn out to be those of a drawing.
+func (n *Network) dropPlaces() {
+	for i := range n.Nodes {
+		n.Nodes[i].place = nil
+	}
+	n.note(0, "the coordinates are not geographic, so they give no delays")
+}
+
+// delayOver returns the time that light takes through a fibre.
+func delayOver(kilometres float64) string {
+	const kilometresPerMillisecond = 200
+	return strconv.FormatFloat(kilometres/kilometresPerMillisecond, 'f', 3, 64) + "ms"
 }

@@ -10,8 +10,9 @@ import (
 func readRocketfuel(n *Network, in input) error {
 	name := strings.ToLower(filepath.Base(n.source))
 	weights := strings.Contains(name, "weight")
+	unit := cmp.Or(n.units.Delay, "ms")
 	if !weights && !strings.Contains(name, "latenc") {
-		n.note(0, "the third column is taken as a delay in milliseconds; for routing costs, put `weights` in the file's name")
+		n.note(0, "the third column is taken as a delay in "+unit+"; for routing costs, put `weights` in the file's name")
 	}
 	for number, line := range lines(in.text) {
 		w := words(line)
@@ -22,7 +23,7 @@ func readRocketfuel(n *Network, in input) error {
 		if weights {
 			r.cost = positive(w[2], "")
 		} else {
-			r.Delay = withUnit(w[2], "ms")
+			r.Delay = withUnit(w[2], unit)
 		}
 		if err := cmp.Or(n.ensureNodes(number, r.from, r.to), n.addLink(r)); err != nil {
 			return err

@@ -20,14 +20,6 @@ func (n *Network) addSNDLink(l sndLink) error {
 	return n.addLink(l.record)
 }
 
-// dropPlaces is for coordinates that turn out to be those of a drawing.
-func (n *Network) dropPlaces() {
-	for i := range n.Nodes {
-		n.Nodes[i].place = nil
-	}
-	n.note(0, "the coordinates are not geographic, so they give no delays")
-}
-
 func readSNDlib(n *Network, in input) error {
 	section, geographic := "", true
 	for number, line := range lines(in.text) {

@@ -1,7 +1,6 @@
 package formats
 
 import (
-	"cmp"
 	"encoding/xml"
 	"errors"
 	"io"
@@ -26,6 +25,7 @@ func (n *Network) walkXML(text string, v xmlVisitor) error {
 	// The text has been decoded already, whatever it declares.
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
 	open, content := []string{""}, ""
+	var around []string // the text so far of the elements around this one
 	for {
 		token, err := decoder.Token()
 		line, _ := decoder.InputPos()
@@ -36,7 +36,9 @@ func (n *Network) walkXML(text string, v xmlVisitor) error {
 		}
 		switch token := token.(type) {
 		case xml.StartElement:
-			if open, content = append(open, strings.ToLower(token.Name.Local)), ""; len(open) > maxDepth {
+			open, around = append(open, strings.ToLower(token.Name.Local)), append(around, content)
+			content = ""
+			if len(open) > maxDepth {
 				return n.errorf(line, "elements are nested more than %d deep; close those above", maxDepth)
 			}
 			attributes := make(map[string]string, len(token.Attr))
@@ -50,51 +52,11 @@ func (n *Network) walkXML(text string, v xmlVisitor) error {
 			}
 		case xml.EndElement:
 			err = v.end(open[len(open)-1], open[len(open)-2], strings.TrimSpace(content))
-			open, content = open[:len(open)-1], ""
+			content, around = around[len(around)-1], around[:len(around)-1]
+			open = open[:len(open)-1]
 		}
 		if err != nil {
 			return err
 		}
 	}
-}
-
-func readGraphML(n *Network, in input) error {
-	z, names := &zoo{Network: n}, map[string]string{}
-	var elements []element // a node may hold a graph
-	var key string
-	err := n.walkXML(in.text, xmlVisitor{
-		start: func(line int, name string, attributes map[string]string) error {
-			switch name {
-			case "key":
-				if len(names) < MaxNodes {
-					names[attributes["id"]] = attributes["attr.name"]
-				}
-			case "graph":
-				z.directed = strings.EqualFold(attributes["edgedefault"], "directed")
-			case "node", "edge":
-				elements = append(elements, element{line, attributes})
-			case "data":
-				key = cmp.Or(names[attributes["key"]], attributes["key"])
-			case "hyperedge":
-				n.note(line, "dropped hyperedges: #")
-			}
-			return nil
-		},
-		end: func(name, parent, text string) (err error) {
-			last := len(elements) - 1
-			switch {
-			case name == "node":
-				err, elements = z.node(elements[last]), elements[:last]
-			case name == "edge":
-				err, elements = z.edge(elements[last]), elements[:last]
-			case name == "data" && (parent == "node" || parent == "edge"):
-				elements[last].set(key, text)
-			}
-			return err
-		},
-	})
-	if err != nil {
-		return err
-	}
-	return z.link()
 }

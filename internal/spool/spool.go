@@ -108,6 +108,9 @@ func (s *Spool) spill() (err error) {
 	return err
 }
 
+// Err tells whether some record could not be kept.
+func (s *Spool) Err() error { return s.err }
+
 // Close frees the file.
 func (s *Spool) Close() { s.file.Close() }
 
