@@ -92,6 +92,7 @@ func TestFilesThatCannotBeReadAreNamedForWhatTheyAre(t *testing.T) {
 	for text, want := range map[string][]string{
 		"source,target,rate_MBps\np,q,5\n":                                    {"net:2", "40Mbit"},
 		"source\ttarget\trate_mbps\np\tq\t2,000\n":                            {"net:2", "2000 or 2.000"},
+		"source;target;rate_mbps;delay_ms\np;q;1.200;2,5\n":                   {"net:2", "decimal commas"},
 		"<?xml version=\"1.0\"?>\n<gexf><graph/></gexf>":                      {"GEXF", "GraphML"},
 		"name: x\ntopology:\n  links:\n    - endpoints: [\"p:e1\", \"q:e1\"]": {"containerlab", "--dot"},
 		"/* mine */\n{\"nodes\": [\"p\"]}":                                    {"JSON has no comments"},

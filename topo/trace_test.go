@@ -69,6 +69,7 @@ func TestMistakesInTraces(t *testing.T) {
 		"0,1,someone\n":                                           {"trace.csv:1", "a node or a size", "client: 3"},
 		"time,item\n03/01/2026 12:00,1\n":                         {"trace.csv:2", "dates: day-first"},
 		"time,item\n128166372003061629,1\n":                       {"trace.csv:2", "time_unit"},
+		"time;item;size\n0;1;2.000\n":                             {"trace.csv:2", "without separators"},
 		"time,item,size\n0,1,big\n":                               {"trace.csv:2", "size: none"},
 		"time,item\n0,\"1\n1,2\n":                                 {"trace.csv:2", "never closes"},
 		"\x01\x00\x00\x00\x02":                                    {"not text", "oraclegeneral"},

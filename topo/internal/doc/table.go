@@ -95,7 +95,7 @@ func (t *Table) Column(names ...string) int {
 
 // Quantity returns a cell that holds a number with a point for its decimals, and without separators of thousands.
 func (t *Table) Quantity(cell string) (string, error) {
-	if !strings.Contains(cell, ",") {
+	if !strings.Contains(cell, ",") && (t.comma == ',' || !PointMayGroup(cell)) {
 		return cell, nil
 	}
 	if t.marks == nil {

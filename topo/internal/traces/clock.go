@@ -151,7 +151,7 @@ var dayAndMonth = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompi
 
 // layouts lists the spellings of dates that cannot be mistaken, and those that the order of day and month settles.
 func (c *clock) layouts() []string {
-	days := []string{"2006-1-2", "2006/1/2", "2.1.2006"}
+	days := []string{"2006-1-2", "2006/1/2", "2.1.2006", "2 Jan 2006", "2-Jan-2006", "Jan 2 2006", "Jan 2, 2006"}
 	days = append(days, map[DateOrder][]string{DayFirst: {"2/1/2006", "2-1-2006"}, MonthFirst: {"1/2/2006", "1-2-2006"}}[c.order]...)
 	all := []string{"02/Jan/2006:15:04:05 -0700", "02/Jan/2006:15:04:05", time.RFC1123, time.RFC1123Z, time.ANSIC, "20060102T150405Z0700", "20060102T150405", time.TimeOnly}
 	for _, day := range days {

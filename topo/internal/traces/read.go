@@ -232,15 +232,23 @@ func (r *reader) sizeOf(cells []string) (int64, error) {
 	}
 	size, err := strconv.ParseInt(cell, 10, 64)
 	if err != nil || unit != "" && unit != "B" {
-		if _, notBare := strconv.ParseFloat(cell, 64); notBare == nil {
-			cell += cmp.Or(unit, "B")
-		}
-		size, err = r.parsers.Bytes(cell)
+		size, err = r.spelledSize(cell, cmp.Or(unit, "B"))
 	}
 	if err != nil || size < 0 || size > maxSize {
 		return 0, fmt.Errorf("%q is not a size of up to 100 GB; write bytes without separators, or leave sizes out by trace: {file: ..., size: none}", text.Excerpt(cell))
 	}
 	return size, nil
+}
+
+// spelledSize reads a size that is no whole number of bytes.
+func (r *reader) spelledSize(cell, unit string) (int64, error) {
+	if _, notBare := strconv.ParseFloat(cell, 64); notBare != nil {
+		return r.parsers.Bytes(cell)
+	}
+	if unit == "B" && doc.PointMayGroup(cell) {
+		return 0, errors.New("its point may separate thousands")
+	}
+	return r.parsers.Bytes(cell + unit)
 }
 
 // nodeOf takes clients for nodes if the first one is. Otherwise they take turns at the consumer's nodes, in the order in which they come.
