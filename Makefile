@@ -83,7 +83,7 @@ fuzz:
 
 # The figures of docs/accuracy.md and docs/models.md. The verdict's rows repeat their runs themselves.
 accuracy:
-	$(GO_TEST) ./cmd/ccnemu -run - -timeout 1h -bench Accuracy -benchtime 3x
+	$(GO_TEST) ./cmd/ccnemu -run - -timeout 1h -bench Accuracy -benchtime 3x -mahimahi '$(MAHIMAHI)'
 	$(GO_TEST) ./cmd/ccnemu -run - -timeout 1h -bench 'Verdict|Laws' -benchtime 1x
 	go test ./experiments -run - -timeout 2h -bench 'Coverage|CacheModels|LongRun' -benchtime 1x
 	go test ./experiments -run Law -timeout 1h -laws 500

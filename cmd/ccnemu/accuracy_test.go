@@ -4,8 +4,10 @@ package main
 
 import (
 	"bufio"
+	"flag"
 	"fmt"
 	"math"
+	"os"
 	"os/exec"
 	"runtime"
 	"slices"
@@ -169,6 +171,49 @@ func BenchmarkAccuracyLoss(b *testing.B) {
 			return figures{"%lost": 100 * f.link("b", "a").number("drop_ratio"), "sigmas": math.Abs(deviations(f.link("b", "a"), loss/100))}
 		})
 	}
+}
+
+func BenchmarkAccuracyBurstyLoss(b *testing.B) {
+	measure(b, "20%/4", func(b *testing.B) figures {
+		lab := idleLab(b, scenario("traced", "links.0.reverse.loss={rate: 20%, burst: 4}"))
+		share, burst := lostPings(b, lab, 50000)
+		return figures{"%lost": 100 * share, "frames/burst": burst}
+	})
+}
+
+var mahimahi = flag.String("mahimahi", "", "the `path` of a Mahimahi trace of at least a minute, for BenchmarkAccuracyLinkTrace")
+
+// BenchmarkAccuracyLinkTrace sets the bytes that a saturated link carries beside those of its trace, in each five seconds.
+func BenchmarkAccuracyLinkTrace(b *testing.B) {
+	if *mahimahi == "" {
+		b.Skip("it needs -mahimahi")
+	}
+	const window, windows, bytesPerLine = 5, 12, 1500
+	content, err := os.ReadFile(*mahimahi)
+	if err != nil {
+		b.Fatal(err)
+	}
+	offered := map[int]float64{}
+	for _, line := range strings.Fields(string(content)) {
+		offered[int(row{"ms": line}.number("ms"))/1000/window] += bytesPerLine
+	}
+	measure(b, "mahimahi", func(b *testing.B) figures {
+		f := experiment(b, "run", scenario("traced", "links.0.reverse.trace="+*mahimahi, "links.0.delay=100us", "links.0.queue.limit=200",
+			"consumers.0.control.rate=60Mbit", fmt.Sprintf("run.duration=%ds", window*windows)))
+		carried := map[int]float64{}
+		for _, r := range f.rows("flow_rates") {
+			from, until := r.number("from_s"), r.number("until_s")
+			carried[int((from+until)/2/window)] += r.number("rate_bps") / 8 * (until - from)
+		}
+		// In the first window, the link waits for its first Data.
+		var worst, allCarried, allOffered float64
+		for i := 1; i < windows; i++ {
+			worst = max(worst, math.Abs(excess(carried[i]/offered[i])))
+			allCarried += carried[i]
+			allOffered += offered[i]
+		}
+		return figures{"%excess": excess(allCarried / allOffered), "%worst-window": worst}
+	})
 }
 
 func medianGap(f *folder) float64 {

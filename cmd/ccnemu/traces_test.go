@@ -44,13 +44,11 @@ func TestTheKernelFollowsALinksTraceInAStandingLab(t *testing.T) {
 	}
 }
 
-func TestANamedLinkLosesPingsInBursts(t *testing.T) {
-	const count = 3000
-	lab := idleLab(t, scenario("traced", "links=[{name: first, ends: [user, repo]}, {name: second, ends: [user, repo], cost: 9}]"))
-	ccnemu(t, "link", "--lab", lab, "second", "down")
-	contains(t, ccnemu(t, "link", "--lab", lab, "first", "reverse.loss.rate=20%", "reverse.loss.burst=4"), "first: reverse loss rate 20%")
+// lostPings returns the share of pings from user to repo that get no answer, and the mean length of a run of those.
+func lostPings(tb testing.TB, lab string, count int) (share, burst float64) {
+	tb.Helper()
 	// With so many under way, ping does not wait for those that are lost.
-	out := try(t, "exec", "--lab", lab, "user", "--", "ping", "-n", "-W", "1", "-c", strconv.Itoa(count), "-l", "100", "-i", "0.0005", "repo")
+	out := try(tb, "exec", "--lab", lab, "user", "--", "ping", "-n", "-W", "1", "-c", strconv.Itoa(count), "-l", "100", "-i", "0.0005", "repo")
 	answered := make([]bool, count+1)
 	for _, m := range regexp.MustCompile(`icmp_seq=(\d+) ttl`).FindAllStringSubmatch(out.stdout, -1) {
 		answered[int(row{"seq": m[1]}.number("seq"))] = true
@@ -64,7 +62,15 @@ func TestANamedLinkLosesPingsInBursts(t *testing.T) {
 			bursts++
 		}
 	}
+	return lost / float64(count), lost / bursts
+}
+
+func TestANamedLinkLosesPingsInBursts(t *testing.T) {
+	lab := idleLab(t, scenario("traced", "links=[{name: first, ends: [user, repo]}, {name: second, ends: [user, repo], cost: 9}]"))
+	ccnemu(t, "link", "--lab", lab, "second", "down")
+	contains(t, ccnemu(t, "link", "--lab", lab, "first", "reverse.loss.rate=20%", "reverse.loss.burst=4"), "first: reverse loss rate 20%")
+	share, burst := lostPings(t, lab, 3000)
 	// Each margin is five standard errors.
-	between(t, "the share that is lost", lost/count, 0.11, 0.29)
-	between(t, "the mean burst", lost/bursts, 2.6, 5.4)
+	between(t, "the share that is lost", share, 0.11, 0.29)
+	between(t, "the mean burst", burst, 2.6, 5.4)
 }

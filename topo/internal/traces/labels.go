@@ -4,6 +4,8 @@ import (
 	"hash/maphash"
 	"maps"
 	"slices"
+
+	"github.com/ccnemu/ccnemu/internal/memory"
 )
 
 // labels numbers the different labels of a column, from 0 in the order in which they come.
@@ -59,6 +61,16 @@ func (t *labels) number(text string) (number uint32, isNew bool) {
 		}
 	}
 	return t.count - 1, true
+}
+
+// fillsMemory reports whether the next million labels may not fit. It asks the system once in a million.
+func (t *labels) fillsMemory() bool {
+	const (
+		step    = 1 << 20
+		reserve = 200e6 // for the next labels, and for sorting the rows
+		growth  = 24    // for each label, while the slots and the ranks are copied
+	)
+	return t.count%step == 0 && memory.Available() < reserve+growth*memory.Bytes(t.count)
 }
 
 // rank replaces each label's requests by its place from 1, with the most first. Of equals, the earlier comes first.

@@ -208,6 +208,9 @@ func (r *reader) itemOf(cells []string) (number uint32, err error) {
 		return 0, fmt.Errorf("this row has no item in column %d; give it one, or remove it", r.layout.columns[itemRole]+1)
 	}
 	number, isNew := r.items.number(name)
+	if isNew && r.items.fillsMemory() {
+		return 0, fmt.Errorf("the %d different items up to this row leave no memory for more; take a part, as in trace: {file: ..., rows: %d}", number, r.read/2)
+	}
 	if isNew && !r.opaque {
 		underItem := r.layout.heading(itemRole) == "item"
 		rank, ok := r.target.Rank(name, underItem)
