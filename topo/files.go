@@ -1,6 +1,7 @@
 package topo
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -92,7 +93,25 @@ func (b *binding) path() codec[string] {
 // Files returns the scenario as files that stand by themselves in one folder,
 // by name: the scenario under the given one, and a file for each trace.
 func (s *Scenario) Files(name string) map[string][]byte {
-	files, local := map[string][]byte{}, *s
+	files := map[string][]byte{}
+	for name, write := range s.FileWriters(name) {
+		var content bytes.Buffer
+		_ = write(&content) // a buffer takes everything
+		files[name] = content.Bytes()
+	}
+	return files
+}
+
+func writerOf(content []byte) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := w.Write(content)
+		return err
+	}
+}
+
+// FileWriters is Files for a scenario whose traces may be too long to hold in memory.
+func (s *Scenario) FileWriters(name string) map[string]func(io.Writer) error {
+	files, local := map[string]func(io.Writer) error{}, *s
 	local.Consumers = slices.Clone(s.Consumers)
 	for i := range local.Consumers {
 		c := &local.Consumers[i]
@@ -107,9 +126,9 @@ func (s *Scenario) Files(name string) map[string][]byte {
 			c.Downloads = nil
 		}
 		if c.hasRequests() {
-			data, ending := s.traceFile(c)
+			write, ending := s.traceFile(c)
 			c.traceOptions = traces.Options{File: fmt.Sprintf("trace-%d%s", i, ending)}
-			files[c.traceOptions.File] = data
+			files[c.traceOptions.File] = write
 		} else {
 			c.traceOptions = traces.Options{}
 		}
@@ -119,9 +138,9 @@ func (s *Scenario) Files(name string) map[string][]byte {
 	for p := range s.NumPorts() {
 		if t := s.Direction(p).trace; t != nil && b.fileNames[t] == "" {
 			b.fileNames[t] = fmt.Sprintf("link-trace-%d.txt", len(b.fileNames))
-			files[b.fileNames[t]] = []byte(t.text)
+			files[b.fileNames[t]] = writerOf([]byte(t.text))
 		}
 	}
-	files[name] = doc.Format(writeFields(b.scenarioFields()))
+	files[name] = writerOf(doc.Format(writeFields(b.scenarioFields())))
 	return files
 }

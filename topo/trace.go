@@ -1,9 +1,10 @@
 package topo
 
 import (
-	"bytes"
 	"encoding/csv"
+	"errors"
 	"fmt"
+	"io"
 	"iter"
 	"slices"
 	"strconv"
@@ -31,7 +32,6 @@ type streamedTrace struct {
 	count int64
 	bytes Bytes
 	last  time.Duration
-	file  []byte // as Files has made it
 }
 
 // Requests yields the consumer's trace in order of start, wherever that is kept.
@@ -123,29 +123,25 @@ func (s *Scenario) holdTraces() {
 	}
 }
 
-// traceFile returns a consumer's requests as CSV, and its file's ending. A long one is compressed.
-func (s *Scenario) traceFile(c *Consumer) (data []byte, ending string) {
+// traceFile returns the writer of a consumer's requests as CSV, and its file's ending. A long one is compressed.
+func (s *Scenario) traceFile(c *Consumer) (write func(io.Writer) error, ending string) {
 	const longest = 1_000_000
-	count, _ := c.Requested()
-	var b bytes.Buffer
-	if count <= longest {
-		for chunk := range s.traceCSV(c) {
-			b.Write(chunk)
+	plain := func(w io.Writer) error {
+		for piece := range s.traceCSV(c) {
+			_, err := w.Write(piece)
+			if err != nil {
+				return err
+			}
 		}
-		return b.Bytes(), ".csv"
+		return nil
 	}
-	if c.streamed != nil && c.streamed.file != nil {
-		return c.streamed.file, ".csv.gz"
+	if count, _ := c.Requested(); count <= longest {
+		return plain, ".csv"
 	}
-	w := gzip.NewWriter(&b)
-	for chunk := range s.traceCSV(c) {
-		_, _ = w.Write(chunk) // a buffer takes everything
-	}
-	_ = w.Close()
-	if c.streamed != nil {
-		c.streamed.file = b.Bytes()
-	}
-	return b.Bytes(), ".csv.gz"
+	return func(w io.Writer) error {
+		packer := gzip.NewWriter(w)
+		return errors.Join(plain(packer), packer.Close())
+	}, ".csv.gz"
 }
 
 // traceCSV yields the file in pieces, each of which is valid until the next.

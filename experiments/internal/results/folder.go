@@ -191,12 +191,19 @@ func (f *Folder) WriteIn(in Subfolder, names []string, content func(i int) []byt
 	return err
 }
 
-// WriteScenario writes scenario.yaml, and the traces that it needs.
-func (f *Folder) WriteScenario(s *topo.Scenario) (err error) {
-	for name, data := range s.Files(ScenarioFile) {
-		err = cmp.Or(err, f.WriteFile(name, data))
+// WriteScenario writes scenario.yaml, and the traces that it needs. Those do not change during a run, so they are written once.
+func (f *Folder) WriteScenario(s *topo.Scenario) error {
+	for name, write := range s.FileWriters(ScenarioFile) {
+		_, missing := fs.Stat(f.dir, name)
+		if name != ScenarioFile && missing == nil {
+			continue
+		}
+		err := f.replace(name, func(file *os.File) error { return write(file) })
+		if err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
 // WriteProfiles writes the nodes' profiles that are not empty, under their places and names.

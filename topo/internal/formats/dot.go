@@ -90,9 +90,10 @@ func (g *dotGraph) statements(list []ast.Stmt, defaults dotDefaults, depth int) 
 		var ids []string
 		switch s := statement.(type) {
 		case *ast.AttrStmt:
-			if s.Kind == ast.NodeKind {
+			switch s.Kind {
+			case ast.NodeKind:
 				g.assign(defaults.node, s.Attrs, true)
-			} else if s.Kind == ast.EdgeKind {
+			case ast.EdgeKind:
 				g.assign(defaults.edge, s.Attrs, false)
 			}
 		case *ast.NodeStmt:
@@ -117,7 +118,7 @@ func (g *dotGraph) statements(list []ast.Stmt, defaults dotDefaults, depth int) 
 func (g *dotGraph) vertex(v ast.Vertex, defaults dotDefaults, depth int) ([]string, error) {
 	node, isNode := v.(*ast.Node)
 	if !isNode {
-		named, err := g.statements(v.(*ast.Subgraph).Stmts, defaults, depth+1) //nolint:errcheck // a vertex is one of the two
+		named, err := g.statements(v.(*ast.Subgraph).Stmts, defaults, depth+1)
 		return distinct(named), err
 	}
 	id := unquoted(node.ID)

@@ -215,7 +215,8 @@ func (r *reader) itemOf(cells []string) (number uint32, err error) {
 		underItem := r.layout.heading(itemRole) == "item"
 		rank, ok := r.target.Rank(name, underItem)
 		r.ranks = append(r.ranks, rank)
-		if !ok || rank > r.target.MostRank && !(underItem && r.target.StrictRanks) {
+		mustBeRank := underItem && r.target.StrictRanks
+		if !ok || rank > r.target.MostRank && !mustBeRank {
 			r.ranks, r.opaque = nil, true
 		}
 	}

@@ -18,7 +18,7 @@ import (
 	"github.com/ccnemu/ccnemu/internal/spool"
 )
 
-// None, in place of a column, says that the file has no such column.
+// None stands in place of a column, to say that the file has no such column.
 const None = "none"
 
 // Origin says which moment of a trace is the start of the run.
