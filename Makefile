@@ -28,7 +28,7 @@ install: $(if $(shell command -v go),build)
 	$(AS_OWNER) scripts/stage ccnemu '$(TARGET)'
 
 uninstall:
-	cd '$(TARGET)' && $(AS_OWNER) rm -rf bin/ccnemu share/doc/ccnemu share/man/man1/ccnemu.1.gz \
+	cd '$(TARGET)' && $(AS_OWNER) rm -rf bin/ccnemu share/ccnemu share/doc/ccnemu share/man/man1/ccnemu.1.gz \
 		share/bash-completion/completions/ccnemu share/zsh/site-functions/_ccnemu share/fish/vendor_completions.d/ccnemu.fish
 
 dist:

@@ -33,6 +33,8 @@ type Workload struct {
 	Stock func(topo.NodeID) []nodes.Stock
 	// Profile asks for a CPU profile of each node.
 	Profile bool
+	// Packets, if not nil, asks for a log of packets.
+	Packets *PacketLog
 }
 
 // Job is a download to start.
@@ -112,6 +114,8 @@ type Outcome struct {
 	ByHand   []topo.Event
 	Programs []Program
 	Host     *Host // nil on the virtual clock
+	// MissedEvents counts what the log of packets lacks.
+	MissedEvents int
 }
 
 // Program is the record of a node's or an event's command.

@@ -40,6 +40,8 @@ type Options struct {
 	Out     string // the results folder; a NewFolder if empty
 	Replace bool   // earlier results in it may be replaced
 	Profile bool   // it gets a CPU profile of each node of a kernel run
+	// Packets, if not nil, chooses the rows of packets.csv. Its Add is not used.
+	Packets *emu.PacketLog
 	// Progress, if set, is told about as often as the series are sampled.
 	Progress func(Progress)
 }
@@ -106,6 +108,9 @@ func NewFolder(name string) string {
 	}
 }
 
+// Folder returns the path of the results.
+func (e *Experiment) Folder() string { return e.folder.Path() }
+
 // Close removes the folder again if New made it and nothing has run.
 func (e *Experiment) Close() { e.folder.Close() }
 
@@ -139,13 +144,18 @@ func (e *Experiment) Run(ctx context.Context, engine emu.Engine) (*Report, error
 		return nil, errors.Join(err, e.folder.Clear())
 	}
 	defer recorder.finished.Close()
+	packets := e.newPacketLog()
+	defer packets.close()
 	running, stop := recorder.flushing(ctx)
-	outcome, runErr := engine.Run(running, s, emu.Workload{Jobs: workload.Jobs(s), Stock: e.prediction.Stock(), Profile: e.options.Profile}, recorder)
+	work := emu.Workload{Jobs: workload.Jobs(s), Stock: e.prediction.Stock(), Profile: e.options.Profile, Packets: packets.forEngine()}
+	outcome, runErr := engine.Run(running, s, work, recorder)
 	runErr = cmp.Or(runErr, stop())
 	if outcome == nil {
 		return nil, errors.Join(runErr, e.folder.Clear())
 	}
-	return e.conclude(ctx, summary, recorder, outcome, runErr)
+	ofPackets, err := packets.write(e.folder, s, outcome)
+	summary.Notes = append(summary.Notes, ofPackets...)
+	return e.conclude(ctx, summary, recorder, outcome, cmp.Or(runErr, err))
 }
 
 // Warnings words what can be foreseen to go wrong with a scenario. With cores

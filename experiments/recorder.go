@@ -167,6 +167,8 @@ func (r *recorder) NodeSampled(id topo.NodeID, sample nodes.Sample) {
 		r.histories[id].Add(s.Run, sample.At, store)
 		r.add(at, results.MissRatio, results.Ratio(store.Misses, store.Total()))
 		r.add(at, results.Stored, Number(store.Stored))
+		r.add(at, results.CacheRequests, Number(store.Total()))
+		r.add(at, results.CacheHits, Number(store.Hits))
 	}
 	if sample.Pending != nil {
 		r.add(at, results.PITEntries, Number(*sample.Pending))

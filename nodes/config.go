@@ -207,6 +207,7 @@ type Stats struct {
 	// Under NDN: the prefixes that its applications have now, and the traffic for those of the whole lab.
 	Registered []string        `json:",omitempty"`
 	Prefixes   []PrefixTraffic `json:",omitempty"`
+	Underway   []Underway      `json:",omitempty"`
 }
 
 // Driver takes what a node puts out. Its methods must not call the node.

@@ -29,6 +29,7 @@ func (n *Node) sample(now time.Duration) {
 func (n *Node) Stats(detail bool) Stats {
 	s := Stats{Counters: n.forwarder.Counters(), Active: len(n.downloads), Stopped: n.stopped, Received: n.received}
 	s.Registered, s.Prefixes = n.forwarder.Registered(), n.forwarder.Prefixes()
+	s.Underway = n.underway()
 	if detail {
 		s.Classes, s.Splits = n.forwarder.Classes(), n.forwarder.Splits()
 		s.Counts, s.Apps = n.forwarder.Host().Counters(), n.appRecords()

@@ -29,8 +29,8 @@ const LargestFile topo.Bytes = 1e9
 
 // visit lets transfers go on side by side, but not beside a workload, whose replay would not know of them.
 func (l *Lab) visit(id topo.NodeID) (err error) {
-	if n := &l.Scenario().Nodes[id]; n.External != 0 {
-		return fmt.Errorf("%q is external, so its CCN is another program's; use that program's tools with `ccnemu exec`, or name a neighbour", n.Name)
+	if err := l.refuseExternal(id); err != nil {
+		return err
 	}
 	if l.occupancy, err = l.folder.occupy(unix.LOCK_SH); errors.Is(err, errBusy) {
 		return fmt.Errorf("lab %s is running a workload, and a transfer would falsify its results; wait for it", l.name)
@@ -117,8 +117,8 @@ func (l *Lab) Get(ctx context.Context, id topo.NodeID, name, control string, w i
 	if err != nil {
 		return Fetched{}, err
 	}
-	const transfers = 1 << 30 // flows from here up are no workload's
-	transfer := nodes.Transfer{Flow: nodes.Unmeasured | transfers | rand.N[nodes.Flow](transfers), File: l.network.FileConfig(known.File), Control: plan.Control(tuned), Discover: foreign}
+	const transfers = 1 << 30 // flows from here up are no workload's; the upper half of them is for applications and probes
+	transfer := nodes.Transfer{Flow: nodes.Unmeasured | transfers | rand.N[nodes.Flow](transfers/2), File: l.network.FileConfig(known.File), Control: plan.Control(tuned), Discover: foreign}
 	a := &assembly{w: w, sum: sha256.New(), early: map[nodes.Chunk][]byte{}, got: Fetched{Size: known.Size}, progress: progress}
 	c, err := l.client(id)
 	if err != nil {

@@ -3,6 +3,7 @@
 package lab
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -99,8 +100,23 @@ func (l *Lab) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 	if err := l.links.StartTraces(time.Duration(r.epoch)); err != nil {
 		return nil, err
 	}
+	packets, err := r.startPacketLog(ctx, w.Packets)
+	if err != nil {
+		return nil, err
+	}
+	outcome, err := r.perform(ctx, before)
+	missed, logErr := packets.close(ctx, err == nil)
+	if outcome != nil {
+		outcome.MissedEvents = missed
+	}
+	return outcome, cmp.Or(err, logErr)
+}
+
+// perform begins the run in the nodes, plays it, and audits the links afterwards.
+func (r *run) perform(ctx context.Context, before *audit) (*emu.Outcome, error) {
+	l, s := r.lab, r.s
 	cpu := readCPU()
-	err = l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error { return c.Begin(ctx, r.epoch, r.news(id)) })
+	err := l.askAll(ctx, func(id topo.NodeID, c *daemon.Client) error { return c.Begin(ctx, r.epoch, r.news(id)) })
 	if err != nil {
 		return nil, err
 	}

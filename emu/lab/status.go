@@ -21,6 +21,9 @@ type Status struct {
 	Nodes    []NodeStatus
 	Ports    []PortStatus
 	Files    []FileStatus
+	// Age is the scenario time since the last run began, or else since the lab was built. Running says that this run goes on.
+	Age     time.Duration
+	Running bool
 }
 
 // NodeStatus is a look at one node. Its counts are those since the last run began.
@@ -29,6 +32,7 @@ type NodeStatus struct {
 	Address   netip.Addr
 	PID       int // zero if its worker does not answer
 	Stats     nodes.Stats
+	Health    nodes.Health
 	Program   emu.ProgramState // of its command, if it has one
 	Log       string           // the path of that command's output
 }
@@ -57,6 +61,7 @@ func (l *Lab) Status(ctx context.Context) (*Status, error) {
 	}
 	s, addresses := l.Scenario(), l.addresses()
 	st := &Status{Scenario: s, Taken: time.Now(), Nodes: make([]NodeStatus, len(s.Nodes))}
+	taken := daemon.Now()
 	r, err := l.readAll(ctx)
 	if err != nil {
 		return nil, err
@@ -90,8 +95,12 @@ func (l *Lab) Status(ctx context.Context) (*Status, error) {
 		report, err := c.Report(ctx, false)
 		if err == nil {
 			st.Nodes[id].PID, st.Nodes[id].Stats = report.PID, report.Stats
+			st.Nodes[id].Health = report.Health
 		} else {
 			silent[l.first[id]].Store(true)
+		}
+		if err == nil && id == 0 {
+			st.Age, st.Running = time.Duration(float64(taken-report.Epoch)*s.Run.Speed), report.Running
 		}
 		return err
 	})

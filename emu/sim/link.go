@@ -60,6 +60,14 @@ func (m *simulation) newPort(id topo.PortID) port {
 
 func (m *simulation) drop(f *frame) {
 	m.ports[f.port].traffic.QueueDrops++
+	m.lose(f, "the link's queue dropped it")
+}
+
+const linkIsDown nodes.Reason = "the link is down"
+
+// lose ends a frame that does not arrive.
+func (m *simulation) lose(f *frame, reason nodes.Reason) {
+	m.nodes[m.s.From(f.port)].TellOfLoss(m.now, m.network.Face(f.port), f.packet, reason)
 	m.release(f)
 }
 
@@ -71,7 +79,7 @@ func (m *simulation) offer(f *frame) {
 	f.offeredAt = m.now
 	if !m.s.Carries(m.network.State, id) {
 		p.traffic.Lost++
-		m.release(f)
+		m.lose(f, linkIsDown)
 		return
 	}
 	p.queue.push(f)
@@ -105,11 +113,16 @@ func (m *simulation) send(p *port, f *frame) {
 	p.traffic.Busy += transmission
 	p.lastWait = m.now - f.offeredAt
 	p.traffic.Waited += p.lastWait
-	lost := !m.s.Carries(m.network.State, f.port) || p.drawLoss(d)
-	m.measure(p, f, lost)
-	if lost {
+	var loss nodes.Reason
+	if !m.s.Carries(m.network.State, f.port) {
+		loss = linkIsDown
+	} else if p.drawLoss(d) {
+		loss = "random loss"
+	}
+	m.measure(p, f, loss != "")
+	if loss != "" {
 		p.traffic.Lost++
-		m.release(f)
+		m.lose(f, loss)
 		return
 	}
 	p.delivered(f)

@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"slices"
 	"time"
 
 	"github.com/ccnemu/ccnemu/emu"
@@ -84,6 +85,9 @@ func (Engine) Run(ctx context.Context, s *topo.Scenario, w emu.Workload, o emu.O
 				return nil, err
 			}
 			n.Stock(part)
+		}
+		if log := w.Packets; log != nil && (len(log.Nodes) == 0 || slices.Contains(log.Nodes, n.id)) {
+			n.Listen(nodes.Filter{Prefixes: log.Prefixes}, log.Add)
 		}
 		n.Begin()
 		m.nodes = append(m.nodes, n)

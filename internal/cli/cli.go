@@ -111,9 +111,9 @@ func rootCommand() *cobra.Command {
 		commands []*cobra.Command
 	}{
 		{scenarios, []*cobra.Command{initCommand(), importCommand(), checkCommand(), modelCommand(), graphCommand(), schemaCommand()}},
-		{"Experiments:", append(onKernel, simCommand(), sweepCommand(), sweepRunCommand(), reproduceCommand(), reportCommand())},
+		{"Experiments:", append(onKernel, simCommand(), sweepCommand(), sweepRunCommand(), reproduceCommand(), reportCommand(), watchCommand(), watchServerCommand())},
 		{"Standing labs:", inLabs},
-		{"This host:", append(onHost, versionCommand(), manCommand())},
+		{"This host:", append(onHost, dissectorCommand(), versionCommand(), manCommand())},
 	} {
 		if len(group.commands) == 0 {
 			continue

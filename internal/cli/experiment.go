@@ -18,6 +18,7 @@ type experimentFlags struct {
 	out     *string
 	force   *bool
 	profile bool
+	packets *packetFlags // nil for a command without them
 }
 
 func newExperimentFlags(c *cobra.Command) *experimentFlags {
@@ -30,7 +31,11 @@ func newExperimentFlags(c *cobra.Command) *experimentFlags {
 
 // prepare claims the results folder and prints the warnings. cores is zero for the simulator.
 func (f *experimentFlags) prepare(ctx context.Context, s *topo.Scenario, cores int) (*experiments.Experiment, error) {
-	e, err := experiments.Prepare(ctx, s, experiments.Options{Out: *f.out, Replace: *f.force, Profile: f.profile, Progress: bar.update})
+	packets, err := f.packets.choice(s)
+	if err != nil {
+		return nil, err
+	}
+	e, err := experiments.Prepare(ctx, s, experiments.Options{Out: *f.out, Replace: *f.force, Profile: f.profile, Packets: packets, Progress: bar.update})
 	if err == nil {
 		warn(e.Warnings(cores))
 	}

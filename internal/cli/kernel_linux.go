@@ -20,7 +20,8 @@ import (
 func kernelCommands() (experiments, labs, host []*cobra.Command) {
 	return []*cobra.Command{upCommand(), runCommand()},
 		[]*cobra.Command{
-			lsCommand(), statusCommand(), topCommand(), execCommand(), putCommand(), getCommand(), linkCommand(), nodeCommand(), captureCommand(), downCommand(),
+			lsCommand(), statusCommand(), topCommand(), pathCommand(), tablesCommand(),
+			execCommand(), putCommand(), getCommand(), linkCommand(), nodeCommand(), captureCommand(), downCommand(),
 		},
 		[]*cobra.Command{doctorCommand()}
 }

@@ -13,7 +13,7 @@ import (
 
 // kernelCommands keeps the names, so that whoever follows the manual learns why they do nothing here.
 func kernelCommands() (experiments, labs, host []*cobra.Command) {
-	for _, name := range []string{"up", "run", "ls", "status", "top", "exec", "put", "get", "link", "node", "capture", "down", "doctor"} {
+	for _, name := range []string{"up", "run", "ls", "status", "top", "path", "tables", "exec", "put", "get", "link", "node", "capture", "down", "doctor"} {
 		host = append(host, &cobra.Command{
 			Use: name, Hidden: true, DisableFlagParsing: true,
 			RunE: func(*cobra.Command, []string) error { return emu.ErrNotLinux },
@@ -25,3 +25,7 @@ func kernelCommands() (experiments, labs, host []*cobra.Command) {
 func checkKernel(*topo.Scenario) error { return emu.ErrNotLinux }
 
 func takeTurn(context.Context) (release func(), err error) { return nil, emu.ErrNotLinux }
+
+func findLab(string) (string, error) { return "", emu.ErrNotLinux }
+
+func (*livePage) showLab(context.Context, string) error { return emu.ErrNotLinux }

@@ -13,6 +13,8 @@ func simCommand() *cobra.Command {
 		Args:  arguments(1, 1),
 	}
 	flags := newExperimentFlags(c)
+	flags.packets = newPacketFlags(c)
+	watching := newWatchFlags(c)
 	c.RunE = func(c *cobra.Command, args []string) error {
 		s, err := load(c.Context(), args[0], *flags.set)
 		if err != nil {
@@ -26,7 +28,15 @@ func simCommand() *cobra.Command {
 			return err
 		}
 		defer e.Close()
-		return flags.run(c.Context(), e, sim.Engine{})
+		page, err := watching.open()
+		if err != nil {
+			return err
+		}
+		defer page.close()
+		stop := page.followFolder(c.Context(), e.Folder())
+		err = flags.run(c.Context(), e, sim.Engine{})
+		stop()
+		return page.playBack(c.Context(), e.Folder(), err)
 	}
 	return c
 }

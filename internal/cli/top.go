@@ -3,23 +3,18 @@
 package cli
 
 import (
-	"bytes"
-	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"math"
 	"os"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/ccnemu/ccnemu/emu/lab"
 	"github.com/ccnemu/ccnemu/experiments"
-	"github.com/ccnemu/ccnemu/internal/text"
 	"github.com/ccnemu/ccnemu/topo"
 )
 
@@ -39,6 +34,8 @@ type topLink struct {
 	Queued      int     `json:"queue_packets"`
 	DropRate    float64 `json:"drops_per_s"`
 	Drops       uint64  `json:"drops"`
+
+	port int
 }
 
 type topNode struct {
@@ -49,13 +46,16 @@ type topNode struct {
 	Downloads   int                `json:"downloads"`
 	Pending     int                `json:"pending"`
 	Stored      int                `json:"stored"`
+
+	id int
 }
 
 func topCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "top [LAB]",
 		Short: "Watch a lab's rates, queues, drops and hit ratios",
-		Long: `Watch a lab's rates, queues, drops and hit ratios, busiest first, until Ctrl-C.
+		Long: `Watch a lab's rates, queues, drops and hit ratios, busiest first, until q or Ctrl-C.
+The first letter of an order sorts by it. Red is down or dropping, and yellow nearly full; NO_COLOR turns that off.
 
 Into a pipe or a file it prints once, unless --count says otherwise. With --json, each update is one line.`,
 		Args: arguments(0, 1),
@@ -63,32 +63,20 @@ Into a pipe or a file it prints once, unless --count says otherwise. With --json
 	asJSON := jsonFlag(c)
 	interval := c.Flags().Duration("interval", time.Second, "time between updates")
 	updates := c.Flags().IntP("count", "n", 0, "stop after `N` updates; 0 goes on")
+	order := c.Flags().String("sort", string(byBusy), "the `ORDER`: busy, rate, waiting, drops, hits or name")
 	c.RunE = func(c *cobra.Command, args []string) error {
 		if *interval < 10*time.Millisecond {
 			return usagef("--interval %s is too short; use 10ms or more", *interval)
 		}
-		screen := term.IsTerminal(int(os.Stdout.Fd()))
-		if !screen && !c.Flags().Changed("count") {
-			*updates = 1
+		if !slices.Contains(topOrders, topOrder(*order)) {
+			return usagef("top cannot sort by %q; use busy, rate, waiting, drops, hits or name", *order)
 		}
 		return inLab(optional(args), func(l *lab.Lab) error {
-			last, err := l.Status(c.Context())
-			for n := 0; err == nil && (*updates <= 0 || n < *updates); n++ {
-				select {
-				case <-c.Context().Done():
-				case <-time.After(*interval):
-				}
-				var now *lab.Status
-				if now, err = l.Status(c.Context()); err != nil {
-					break
-				}
-				frame := newTopFrame(last, now)
-				if last = now; *asJSON {
-					err = json.NewEncoder(os.Stdout).Encode(frame)
-				} else {
-					err = frame.print("Lab "+l.String()+speedRemark(now.Scenario), screen)
-				}
+			t := &top{lab: l, view: newTopView("Lab "+l.String()+speedRemark(l.Scenario()), topOrder(*order)), asJSON: *asJSON, interval: *interval}
+			if !t.view.screen && !c.Flags().Changed("count") {
+				*updates = 1
 			}
+			err := t.run(c.Context(), *updates)
 			if errors.Is(err, errInterrupted) { // the usual way to stop
 				return nil
 			}
@@ -96,6 +84,76 @@ Into a pipe or a file it prints once, unless --count says otherwise. With --json
 		})
 	}
 	return c
+}
+
+type top struct {
+	lab      *lab.Lab
+	view     *topView
+	asJSON   bool
+	interval time.Duration
+	keys     <-chan byte // nil without a keyboard
+	frame    *topFrame   // the last, or nil
+}
+
+// run shows so many updates, or goes on if that is zero.
+func (t *top) run(ctx context.Context, updates int) error {
+	if t.view.screen && !t.asJSON {
+		var restore func()
+		t.keys, restore = readKeys(ctx)
+		defer restore()
+	}
+	last, err := t.lab.Status(ctx)
+	for n := 0; err == nil && (updates <= 0 || n < updates); n++ {
+		err = t.wait(ctx)
+		if err == nil {
+			last, err = t.update(ctx, last)
+		}
+	}
+	return err
+}
+
+func (t *top) update(ctx context.Context, last *lab.Status) (*lab.Status, error) {
+	now, err := t.lab.Status(ctx)
+	if err != nil {
+		return nil, err
+	}
+	t.frame = new(newTopFrame(last, now))
+	if t.asJSON {
+		t.frame.sort(t.view.order)
+		return now, json.NewEncoder(os.Stdout).Encode(t.frame)
+	}
+	t.view.remember(t.frame)
+	return now, t.view.print(*t.frame)
+}
+
+// wait takes keys until the next update is due.
+func (t *top) wait(ctx context.Context) (err error) {
+	for due := time.After(t.interval); err == nil; {
+		select {
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case <-due:
+			return nil
+		case key := <-t.keys:
+			err = t.press(key)
+		}
+	}
+	return err
+}
+
+func (t *top) press(key byte) error {
+	if key == 'q' {
+		return errInterrupted
+	}
+	chosen := slices.IndexFunc(topOrders, func(order topOrder) bool { return order[0] == key })
+	if chosen < 0 {
+		return nil
+	}
+	t.view.order = topOrders[chosen]
+	if t.frame == nil {
+		return nil
+	}
+	return t.view.print(*t.frame)
 }
 
 func newTopFrame(last, now *lab.Status) topFrame {
@@ -108,46 +166,19 @@ func newTopFrame(last, now *lab.Status) topFrame {
 		frame.Links = append(frame.Links, topLink{
 			From: s.Nodes[s.From(topo.PortID(i))].Name, To: s.Nodes[s.To(topo.PortID(i))].Name, State: portState(&p),
 			Throughput: throughput, Utilization: min(1, throughput/float64(p.Direction.Rate)), Queued: p.Queued,
-			DropRate: float64(t.QueueDrops+t.Lost) / seconds, Drops: p.Traffic.QueueDrops + p.Traffic.Lost,
+			DropRate: float64(t.QueueDrops+t.Lost) / seconds, Drops: p.Traffic.QueueDrops + p.Traffic.Lost, port: i,
 		})
 	}
 	for id, n := range now.Nodes {
 		seen := n.Stats.Seen.Since(last.Nodes[id].Stats.Seen)
 		row := topNode{
 			Name: s.Nodes[id].Name, State: nodeState(&n), RequestRate: float64(seen.Total()) / seconds, HitRatio: experiments.Number(math.NaN()),
-			Downloads: n.Stats.Active, Pending: n.Stats.Pending, Stored: n.Stats.Stored,
+			Downloads: n.Stats.Active, Pending: n.Stats.Pending, Stored: n.Stats.Stored, id: id,
 		}
 		if s.Nodes[id].HasCache() {
 			row.HitRatio = experiments.Number(float64(seen.Hits) / float64(seen.Total()))
 		}
 		frame.Nodes = append(frame.Nodes, row)
 	}
-	slices.SortStableFunc(frame.Links, func(a, b topLink) int { return cmp.Compare(b.Utilization, a.Utilization) })
-	slices.SortStableFunc(frame.Nodes, func(a, b topNode) int { return cmp.Compare(b.RequestRate, a.RequestRate) })
 	return frame
-}
-
-func (f topFrame) print(title string, screen bool) error {
-	var b bytes.Buffer
-	if screen {
-		const home, erase, framing = "\x1b[H", "\x1b[2J", 8
-		b.WriteString(home + erase)
-		if _, height, err := term.GetSize(int(os.Stdout.Fd())); err == nil && height > framing+2 {
-			f.Nodes = f.Nodes[:min(len(f.Nodes), (height-framing)/2)]
-			f.Links = f.Links[:min(len(f.Links), height-framing-len(f.Nodes))]
-		}
-	}
-	fmt.Fprintf(&b, "%s, %s\n", title, f.Time.Format(time.TimeOnly))
-	links := text.NewTable("<link", "<state", "throughput", "busy", "queue", "drops/s", "drops")
-	for _, l := range f.Links {
-		links.Add(l.From+" -> "+l.To, l.State, text.Rate(l.Throughput), text.Percent(l.Utilization), strconv.Itoa(l.Queued), text.Fixed(l.DropRate, 0), count(l.Drops))
-	}
-	links.Print(&b, "Links")
-	nodes := text.NewTable("<node", "<state", "requests/s", "hits", "downloads", "pending", "stored")
-	for _, n := range f.Nodes {
-		nodes.Add(n.Name, n.State, text.Fixed(n.RequestRate, 0), text.Percent(float64(n.HitRatio)), strconv.Itoa(n.Downloads), strconv.Itoa(n.Pending), strconv.Itoa(n.Stored))
-	}
-	nodes.Print(&b, "Nodes")
-	_, err := b.WriteTo(os.Stdout)
-	return err
 }

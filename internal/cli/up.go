@@ -22,6 +22,8 @@ func upCommand() *cobra.Command {
 		Args:  arguments(1, 1),
 	}
 	flags := newKernelFlags(c)
+	flags.packets = newPacketFlags(c)
+	watching := newWatchFlags(c)
 	name := c.Flags().String("name", "", "the lab's `NAME` (default: the scenario's)")
 	idle := c.Flags().Bool("idle", false, "build the lab, and run nothing")
 	c.RunE = func(c *cobra.Command, args []string) error {
@@ -45,20 +47,33 @@ func upCommand() *cobra.Command {
 			}
 			defer e.Close()
 		}
+		page, err := watching.open()
+		if err != nil {
+			return err
+		}
+		defer page.close()
 		l, err := flags.buildLab(c.Context(), s, lab.Options{Name: *name})
 		if err != nil {
 			return err
 		}
 		defer l.Close()
+		stopFollowing := page.followLab(c.Context(), l.String())
+		defer stopFollowing()
 		if e != nil {
 			err = flags.run(c.Context(), e, l)
 			if err != nil && !errors.Is(err, experiments.ErrUnmet) {
+				stopFollowing()
 				return errors.Join(err, removeLab(c.Context(), l))
 			}
-		} else if *flags.json {
-			return printStatus(c.Context(), l, true)
+			page.showVerdict(e.Folder())
 		}
-		fmt.Fprintf(os.Stderr, "Lab %s is still up. Look at it with `ccnemu status %[1]s`; remove it with `ccnemu down %[1]s`.\n", l)
+		if e == nil && *flags.json {
+			err = printStatus(c.Context(), l, true)
+		} else {
+			fmt.Fprintf(os.Stderr, "Lab %s is still up. Look at it with `ccnemu status %[1]s`; remove it with `ccnemu down %[1]s`.\n", l)
+		}
+		l.Close() // so that other commands may use it while the page stays
+		page.stay(c.Context())
 		return err
 	}
 	return c

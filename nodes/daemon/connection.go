@@ -31,6 +31,7 @@ type connection struct {
 	passed   []int  // descriptors that came with requests, the oldest first
 	content  []byte // of a file on its way in
 	fetching *transfer
+	listener listener
 	// announces says that it leads to another worker, which hears of the prefixes that applications register.
 	announces bool
 }

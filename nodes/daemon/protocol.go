@@ -61,11 +61,14 @@ type Report struct {
 	Health  nodes.Health // since the run began
 	Tallies []Tally      // by face, since it was wired
 	Held    int          // frames still crossing their links
-	Profile []byte       `json:",omitempty"` // with detail, if one was being taken
+	// Epoch is the node's time zero: the start of its last run, or of the node. Running says that this run goes on.
+	Epoch   Instant
+	Running bool
+	Profile []byte `json:",omitempty"` // with detail, if one was being taken
 }
 
 // version numbers the requests and replies. Raise it when their meaning changes. The first release's have none.
-const version = 5
+const version = 6
 
 // A request has one field set beside its Version and Node. Each but Jobs, Exit, Join and Announce gets a reply. Tap comes with a descriptor.
 // Exit works across versions, so that any ccnemu can remove any lab.
@@ -85,6 +88,10 @@ type request struct {
 	Report    *reportOptions  `json:",omitempty"`
 	Upload    *upload         `json:",omitempty"`
 	Fetch     *nodes.Transfer `json:",omitempty"`
+	Probe     *nodes.Probe    `json:",omitempty"`
+	List      *nodes.Query    `json:",omitempty"`
+	Listen    *listenOptions  `json:",omitempty"`
+	Unlisten  bool            `json:",omitempty"`
 	Exit      bool            `json:",omitempty"`
 	// These two come from another worker.
 	Join     bool        `json:",omitempty"`
@@ -109,14 +116,17 @@ type message struct {
 	Reply    *reply         `json:",omitempty"`
 	Finished []nodes.Result `json:",omitempty"`
 	Samples  []nodes.Sample `json:",omitempty"`
+	Events   []nodes.Event  `json:",omitempty"`
 	Pieces   []Piece        `json:",omitempty"`
 }
 
 type reply struct {
 	Version int
-	Error   string        `json:",omitempty"`
-	Report  *Report       `json:",omitempty"`
-	At      time.Duration `json:",omitempty"` // when a transfer began
+	Error   string         `json:",omitempty"`
+	Report  *Report        `json:",omitempty"`
+	At      time.Duration  `json:",omitempty"` // when a transfer began
+	Listing *nodes.Listing `json:",omitempty"`
+	Missed  int            `json:",omitempty"` // events
 }
 
 // failure returns what a reply says has gone wrong, or nil.

@@ -38,6 +38,9 @@ func (w *worker) serve() {
 		if c.fetching != nil {
 			w.forwardPieces(c)
 		}
+		if len(c.listener.events) > 0 {
+			c.forwardEvents(w.now)
+		}
 		if c.flushAt <= w.now {
 			c.flush()
 		}
@@ -64,6 +67,7 @@ func (w *worker) drop(c *connection) {
 	if t := c.fetching; t != nil {
 		w.act(t.driver, func(at time.Duration) { t.driver.node.Cancel(at, t.flow) })
 	}
+	c.unlisten(w.now)
 	delete(w.watched, int32(c.fd))
 	unix.Close(c.fd)
 	c.fd, c.fetching = -1, nil
@@ -95,6 +99,10 @@ func (w *worker) handle(c *connection, line []byte) {
 	case r.Announce != nil:
 		w.spread(*r.Announce, c)
 		return
+	case r.Listen != nil:
+		w.startListening(c, r.Listen)
+	case r.Unlisten:
+		answer.Missed = c.unlisten(w.now)
 	case r.Wire != nil:
 		err = w.wire(r.Node, r.Wire)
 	default:
@@ -151,6 +159,10 @@ func (w *worker) handleForNode(c *connection, r *request, answer *reply) (err er
 		if r.Report.Detail {
 			answer.Report.Profile = w.profiler.take(d)
 		}
+	case r.Probe != nil:
+		w.act(d, func(at time.Duration) { d.node.Probe(at, *r.Probe) })
+	case r.List != nil:
+		answer.Listing = d.node.List(d.scenarioTime(w.now), *r.List)
 	case r.Upload != nil:
 		c.upload(d, r.Upload)
 	case r.Fetch != nil:

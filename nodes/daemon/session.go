@@ -43,9 +43,10 @@ type session struct {
 	topologyMu sync.Mutex      // held until the worker has topology
 	topology   *nodes.Topology // the last that it was sent
 
-	mu      sync.Mutex // guards the fields below
-	waiting []chan reply
-	news    map[nodes.ID]News
+	mu         sync.Mutex // guards the fields below
+	waiting    []chan reply
+	news       map[nodes.ID]News
+	takeEvents func([]nodes.Event)
 }
 
 func dial(path string) (*net.UnixConn, error) {
@@ -65,13 +66,16 @@ func (s *session) read() {
 			return
 		}
 		s.mu.Lock()
-		news := s.news[m.Node]
+		news, takeEvents := s.news[m.Node], s.takeEvents
 		if m.Reply != nil && len(s.waiting) > 0 {
 			s.waiting[0] <- *m.Reply
 			s.waiting = s.waiting[1:]
 			s.replies.Add(1)
 		}
 		s.mu.Unlock()
+		if len(m.Events) > 0 && takeEvents != nil {
+			takeEvents(m.Events)
+		}
 		if m.Reply == nil && news != nil {
 			news(m.Finished, m.Samples)
 		}

@@ -86,6 +86,13 @@ func (j *Judge) Verdict() results.Fidelity {
 	return j.verdict
 }
 
+// SoFar returns the reasons for which a run would fail if it ended now, of those that the nodes' own health shows.
+func SoFar(s *topo.Scenario, health []nodes.Health, wall time.Duration) []string {
+	j := &Judge{s: s, host: &emu.Host{Nodes: health, Wall: wall}}
+	j.checkNodes()
+	return j.verdict.Reasons
+}
+
 // check records a measure, and the reason if it is over its limit.
 func (j *Judge) check(name, where string, value, limit float64, reason string) {
 	ok := !(value > limit)

@@ -79,12 +79,27 @@ func (n Network) Draw() *Drawing {
 	return d
 }
 
+// Places returns where Draw puts each node, in points from the top left.
+func (n Network) Places() [][2]float64 {
+	places, height := n.layout(pageWidth-2*sideRoom, n.radius())
+	all := make([][2]float64, len(places))
+	for id, p := range places {
+		all[id] = [2]float64{float64(p.X), float64(height - p.Y)}
+	}
+	return all
+}
+
+func (n Network) radius() vg.Length {
+	radius := vg.Length(min(5, max(0.9, 32/math.Sqrt(float64(len(n.Nodes))))))
+	if slices.ContainsFunc(n.Nodes, func(n Node) bool { return n.Position != nil }) && len(n.Nodes) > mostLabelled {
+		radius *= 0.65 // a map has crowded parts
+	}
+	return radius
+}
+
 // compose places everything. Its notes say what found no room.
 func (n Network) compose() (s *scene, notes []string) {
-	s = &scene{radius: vg.Length(min(5, max(0.9, 32/math.Sqrt(float64(len(n.Nodes))))))}
-	if slices.ContainsFunc(n.Nodes, func(n Node) bool { return n.Position != nil }) && len(n.Nodes) > mostLabelled {
-		s.radius *= 0.65 // a map has crowded parts
-	}
+	s = &scene{radius: n.radius()}
 	var height vg.Length
 	s.places, height = n.layout(pageWidth-2*sideRoom, s.radius)
 	for id := range s.places {

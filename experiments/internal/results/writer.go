@@ -99,6 +99,6 @@ func Schema() map[string][]string {
 		Caches.Name: Caches.Columns(), Nodes.Name: Nodes.Columns(), Links.Name: Links.Columns(),
 		Books.Name: Books.Columns(), Splits.Name: Splits.Columns(), Series.Name: Series.Columns(), Commands.Name: Commands.Columns(),
 		Counters.Name: Counters.Columns(), Apps.Name: Apps.Columns(), Prefixes.Name: Prefixes.Columns(),
-		Flows.Name: Flows.Columns(), FlowRates.Name: FlowRates.Columns(), Fairness.Name: Fairness.Columns(),
+		Flows.Name: Flows.Columns(), FlowRates.Name: FlowRates.Columns(), Fairness.Name: Fairness.Columns(), Packets.Name: Packets.Columns(),
 	}
 }

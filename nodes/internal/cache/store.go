@@ -71,6 +71,7 @@ type Store struct {
 	free      []slot
 	bytes     int64
 	arena     arena
+	peeking   bool
 	digest    wire.Digest // scratch
 }
 
@@ -153,6 +154,26 @@ func (s *Store) Get(now time.Duration, name wire.Name, hash uint32, selectors wi
 	return s.use(now, i)
 }
 
+// Peek is Get, but counts as no use of the message.
+func (s *Store) Peek(now time.Duration, name wire.Name, hash uint32, selectors wire.Selectors) []byte {
+	s.peeking = true
+	message := s.Get(now, name, hash, selectors)
+	s.peeking = false
+	return message
+}
+
+// Slots returns the number of places that At can look at.
+func (s *Store) Slots() int { return len(s.entries) }
+
+// At describes the chunk in one place of the store, if there is one that could answer an Interest.
+func (s *Store) At(now time.Duration, place int) (name wire.Name, frame int, held bool) {
+	e := &s.entries[place]
+	if e.message == nil || s.expired(now, slot(place)) {
+		return nil, 0, false
+	}
+	return e.name(), int(s.frameSize(e.message)), true
+}
+
 // anyTime is a moment at which every message is fresh.
 const anyTime = time.Duration(math.MinInt64)
 
@@ -184,6 +205,9 @@ func (s *Store) use(now time.Duration, i slot) []byte {
 	if s.expired(now, i) {
 		s.remove(i)
 		return nil
+	}
+	if s.peeking {
+		return s.entries[i].message
 	}
 	s.policy.hit(i, now)
 	if s.config.Renew {

@@ -14,6 +14,7 @@ type arrival struct {
 	from      wire.Face
 	leg       leg
 	nameHash  uint32
+	ofProbe   bool // it is meeting the probes' own entries
 	solicited bool
 	keep      bool // it is to be offered to the store
 }
@@ -34,13 +35,22 @@ func (f *Forwarder) onData(now time.Duration, from wire.Face, p *wire.Packet) {
 	p.Trace.PastStore = p.Trace.PastStore || f.store != nil
 
 	a := arrival{Packet: p, from: from, leg: f.legOf(p, from), nameHash: p.Name.Hash()}
+	probed := f.satisfyProbes(now, &a)
+	if p.Flow.IsProbe() {
+		return
+	}
 	f.satisfyAll(now, &a, p.Flow)
 	if !f.config.Aggregate && f.ndn != nil && p.Flow != 0 {
 		f.satisfyAll(now, &a, 0) // the prefixes of the node's own applications are aggregated all the same
 	}
 	switch {
+	case !a.solicited && probed:
+		return
 	case !a.solicited:
 		f.counters.Unsolicited++
+		if f.isHeard() {
+			f.tellOf(now, Dropped, from, p, "no PIT entry waits for it")
+		}
 		return
 	case isApplication(from) && now >= f.config.Warmup:
 		f.counters.Produced++
@@ -58,7 +68,7 @@ func (f *Forwarder) legOf(answer *wire.Packet, from wire.Face) leg {
 
 // satisfyAll answers every entry that a Data meets, of those that are filed under a flow.
 func (f *Forwarder) satisfyAll(now time.Duration, a *arrival, flow wire.Flow) {
-	e := f.pit.find(now, a.Packet, f.withFlow(a.nameHash, flow), a.leg)
+	e := f.pit.find(now, a.Packet, f.place(a, a.nameHash, flow), a.leg)
 	if e != nil && f.expects(e, a.from) {
 		f.satisfy(now, e, a)
 	}
@@ -128,14 +138,14 @@ func (f *Forwarder) satisfyRestricted(now time.Duration, a *arrival, flow wire.F
 			(len(e.hashRestriction()) == 0 || byHash)
 	}
 	if key != nil {
-		f.satisfyEach(now, a, f.withFlow(a.nameHash^wire.Hash(key), flow), meets)
+		f.satisfyEach(now, a, f.place(a, a.nameHash^wire.Hash(key), flow), meets)
 	}
-	f.satisfyEach(now, a, f.withFlow(wire.Hash(digest), flow), meets)
+	f.satisfyEach(now, a, f.place(a, wire.Hash(digest), flow), meets)
 }
 
 // satisfySelective answers the entries that have selectors. Any Data is fresh enough for one that is pending.
 func (f *Forwarder) satisfySelective(now time.Duration, a *arrival, flow wire.Flow) {
-	f.satisfyEach(now, a, f.withFlow(a.nameHash, flow), func(e *pitEntry) bool {
+	f.satisfyEach(now, a, f.place(a, a.nameHash, flow), func(e *pitEntry) bool {
 		return e.selectors == wire.MustBeFresh && !e.restricted() && bytes.Equal(e.name(), a.Name)
 	})
 	if f.pit.byPrefix == 0 {
@@ -143,7 +153,7 @@ func (f *Forwarder) satisfySelective(now time.Duration, a *arrival, flow wire.Fl
 	}
 	var room [wire.MaxPrefixSegments]int
 	for _, end := range f.codec.SegmentEnds(a.Name, room[:0]) {
-		f.satisfyEach(now, a, f.withFlow(a.Name[:end].Hash(), flow), func(e *pitEntry) bool {
+		f.satisfyEach(now, a, f.place(a, a.Name[:end].Hash(), flow), func(e *pitEntry) bool {
 			return e.selectors&wire.CanBePrefix != 0 && bytes.HasPrefix(a.Name, e.name())
 		})
 	}
@@ -151,7 +161,11 @@ func (f *Forwarder) satisfySelective(now time.Duration, a *arrival, flow wire.Fl
 
 func (f *Forwarder) onReturn(now time.Duration, from wire.Face, p *wire.Packet) {
 	nameHash, on := p.Name.Hash(), f.legOf(p, from)
-	e := f.pit.find(now, p, f.pitHash(p, nameHash, p.Flow), on)
+	hash := f.pitHash(p, nameHash, p.Flow)
+	if p.Flow.IsProbe() {
+		hash = probeHash(f.pitHash(p, nameHash, 0))
+	}
+	e := f.pit.find(now, p, hash, on)
 	var out *outRecord
 	if e != nil {
 		out = e.outRecord(from)
@@ -159,6 +173,9 @@ func (f *Forwarder) onReturn(now time.Duration, from wire.Face, p *wire.Packet) 
 	switch {
 	case out == nil || p.Code == 0 || out.nonce != p.Nonce:
 		f.counters.Unsolicited++
+		if f.isHeard() {
+			f.tellOf(now, Dropped, from, p, "no PIT entry waits for it")
+		}
 	case e.hasSender() && !isApplication(from):
 		f.fail(now, e, out, p.Code)
 	default:

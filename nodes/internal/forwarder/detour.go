@@ -21,8 +21,10 @@ func (f *Forwarder) steer(now time.Duration, i *request) {
 	if i.leaving.Detour.Heading {
 		f.headFor(i, i.leaving.Detour.Waypoint)
 	}
-	if f.placement != nil {
+	if f.placement != nil && !i.Flow.IsProbe() {
 		f.placement.OnMiss(f.show(now, i, false))
+	}
+	if f.placement != nil {
 		f.askSteerer(now, i, f.placement.steerer)
 	}
 	if i.route.hasSender() {

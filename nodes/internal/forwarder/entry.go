@@ -121,7 +121,7 @@ func (e *pitEntry) end() time.Duration {
 func (e *pitEntry) sharers() int {
 	sharers := 1
 	for _, w := range e.waiters[1:] {
-		if w.flow == 0 || w.flow != e.waiters[0].flow {
+		if (w.flow == 0 || w.flow != e.waiters[0].flow) && !w.flow.IsProbe() {
 			sharers++
 		}
 	}

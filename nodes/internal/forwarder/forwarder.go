@@ -11,6 +11,8 @@
 // Packets leave through output.go. The tables are the same for both protocols. NDN adds scopes and loop
 // detection (ndn.go, nonces.go), and applications: their faces (applications.go), what they register
 // (registrations.go), the routes that follow from that (routes.go), and what they may ask of the node (management.go).
+//
+// People look in through listing.go, which shows the tables, events.go, which tells what becomes of each packet, and probe.go.
 package forwarder
 
 import (
@@ -83,6 +85,7 @@ type Forwarder struct {
 	random     *rand.Rand
 	counters   Counters
 	classes    classCounters
+	listeners  []*Listener
 
 	// Scratch. Extensions are given pointers into the first three.
 	packet               wire.Packet // in hand
@@ -108,6 +111,7 @@ func New(c Config, catalogs []*producer.Catalog, links Links, deliver func(time.
 		random: rand.New(rand.NewPCG(c.Seed, uint64(c.ID))),
 	}
 	f.pit.init(c.PITSize)
+	f.pit.onExpiry = f.tellOfExpiry
 	strategies, err := bindStrategies(c, f.codec)
 	if err != nil {
 		return nil, err
@@ -161,6 +165,17 @@ func (f *Forwarder) Receive(now time.Duration, from wire.Face, packet []byte) {
 	if f.ndn != nil && from != Local && !f.admit(now, from, p) {
 		return
 	}
+	if f.isHeard() {
+		f.tellOf(now, Received, from, p, "")
+	}
+	if p.Flow.IsProbe() {
+		f.receiveProbe(now, from, p)
+	} else {
+		f.dispatch(now, from, p)
+	}
+}
+
+func (f *Forwarder) dispatch(now time.Duration, from wire.Face, p *wire.Packet) {
 	switch p.Kind {
 	case wire.Interest:
 		f.onInterest(now, from, p)

@@ -33,6 +33,7 @@ func (f *Forwarder) onInterest(now time.Duration, from wire.Face, p *wire.Packet
 	if from != Local {
 		if i.hopLimit == 0 {
 			f.counters.HopLimited++
+			f.tellOfRequest(now, Dropped, i, noHopsLeft)
 			return
 		}
 		i.hopLimit--
@@ -52,6 +53,7 @@ func (f *Forwarder) onInterest(now time.Duration, from wire.Face, p *wire.Packet
 	i.nameHash = p.Name.Hash()
 	if message := f.stored(now, i); message != nil {
 		f.count(i, hit)
+		f.tellOfRequest(now, Hit, i, "")
 		f.answer(now, i, message, fromStore)
 		return
 	}
@@ -63,6 +65,9 @@ func (f *Forwarder) onInterest(now time.Duration, from wire.Face, p *wire.Packet
 func (f *Forwarder) stored(now time.Duration, i *request) []byte {
 	if f.store == nil || i.KeyRestriction != nil {
 		return nil
+	}
+	if i.Flow.IsProbe() {
+		return f.store.Peek(now, i.Name, i.nameHash, i.Selectors)
 	}
 	if message := f.store.Get(now, i.Name, i.nameHash, i.Selectors); message != nil && i.Accepts(message) {
 		return message
@@ -81,6 +86,10 @@ func (f *Forwarder) enqueue(now time.Duration, i *request) {
 	}
 	hash := f.pitHash(i.Packet, i.nameHash, flow)
 	e := f.pit.find(now, i.Packet, hash, leg{detour: i.leaving.Detour})
+	if i.Flow.IsProbe() {
+		f.enqueueProbe(now, i, e)
+		return
+	}
 	if f.ndn != nil && f.pit.hasLooped(now, i, e, hash) {
 		f.counters.Looped++
 		f.refuse(now, i, wire.Duplicate)
@@ -92,8 +101,10 @@ func (f *Forwarder) enqueue(now time.Duration, i *request) {
 		// The entry's life is not extended, or a lost Data would never be asked for again.
 		f.pit.answerAs(e, e.waiter(i.from, i.Flow), i)
 		f.count(i, aggregated)
+		f.tellOfRequest(now, Aggregated, i, "")
 	case e != nil && !repeat && f.covers(now, e, i) && f.pit.wait(now, e, i):
 		f.count(i, aggregated)
+		f.tellOfRequest(now, Aggregated, i, "")
 	default:
 		f.count(i, miss)
 		if code := f.forward(now, i, e, hash); code != 0 {
@@ -185,6 +196,7 @@ func (f *Forwarder) produce(now time.Duration, i *request) {
 	if i.measured {
 		f.counters.Produced++
 	}
+	f.tellOfRequest(now, Served, i, "")
 	f.answer(now, i, f.message, fromRepository)
 }
 
@@ -226,6 +238,9 @@ func (f *Forwarder) withFlow(hash uint32, flow wire.Flow) uint32 {
 }
 
 func (f *Forwarder) refuse(now time.Duration, i *request, code wire.ReturnCode) {
+	if f.isHeard() {
+		f.tellOfRequest(now, Refused, i, f.whyRefused(i, code))
+	}
 	if code == wire.HopLimit && f.ndn != nil {
 		return // NDN has no Nack for that
 	}

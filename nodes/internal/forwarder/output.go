@@ -94,7 +94,9 @@ func (f *Forwarder) relayInterest(i *request, to wire.Face, flow wire.Flow, nonc
 
 // sendInterest sends the bytes of an Interest, through the shaper if there is one.
 func (f *Forwarder) sendInterest(now time.Duration, i *request, hop *nextHop, flow wire.Flow, raw []byte) {
-	hop.sent++
+	if !flow.IsProbe() {
+		hop.sent++
+	}
 	if i.measured {
 		hop.measured++
 	}
@@ -102,10 +104,14 @@ func (f *Forwarder) sendInterest(now time.Duration, i *request, hop *nextHop, fl
 		f.send(hop.face, raw)
 	} else if !f.shapers[hop.face].submit(now, raw, flow, f.dataFrame(i, hop.face)) {
 		f.counters.ShaperDrops++
+		f.tellOfRequest(now, Dropped, i, "the shaper's queue is full")
 		return
 	}
+	if f.isHeard() {
+		f.tell(Event{At: now, Action: Sent, Kind: wire.Interest, Face: hop.face, Flow: flow}, i.Name)
+	}
 	if f.ndn != nil {
-		f.countSent(now, hop.face, i.route, wire.Interest, len(raw))
+		f.countSent(now, hop.face, i.route, flow, wire.Interest, len(raw))
 	}
 }
 
@@ -125,13 +131,16 @@ func (f *Forwarder) dataFrame(i *request, from wire.Face) int {
 
 // sendData sends one copy of a Data, and may change its envelope. route may be nil.
 func (f *Forwarder) sendData(now time.Duration, to wire.Face, route *fibEntry, message []byte, e *wire.Envelope) {
-	if len(f.markers) > 0 && f.marks(now, to) {
+	if len(f.markers) > 0 && !e.Flow.IsProbe() && f.marks(now, to) {
 		e.Header.Marked = true
 	}
 	if route.hasSender() {
 		f.stamp(now, route, to, &e.Header)
 	}
 	if to == Local {
+		if f.isHeard() {
+			f.tellOfData(now, Sent, to, message, e.Flow, "")
+		}
 		if f.codec.ParseData(&f.local, message) == nil {
 			f.local.Flow, f.local.Trace, f.local.Header = e.Flow, e.Trace, e.Header
 			f.deliver(now, &f.local)
@@ -150,6 +159,9 @@ func (f *Forwarder) sendData(now time.Duration, to wire.Face, route *fibEntry, m
 	}
 	switch {
 	case !f.fits(e, size):
+		if f.isHeard() {
+			f.tellOfData(now, Dropped, to, message, e.Flow, tooLarge)
+		}
 		return
 	case f.mustCut(to, size) > 0:
 		f.ndn.uncut = f.codec.AppendData(f.ndn.uncut[:0], message, e)
@@ -157,13 +169,19 @@ func (f *Forwarder) sendData(now time.Duration, to wire.Face, route *fibEntry, m
 	default:
 		f.codec.AppendData(f.links.Reserve(to, size)[:0], message, e)
 	}
+	if f.isHeard() {
+		f.tellOfData(now, Sent, to, message, e.Flow, "")
+	}
 	if f.ndn != nil {
-		f.countSent(now, to, route, wire.Data, size)
+		f.countSent(now, to, route, e.Flow, wire.Data, size)
 	}
 }
 
 // sendReturn returns an Interest to one who waits for it, with the detour and the nonce that it came with from there. route may be nil.
 func (f *Forwarder) sendReturn(now time.Duration, route *fibEntry, p *wire.Packet, code wire.ReturnCode, to waiter, token []byte) {
+	if f.isHeard() {
+		f.tell(Event{At: now, Action: Sent, Kind: wire.Return, Face: to.face, Flow: to.flow, Reason: reasonOf(code)}, p.Name)
+	}
 	if to.face == Local {
 		f.local = *p
 		f.local.Kind, f.local.Code, f.local.Flow = wire.Return, code, to.flow
@@ -179,6 +197,6 @@ func (f *Forwarder) sendReturn(now time.Duration, route *fibEntry, p *wire.Packe
 	}
 	f.send(to.face, raw)
 	if f.ndn != nil {
-		f.countSent(now, to.face, route, wire.Return, len(raw))
+		f.countSent(now, to.face, route, to.flow, wire.Return, len(raw))
 	}
 }

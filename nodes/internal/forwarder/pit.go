@@ -3,6 +3,7 @@ package forwarder
 import (
 	"bytes"
 	"cmp"
+	"slices"
 	"time"
 	"unsafe"
 
@@ -37,11 +38,13 @@ type pit struct {
 	restricted  int               // entries with a restriction
 	selective   int               // entries with selectors
 	byPrefix    int               // of those, the ones with CanBePrefix
+	probes      int               // entries that are a probe's own
 	shares      map[wire.Face]int // the bytes that each application's Interests take
 	dead        deadNonces
 	hand        int
 	nextSweep   time.Duration
 	expired     uint64
+	onExpiry    func(now time.Duration, e *pitEntry, last waiter)
 	// answered and unanswered count the entries that have ended.
 	answered, unanswered uint64
 	// timers holds the entries for which a sender awaits a timeout. With a size it holds all, since an expired one must make room at once.
@@ -120,6 +123,9 @@ func (t *pit) countKind(e *pitEntry, n int) {
 	if e.restricted() {
 		t.restricted += n
 	}
+	if e.flow.IsProbe() {
+		t.probes += n
+	}
 	if e.selectors != 0 {
 		t.selective += n
 	}
@@ -183,11 +189,14 @@ func (t *pit) remove(now time.Duration, e *pitEntry, answered bool) {
 
 // expire drops the waiters whose time is up, and reports whether that removed the entry.
 func (t *pit) expire(now time.Duration, e *pitEntry) bool {
-	t.dropWaiters(e, func(w *waiter) bool { return w.until <= now })
-	if len(e.waiters) > 0 {
+	if e.end() > now {
+		t.dropWaiters(e, func(w *waiter) bool { return w.until <= now })
 		return false
 	}
-	t.expired++
+	if !e.flow.IsProbe() {
+		t.expired++
+	}
+	t.onExpiry(now, e, slices.MaxFunc(e.waiters, func(a, b waiter) int { return cmp.Compare(a.until, b.until) }))
 	t.remove(now, e, false)
 	return true
 }

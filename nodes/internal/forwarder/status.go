@@ -56,11 +56,11 @@ const (
 	staticOrigin  rib.Origin = 255
 )
 
-func (m managed) registeredPrefixes() []wire.Name {
-	all := slices.AppendSeq(slices.Collect(m.ndn.registrations.table.Prefixes()), m.ndn.announced.Prefixes())
+func (f *Forwarder) registeredPrefixes() []wire.Name {
+	all := slices.AppendSeq(slices.Collect(f.ndn.registrations.table.Prefixes()), f.ndn.announced.Prefixes())
 	slices.SortFunc(all, func(a, b wire.Name) int { return bytes.Compare(a, b) })
 	all = slices.CompactFunc(all, func(a, b wire.Name) bool { return bytes.Equal(a, b) })
-	return slices.DeleteFunc(all, func(prefix wire.Name) bool { return !m.isRegistered(prefix) })
+	return slices.DeleteFunc(all, func(prefix wire.Name) bool { return !f.isRegistered(prefix) })
 }
 
 func (m managed) Routes() (all []mgmt.Prefix) {

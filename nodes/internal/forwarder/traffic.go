@@ -57,11 +57,11 @@ func (f *Forwarder) faceCounts(face wire.Face) *mgmt.FaceCounts {
 }
 
 // countSent counts an NDN packet. route may be nil.
-func (f *Forwarder) countSent(now time.Duration, to wire.Face, route *fibEntry, kind wire.Kind, size int) {
+func (f *Forwarder) countSent(now time.Duration, to wire.Face, route *fibEntry, flow wire.Flow, kind wire.Kind, size int) {
 	out := &f.faceCounts(to).Out
 	out.Add(kind)
 	out.Bytes += uint64(size)
-	if route == nil || route.registered == nil || int(to) >= f.config.Faces || now < f.config.Warmup {
+	if route == nil || route.registered == nil || int(to) >= f.config.Faces || now < f.config.Warmup || flow.IsProbe() {
 		return
 	}
 	sent := route.registered.counts.sent

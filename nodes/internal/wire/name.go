@@ -4,6 +4,7 @@ import (
 	"hash/crc64"
 	"hash/maphash"
 	"strconv"
+	"strings"
 
 	"github.com/ccnemu/ccnemu/extend"
 	"github.com/ccnemu/ccnemu/nodes/internal/tlv"
@@ -25,6 +26,16 @@ func (c Codec) NewName(text string) Name {
 		return ndnName(text)
 	}
 	return ccnxName(text)
+}
+
+// SpelledName is NewName for what Text has written, in which a last segment chunk=N is a chunk's number.
+func (c Codec) SpelledName(text string) Name {
+	stem, digits, found := strings.Cut(text, "/chunk=")
+	chunk, err := strconv.ParseUint(digits, 10, 32)
+	if !found || err != nil || c.Protocol == NDN {
+		return c.NewName(text)
+	}
+	return c.AppendChunk(c.NewName(stem), Chunk(chunk))
 }
 
 // Text spells a name.

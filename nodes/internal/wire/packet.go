@@ -48,6 +48,12 @@ type Flow uint32
 // Unmeasured is set in the flows that stay out of the statistics.
 const Unmeasured Flow = 1 << 31
 
+// FirstProbe is the least of the flows that mark a probe: an Interest that changes no counter and no store.
+const FirstProbe Flow = 0xFFFF_E000
+
+// IsProbe reports whether the flow is a probe's.
+func (f Flow) IsProbe() bool { return f >= FirstProbe }
+
 // Nonce tells one NDN Interest from another of the same name.
 type Nonce uint32
 
