@@ -72,6 +72,7 @@ fuzz:
 	go test ./topo $(FUZZ) FuzzTrace
 	go test ./topo $(FUZZ) FuzzLinkTrace
 	go test ./experiments/sweep $(FUZZ) FuzzSplitValues
+	go test ./internal/watch $(FUZZ) FuzzSeries
 	go test ./nodes/internal/wire $(FUZZ) FuzzParse
 	go test ./nodes/internal/wire $(FUZZ) FuzzNDN
 	go test ./nodes/internal/wire $(FUZZ) FuzzNameText

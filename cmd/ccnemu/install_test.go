@@ -51,6 +51,6 @@ func TestInstalledProgramRuns(t *testing.T) {
 		mustRun(t, elsewhere, program, "down", lab)
 		share := filepath.Join(prefix, "share")
 		contains(t, mustRun(t, share, "zcat", "man/man1/ccnemu.1.gz"), `\-\-any\-user`)
-		mustRun(t, share, "bash", "-c", "source bash-completion/completions/ccnemu && complete -p ccnemu && ls zsh/*/_ccnemu fish/*/ccnemu.fish doc/ccnemu/docs/scenario.md")
+		mustRun(t, share, "bash", "-c", "source bash-completion/completions/ccnemu && complete -p ccnemu && ls zsh/*/_ccnemu fish/*/ccnemu.fish doc/ccnemu/docs/scenario.md ccnemu/ccnemu.lua")
 	}
 }

@@ -66,6 +66,7 @@ type background struct {
 	*exec.Cmd
 	stdout strings.Builder
 	stderr *bufio.Reader
+	said   string // the line that start waited for
 }
 
 // start runs ccnemu in the background, and returns once a line of its standard error has the word in it.
@@ -82,8 +83,9 @@ func start(tb testing.TB, word string, args ...string) *background {
 	}
 	tb.Cleanup(func() { b.signal(syscall.SIGTERM); b.wait() })
 	b.stderr = bufio.NewReader(pipe)
-	for line := ""; !strings.Contains(line, word); {
-		if line, err = b.stderr.ReadString('\n'); err != nil {
+	for !strings.Contains(b.said, word) {
+		b.said, err = b.stderr.ReadString('\n')
+		if err != nil {
 			tb.Fatalf("ccnemu %s ended before it said %q", fmt.Sprint(args), word)
 		}
 	}

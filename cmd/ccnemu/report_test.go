@@ -3,84 +3,13 @@
 package main
 
 import (
-	"bufio"
-	"encoding/json"
 	"encoding/xml"
-	"fmt"
 	"image/png"
-	"io"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 )
-
-// browse opens a page in Chromium, through its debugging pipe. It returns the
-// text shown, and every request, console message, exception and dialog.
-func browse(t *testing.T, path string) (text string, happenings []string) {
-	t.Helper()
-	program, err := exec.LookPath("chromium")
-	need(t, err == nil, "chromium")
-	cmd := exec.Command(program, "--headless", "--remote-debugging-pipe", "--user-data-dir="+t.TempDir(), "--disable-gpu", "--disable-quic", "--no-first-run",
-		"--disable-background-networking", "--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND")
-	if os.Geteuid() == 0 {
-		cmd.Args = append(cmd.Args, "--no-sandbox")
-	}
-	theirs, commands, _ := os.Pipe()
-	answers, theirsToo, _ := os.Pipe()
-	cmd.ExtraFiles = []*os.File{theirs, theirsToo}
-	if err := cmd.Start(); err != nil {
-		t.Fatal(err)
-	}
-	theirs.Close()
-	theirsToo.Close()
-	defer func() {
-		fmt.Fprint(commands, `{"id": 2, "method": "Browser.close"}`+"\x00")
-		_, _ = io.Copy(io.Discard, answers)
-		_ = cmd.Wait()
-	}()
-	_ = answers.SetDeadline(time.Now().Add(90 * time.Second))
-	type message struct {
-		ID     int
-		Method string
-		Params json.RawMessage
-		Result struct {
-			TargetID, SessionID string
-			Result              struct{ Value string }
-		}
-	}
-	reader, session := bufio.NewReader(answers), ""
-	next := func() message {
-		raw, err := reader.ReadString(0)
-		if err != nil {
-			t.Fatal(err)
-		}
-		m := decode[message](t, strings.TrimSuffix(raw, "\x00"))
-		if slices.Contains([]string{"Network.requestWillBeSent", "Log.entryAdded", "Runtime.consoleAPICalled", "Runtime.exceptionThrown", "Page.javascriptDialogOpening"}, m.Method) {
-			happenings = append(happenings, m.Method+string(m.Params))
-		}
-		return m
-	}
-	call := func(method, params string) (m message) {
-		for fmt.Fprintf(commands, `{"id": 1, %s "method": %q, "params": {%s}}`+"\x00", session, method, params); m.ID != 1; {
-			m = next()
-		}
-		return m
-	}
-	target := call("Target.createTarget", `"url": "about:blank"`).Result.TargetID
-	session = fmt.Sprintf(`"sessionId": %q,`, call("Target.attachToTarget", fmt.Sprintf(`"targetId": %q, "flatten": true`, target)).Result.SessionID)
-	for _, domain := range []string{"Network", "Log", "Runtime", "Page"} {
-		call(domain+".enable", "")
-	}
-	call("Page.navigate", fmt.Sprintf(`"url": %q`, "file://"+path))
-	for text == "" {
-		text = call("Runtime.evaluate", `"expression": "location.protocol == 'file:' && document.readyState == 'complete' ? 'scripts: ' + document.scripts.length + ' ' + document.body.textContent : ''"`).Result.Result.Value
-	}
-	return text, happenings
-}
 
 const (
 	markup  = `<script>alert("x")</script>`
@@ -106,7 +35,8 @@ func TestReportKeepsNamesAsText(t *testing.T) {
 	if err != nil || picture.Bounds().Dx() < 1500 || !strings.HasPrefix(f.file("figures/queues.pdf"), "%PDF") {
 		t.Error("the figure's other formats: ", err)
 	}
-	text, happenings := browse(t, filepath.Join(f.path, "report.html"))
+	b := browse(t, "file://"+filepath.Join(f.path, "report.html"))
+	text, happenings := b.evaluate(`'scripts: ' + document.scripts.length + ' ' + document.body.textContent`), b.happenings
 	for _, want := range []string{"scripts: 0", "Downloads took", "These figures are simulated", markup + " → " + formula, "rate 5Mbit", "Split of Interests"} {
 		contains(t, text, want)
 	}

@@ -187,6 +187,6 @@ func newFrame(s *topo.Scenario) *frame {
 
 // mostFrames bounds what a browser holds to about two million values.
 func mostFrames(nodes, links int) int {
-	const least, most, values = 60, 1200, 2_000_000
+	const least, most, values = 60, 600, 2_000_000
 	return max(least, min(most, values/(2*nodes+8*links)))
 }

@@ -118,7 +118,7 @@ export class Drawing {
     const busier = frame.busy[ports[1]] > frame.busy[ports[0]] ? ports[1] : ports[0];
     const busy = down ? 0 : frame.busy[busier];
     link.line.setAttribute("stroke", blend([200, 208, 215], [0, 70, 140], busy));
-    link.line.setAttribute("stroke-width", this.radius * (0.2 + 0.5 * busy));
+    link.line.setAttribute("stroke-width", Math.max(2.5, this.radius) * (0.2 + 0.5 * busy));
     link.line.setAttribute("stroke-dasharray", down ? this.radius / 2 : "none");
     link.line.classList.toggle("down", down);
     link.line.classList.toggle("dropping", ports.some((port) => frame.drops[port] > 0));
