@@ -33,6 +33,7 @@ type NodeStatus struct {
 	PID       int // zero if its worker does not answer
 	Stats     nodes.Stats
 	Health    nodes.Health
+	Age       time.Duration    // as the Status's, when the node gave its counts
 	Program   emu.ProgramState // of its command, if it has one
 	Log       string           // the path of that command's output
 }
@@ -95,7 +96,7 @@ func (l *Lab) Status(ctx context.Context) (*Status, error) {
 		report, err := c.Report(ctx, false)
 		if err == nil {
 			st.Nodes[id].PID, st.Nodes[id].Stats = report.PID, report.Stats
-			st.Nodes[id].Health = report.Health
+			st.Nodes[id].Health, st.Nodes[id].Age = report.Health, time.Duration(float64(report.Taken-report.Epoch)*s.Run.Speed)
 		} else {
 			silent[l.first[id]].Store(true)
 		}

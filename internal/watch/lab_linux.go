@@ -104,7 +104,8 @@ func frameBetween(last, now *lab.Status) *frame {
 		if n.Stats.Stopped || n.PID == 0 {
 			f.DownNodes = append(f.DownNodes, id)
 		}
-		if before.PID == 0 || n.PID == 0 {
+		seconds := quantity((n.Age - before.Age).Seconds())
+		if before.PID == 0 || n.PID == 0 || seconds <= 0 {
 			f.Requests[id], f.Hits[id] = unknown, unknown
 			continue
 		}

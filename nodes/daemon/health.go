@@ -72,5 +72,5 @@ func (d *driver) report() *Report {
 	if a.busy > 0 {
 		h.CPU = time.Duration(float64(a.cpu()) * float64(d.busy) / float64(a.busy))
 	}
-	return &Report{PID: os.Getpid(), Health: h, Tallies: d.socket.Tallies(), Held: d.line.Len(), Epoch: d.epoch, Running: d.runner != nil}
+	return &Report{PID: os.Getpid(), Health: h, Tallies: d.socket.Tallies(), Held: d.line.Len(), Epoch: d.epoch, Running: d.runner != nil, Taken: d.worker.now}
 }

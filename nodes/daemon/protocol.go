@@ -64,6 +64,7 @@ type Report struct {
 	// Epoch is the node's time zero: the start of its last run, or of the node. Running says that this run goes on.
 	Epoch   Instant
 	Running bool
+	Taken   Instant
 	Profile []byte `json:",omitempty"` // with detail, if one was being taken
 }
 

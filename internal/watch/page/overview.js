@@ -64,7 +64,7 @@ export class Overview {
       value: (frame) => frame.downloads.find((download) => download.id === id)?.[column] ?? null,
     }));
     if (many) lines.unshift({ label: "mean", value: (frame) => meanOf(frame.downloads, column) });
-    plot.show(many ? `${title}: the mean of ${seen.size}, and the longest` : title, frames, lines, shown);
+    plot.show(many ? `${title}: mean and longest of ${seen.size}` : title, frames, lines, shown);
   }
 
   remove() {

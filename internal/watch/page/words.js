@@ -10,7 +10,7 @@ export function rate(bps) {
 }
 
 export function count(value) {
-  return value == null ? missing : String(Number(value.toPrecision(3)));
+  return value == null ? missing : String(Number(value < 1 ? value.toFixed(2) : value.toPrecision(3)));
 }
 
 export function percent(share) {
