@@ -86,6 +86,13 @@ func TestAMissRatioAloneGivesNoHitRatio(t *testing.T) {
 	}
 }
 
+func TestASpreadsheetsSeriesReadsAlike(t *testing.T) {
+	frames, err := readFrames(t.Context(), parse(t), strings.NewReader("\ufeffValue;time_s;metric;node;peer;name;id\r\n;;\r\n 4;0.05;window; edge;;;7.0\r\n"), 0.05)
+	if err != nil || frames[0].Downloads[0].ID != 7 || frames[0].Downloads[0].Window != 4 {
+		t.Error(frames, err)
+	}
+}
+
 func TestADamagedRowIsNamed(t *testing.T) {
 	for _, row := range []string{"0.05,drops,nobody,repo,,,1", "0.05,link_rate_bps,edge,edge,,,1", "soon,window,edge,,,1,1", "0.05;window"} {
 		_, err := readFrames(t.Context(), parse(t), strings.NewReader(header+row+"\n"), 1)

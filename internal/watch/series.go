@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -45,8 +46,11 @@ type seriesReader struct {
 	file    *bufio.Reader
 	partial []byte // of a row whose end has not been written
 	line    int
-	nodes   map[string]topo.NodeID
-	ports   map[[2]topo.NodeID][]topo.PortID
+
+	separator rune
+	columns   map[string]int // nil before the header
+	nodes     map[string]topo.NodeID
+	ports     map[[2]topo.NodeID][]topo.PortID
 
 	linksAt, span float64 // of the links' latest sample
 	linksWereBusy bool
@@ -56,7 +60,7 @@ type seriesReader struct {
 func newSeriesReader(s *topo.Scenario, file io.Reader) *seriesReader {
 	r := &seriesReader{s: s, file: bufio.NewReader(file), nodes: map[string]topo.NodeID{}, ports: map[[2]topo.NodeID][]topo.PortID{}}
 	for id := range s.Nodes {
-		r.nodes[text.Escape(s.Nodes[id].Name)] = topo.NodeID(id)
+		r.nodes[asCell(s.Nodes[id].Name)] = topo.NodeID(id)
 	}
 	for p := range s.NumPorts() {
 		ends := [2]topo.NodeID{s.From(p), s.To(p)}
@@ -65,11 +69,16 @@ func newSeriesReader(s *topo.Scenario, file io.Reader) *seriesReader {
 	return r
 }
 
+func asCell(name string) string { return strings.TrimSpace(text.Escape(name)) }
+
 // each reads the whole rows that are there.
 func (r *seriesReader) each(ctx context.Context, take func(point)) error {
 	for ctx.Err() == nil {
 		piece, err := r.file.ReadBytes('\n')
 		r.partial = append(r.partial, piece...)
+		if errors.Is(err, io.EOF) && r.columns == nil && bytes.Contains(r.partial, []byte{'\r'}) {
+			return fmt.Errorf("%s:1: its lines end in a bare carriage return; save it with Unix or Windows line ends", seriesFile)
+		}
 		if errors.Is(err, io.EOF) {
 			return nil
 		}
@@ -89,28 +98,58 @@ func (r *seriesReader) each(ctx context.Context, take func(point)) error {
 	return context.Cause(ctx)
 }
 
-func (r *seriesReader) parse(row string, take func(point)) (err error) {
-	const atColumn, metricColumn, nodeColumn, peerColumn, nameColumn, idColumn, valueColumn = 0, 1, 2, 3, 4, 5, 6
-	if r.line == 1 || strings.TrimSpace(row) == "" {
+// readHeader finds the separator and the columns, which a spreadsheet may have changed.
+func (r *seriesReader) readHeader(row string) error {
+	row = strings.TrimPrefix(row, "\ufeff")
+	r.separator = ','
+	if at := strings.IndexAny(row, ",;\t"); at >= 0 {
+		r.separator = rune(row[at])
+	}
+	headings, err := r.split(row)
+	r.columns = map[string]int{}
+	for _, name := range []string{"time_s", "metric", "node", "peer", "name", "id", "value"} {
+		r.columns[name] = slices.IndexFunc(headings, func(heading string) bool { return strings.EqualFold(strings.TrimSpace(heading), name) })
+		if err != nil || r.columns[name] < 0 {
+			return fmt.Errorf("the header has no column %s", name)
+		}
+	}
+	return nil
+}
+
+func (r *seriesReader) split(row string) ([]string, error) {
+	if !strings.Contains(row, `"`) {
+		return strings.Split(row, string(r.separator)), nil
+	}
+	quoted := csv.NewReader(strings.NewReader(row))
+	quoted.Comma = r.separator
+	return quoted.Read()
+}
+
+func (r *seriesReader) parse(row string, take func(point)) error {
+	if strings.Trim(row, " ,;\t") == "" {
 		return nil
 	}
-	cells := strings.Split(row, ",")
-	if strings.Contains(row, `"`) {
-		cells, err = csv.NewReader(strings.NewReader(row)).Read()
+	if r.columns == nil {
+		return r.readHeader(row)
 	}
-	if err != nil || len(cells) <= valueColumn {
-		return errors.New("this row is not as ccnemu wrote it")
+	cells, err := r.split(row)
+	if err != nil || len(cells) < len(r.columns) {
+		return errors.New("this row lacks some cells")
 	}
-	at, atErr := strconv.ParseFloat(cells[atColumn], 64)
-	value, valueErr := strconv.ParseFloat(cells[valueColumn], 64)
-	node, known := r.nodes[cells[nodeColumn]]
-	if atErr != nil || valueErr != nil || !known || !text.Known(at) {
-		return errors.New("this row's time, node or value is not as ccnemu wrote it")
+	cell := func(column string) string { return strings.TrimSpace(cells[min(r.columns[column], len(cells)-1)]) }
+	at, atErr := strconv.ParseFloat(cell("time_s"), 64)
+	value, valueErr := strconv.ParseFloat(cell("value"), 64)
+	id, _ := strconv.ParseFloat(cell("id"), 64) // most rows have none
+	node, known := r.nodes[cell("node")]
+	switch {
+	case atErr != nil || valueErr != nil || !text.Known(at) || !text.Known(value):
+		return errors.New("this row's time or value is not a plain number")
+	case !known:
+		return fmt.Errorf("the scenario has no node %q", text.Excerpt(cell("node")))
 	}
-	id, _ := strconv.ParseUint(cells[idColumn], 10, 32) // most rows have none
-	p := point{at: at, metric: metric(cells[metricColumn]), node: node, download: uint32(id), value: value}
+	p := point{at: at, metric: metric(cell("metric")), node: node, download: uint32(id), value: value}
 	if p.metric == linkRate || p.metric == linkQueue || p.metric == linkDrops {
-		err = r.placeOnLink(&p, cells[peerColumn], cells[nameColumn])
+		err = r.placeOnLink(&p, cell("peer"), cell("name"))
 	}
 	if err == nil {
 		take(p)
@@ -135,7 +174,7 @@ func (r *seriesReader) placeOnLink(p *point, peer, name string) error {
 	}
 	to, known := r.nodes[peer]
 	for _, port := range r.ports[[2]topo.NodeID{p.node, to}] {
-		if known && port > r.port && (name == "" || name == text.Escape(r.s.Links[port/2].Name)) {
+		if known && port > r.port && (name == "" || name == asCell(r.s.Links[port/2].Name)) {
 			p.port, r.port = port, port
 			return nil
 		}
