@@ -56,12 +56,11 @@ func Serve(updates io.Reader, questions io.Writer) error {
 	}
 	const patience = time.Minute
 	web := &http.Server{Handler: s.handler(), ReadTimeout: patience, WriteTimeout: patience, IdleTimeout: patience}
-	defer listener.Close()
 	err = s.questions.Encode(greeting{Port: netip.MustParseAddrPort(listener.Addr().String()).Port()})
 	if err != nil {
 		return err
 	}
-	go func() { _ = web.Serve(listener) }() // it ends with the listener
+	go func() { _ = web.Serve(listener) }() // it ends with the process
 	s.take(lines)
 	return nil
 }
