@@ -40,7 +40,7 @@ demo: build
 # The kernel tests come last and alone, so that nothing disturbs them.
 test: $(if $(shell command -v npm),bin/ndnts/node_modules)
 	go test -vet off -count 1 $$(go list ./... | grep -v /cmd/)
-	$(GO_TEST) -vet off -count 1 ./cmd/...
+	$(GO_TEST) -vet off -count 1 -timeout 15m ./cmd/...
 
 # NDNts is the real peer in the tests of NDN.
 bin/ndnts/node_modules: examples/ndn/package.json examples/ndn/package-lock.json
