@@ -84,7 +84,8 @@ func (c *Comparison) page() *report.Page {
 	byKind := map[string][]comparisonRow{}
 	for _, r := range c.Rows {
 		kind := r.format(1)
-		if table = append(table, append([]string{r.Variant, r.Figure}, r.cells()...)); byKind[kind] == nil {
+		table = append(table, append([]string{r.Variant, r.Figure}, r.cells()...))
+		if byKind[kind] == nil {
 			kinds = append(kinds, kind)
 		}
 		byKind[kind] = append(byKind[kind], r)
@@ -130,7 +131,8 @@ func (c *Comparison) chart(rows []comparisonRow) figure.Chart {
 		if r.Faithful != nil && !*r.Faithful {
 			r.Kernel = results.Missing()
 		}
-		if chart.Y.Categories = append(chart.Y.Categories, r.Variant); !same {
+		chart.Y.Categories = append(chart.Y.Categories, r.Variant)
+		if !same {
 			chart.Y.Categories[y] += ": " + r.Figure
 		}
 		for i, v := range slices.Concat([]Number{r.Paper, r.Model}, r.Others, []Number{r.Sim, r.Kernel}) {

@@ -117,7 +117,8 @@ func (b *binding) linksField() field {
 					old.Dir[0], old.Dir[1] = old.Dir[1], old.Dir[0]
 				}
 				err := readFields(n, "a link", b.linkFields(old))
-				if old.Ends, b.s.places[i] = l.Ends, n.Pos; err != nil {
+				old.Ends, b.s.places[i] = l.Ends, n.Pos
+				if err != nil {
 					return l, err
 				}
 			}

@@ -130,7 +130,8 @@ type Progress func(done int)
 func (w *Sweep) RunHere(ctx context.Context, runner experiments.Runner, progress Progress) error {
 	pending := w.Pending()
 	g, runs := errgroup.WithContext(ctx)
-	if g.SetLimit(1); w.Engine == Sim {
+	g.SetLimit(1)
+	if w.Engine == Sim {
 		g.SetLimit(runtime.GOMAXPROCS(0))
 	}
 	var mu sync.Mutex // guards done and progress

@@ -151,7 +151,8 @@ func (n *Network) addLink(r record) error {
 		l := &n.Links[n.lone[back][0]]
 		l.Dir[1], n.lone[back] = r.or(l.Dir[0]), n.lone[back][1:]
 		l.Dir[0] = l.Dir[0].or(l.Dir[1])
-		if n.note(r.line, "merged pairs of opposite records into one link each: #"); r.cost != l.Cost {
+		n.note(r.line, "merged pairs of opposite records into one link each: #")
+		if r.cost != l.Cost {
 			n.note(r.line, "took the first cost where the two directions' differ: #")
 		}
 	case len(n.Links) == MaxLinks:
@@ -227,7 +228,8 @@ func (n *Network) fitNames() {
 			name = strings.TrimSpace(strings.ToValidUTF8(name[:room], ""))
 			n.note(0, "shortened long names: #")
 		}
-		if node.Name = name; name == "" || taken[name] {
+		node.Name = name
+		if name == "" || taken[name] {
 			clashes = append(clashes, node)
 		}
 		taken[name] = true
