@@ -104,23 +104,21 @@ func (q *inquest) downLinks(id topo.NodeID) string {
 			return fmt.Sprintf("; %s is down", q.s.PortName(port))
 		}
 	}
-	if q.s.Reroute != topo.Never && len(q.cuts()) > 0 {
-		return "; routes avoid " + q.cuts()[0]
+	cut := q.firstCut()
+	if q.s.Reroute != topo.Never && cut != "" {
+		return "; routes avoid " + cut
 	}
 	return ""
 }
 
-// cuts names the nodes and the links that are down.
-func (q *inquest) cuts() (all []string) {
-	for id, down := range q.state.NodeDown {
-		if down {
-			all = append(all, fmt.Sprintf("%q, which is stopped", q.s.Nodes[id].Name))
-		}
+// firstCut names a node or else a link that is down, if there is one.
+func (q *inquest) firstCut() string {
+	node, link := slices.Index(q.state.NodeDown, true), slices.Index(q.state.LinkDown, true)
+	switch {
+	case node >= 0:
+		return fmt.Sprintf("%q, which is stopped", q.s.Nodes[node].Name)
+	case link >= 0:
+		return q.s.PortName(topo.PortID(2*link)) + ", which is down"
 	}
-	for link, down := range q.state.LinkDown {
-		if down {
-			all = append(all, q.s.PortName(topo.PortID(2*link))+", which is down")
-		}
-	}
-	return all
+	return ""
 }

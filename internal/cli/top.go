@@ -6,7 +6,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"math"
 	"os"
 	"slices"
 	"time"
@@ -172,7 +171,7 @@ func newTopFrame(last, now *lab.Status) topFrame {
 	for id, n := range now.Nodes {
 		seen := n.Stats.Seen.Since(last.Nodes[id].Stats.Seen)
 		row := topNode{
-			Name: s.Nodes[id].Name, State: nodeState(&n), RequestRate: float64(seen.Total()) / seconds, HitRatio: experiments.Number(math.NaN()),
+			Name: s.Nodes[id].Name, State: nodeState(&n), RequestRate: float64(seen.Total()) / seconds, HitRatio: missing(),
 			Downloads: n.Stats.Active, Pending: n.Stats.Pending, Stored: n.Stats.Stored, id: id,
 		}
 		if s.Nodes[id].HasCache() {

@@ -105,16 +105,16 @@ func (p *Page) FollowSimulation(ctx context.Context, folder string) error {
 	err = errors.Join(p.send(update{Network: n}), p.send(update{Verdict: &verdict{State: undecided, Words: "The simulation is running"}}))
 	live := &liveSeries{page: p, history: newHistory(s), total: newSum(s), s: s}
 	for rows := newSeriesReader(s, file); err == nil; {
-		err = errors.Join(rows.each(ctx, live.add), live.err, pause(ctx))
+		err = errors.Join(rows.each(ctx, live.add), live.err, pause(ctx, frameEvery))
 	}
 	return err
 }
 
-func pause(ctx context.Context) error {
+func pause(ctx context.Context, d time.Duration) error {
 	select {
 	case <-ctx.Done():
 		return context.Cause(ctx)
-	case <-time.After(frameEvery):
+	case <-time.After(d):
 		return nil
 	}
 }
@@ -128,7 +128,7 @@ func awaitSeries(ctx context.Context, folder string, earlier os.FileInfo) (*os.F
 		if err == nil && (earlier == nil || !info.ModTime().Equal(earlier.ModTime())) {
 			return os.Open(path)
 		}
-		err = pause(ctx)
+		err = pause(ctx, frameEvery)
 		if err != nil {
 			return nil, err
 		}

@@ -30,7 +30,7 @@ func (p *Page) FollowLab(ctx context.Context, name string, tables Tables) error 
 	p.respond.Store(new(responder(func(q question) (string, error) { return p.respondIn(ctx, name, q, tables) })))
 	defer p.respond.Store(nil)
 	// Each look costs every node a report, so a large lab gets fewer.
-	interval := 250*time.Millisecond + time.Duration(len(l.Scenario().Nodes))*2*time.Millisecond
+	interval := frameEvery + time.Duration(len(l.Scenario().Nodes))*2*time.Millisecond
 	var last *lab.Status
 	for {
 		now, err := l.Status(ctx)
@@ -42,10 +42,9 @@ func (p *Page) FollowLab(ctx context.Context, name string, tables Tables) error 
 			return err
 		}
 		last = now
-		select {
-		case <-ctx.Done():
-			return context.Cause(ctx)
-		case <-time.After(interval):
+		err = pause(ctx, interval)
+		if err != nil {
+			return err
 		}
 	}
 }
